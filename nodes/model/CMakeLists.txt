@@ -1,0 +1,3 @@
+cairn_add_library(model
+  SOURCES camera.cpp pose.cpp
+  PUBLIC cairn_schemas cairn_engine Eigen3::Eigen)
