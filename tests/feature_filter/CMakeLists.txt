@@ -1,0 +1,1 @@
+cairn_add_test(feature_filter SOURCES feature_filter_test.cpp LIBRARIES cairn_feature_filter)
