@@ -10,6 +10,11 @@ add_subdirectory(schemas)
 add_subdirectory(engine)
 add_subdirectory(nodes)
 
+# The program finds its data files as it does when installed; see engine/data_directory.h.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/cairn)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/share/cairn/pipelines
+     SYMBOLIC)
+
 if(CAIRN_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,2 +1,9 @@
 add_subdirectory(model)
 add_subdirectory(feature_filter)
+
+cairn_add_library(nodes
+  SOURCES builtin_nodes.cpp
+  PUBLIC cairn_engine
+  PRIVATE
+    cairn_model
+)
