@@ -5,5 +5,6 @@ cairn_add_library(nodes
   SOURCES builtin_nodes.cpp
   PUBLIC cairn_engine
   PRIVATE
+    cairn_feature_filter
     cairn_model
 )
