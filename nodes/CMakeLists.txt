@@ -8,3 +8,4 @@ cairn_add_library(nodes
     cairn_feature_filter
     cairn_model
 )
+add_subdirectory(orb_tracking)

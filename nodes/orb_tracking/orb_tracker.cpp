@@ -1,0 +1,73 @@
+#include "nodes/orb_tracking/orb_tracker.h"
+
+namespace cairn {
+
+OrbTracker::OrbTracker(const OrbTrackerOptions& options, const StereoCamera& camera)
+    : options_(options),
+      camera_(camera),
+      motion_(camera.left.body_from_camera),
+      seeder_(options.max_tracks) {}
+
+TrackedFrame OrbTracker::track(std::int64_t t_ns, const GreyView& left, const GreyView& right) {
+  images_.left.assign(left);
+  images_.right.assign(right);
+  OrbFeatures features(images_.left, options_.min_contrast);
+  const Pose predicted = normalized(motion_.predict(t_ns));
+  const Localization found = localize(camera_, predicted.inverse(), tracks_, images_, features);
+  const bool located = found.inliers >= options_.min_inliers;
+  const Pose odom_from_camera = located ? found.camera_from_odom.inverse() : predicted;
+
+  TrackedFrame frame;
+  frame.odom_from_body = odom_from_camera * camera_.left.body_from_camera.inverse();
+  frame.tracks = static_cast<int>(tracks_.size());
+  frame.inliers = found.inliers;
+  if (located) {
+    motion_.observe(t_ns, odom_from_camera);
+    frame.is_keyframe = needs_keyframe(frame.odom_from_body, found.inliers);
+    if (frame.is_keyframe) {
+      keep_sighted_tracks(found);
+      seeder_.replenish(camera_, odom_from_camera, images_, features.corners(), tracks_);
+    }
+  } else {
+    frame.lost = keyframes_ > 0;
+    frame.is_keyframe = start_afresh(odom_from_camera, features) || keyframes_ == 0;
+    if (frame.is_keyframe) motion_.place(t_ns, odom_from_camera);
+  }
+
+  if (frame.is_keyframe) {
+    ++keyframes_;
+    keyframe_from_odom_ = frame.odom_from_body.inverse();
+  } else {
+    frame.keyframe_from_body = keyframe_from_odom_ * frame.odom_from_body;
+  }
+  frame.keyframe = keyframes_ - 1;
+  return frame;
+}
+
+bool OrbTracker::needs_keyframe(const Pose& odom_from_body, int inliers) const {
+  const Pose motion = keyframe_from_odom_ * odom_from_body;
+  return motion.translation().norm() >= options_.keyframe_distance_m ||
+         rotation_angle(motion) >= options_.keyframe_angle_rad ||
+         inliers < options_.keyframe_track_share * static_cast<double>(tracks_.size());
+}
+
+void OrbTracker::keep_sighted_tracks(const Localization& found) {
+  auto kept = tracks_.begin();
+  for (std::size_t i = 0; i < tracks_.size(); ++i) {
+    const std::optional<Sighting>& sighting = found.sightings[i];
+    if (!sighting) continue;
+    tracks_[i].update(camera_, found.camera_from_odom, images_, *sighting);
+    *kept++ = tracks_[i];
+  }
+  tracks_.erase(kept, tracks_.end());
+}
+
+bool OrbTracker::start_afresh(const Pose& odom_from_camera, const OrbFeatures& features) {
+  std::vector<Track> fresh;
+  seeder_.replenish(camera_, odom_from_camera, images_, features.corners(), fresh);
+  if (std::ssize(fresh) < 2L * options_.min_inliers) return false;
+  tracks_ = std::move(fresh);
+  return true;
+}
+
+}  // namespace cairn

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "nodes/orb_tracking/localization.h"
+#include "nodes/orb_tracking/motion_model.h"
+#include "nodes/orb_tracking/track_seeding.h"
+
+namespace cairn {
+
+struct OrbTrackerOptions {
+  int max_tracks = 450;
+  int min_contrast = 4;
+  int min_inliers = 15;
+  double keyframe_distance_m = 0.2;
+  double keyframe_angle_rad = 0.1;
+  double keyframe_track_share = 0.6;
+};
+
+struct TrackedFrame {
+  bool lost = false;  ///< The pose is a guess.
+  bool is_keyframe = false;
+  Pose odom_from_body = Pose::Identity();
+  std::uint32_t keyframe = 0;  ///< The latest one, which may be this frame.
+  Pose keyframe_from_body = Pose::Identity();
+  int tracks = 0;   ///< Looked for in this frame.
+  int inliers = 0;  ///< Found where the pose puts them.
+};
+
+/// Stereo visual odometry on ORB features. The odom frame is the body at the first frame.
+///
+/// Tracks start, change and end only at keyframes. So a camera that stands still does not drift,
+/// and after a loss the last good keyframe is still there to be matched again.
+class OrbTracker {
+ public:
+  OrbTracker(const OrbTrackerOptions& options, const StereoCamera& camera);
+
+  /// Requires rectified images of the camera's size. The first frame is always a keyframe.
+  TrackedFrame track(std::int64_t t_ns, const GreyView& left, const GreyView& right);
+
+  /// What the latest keyframe saw, in ascending order of id.
+  [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
+
+ private:
+  [[nodiscard]] bool needs_keyframe(const Pose& odom_from_body, int inliers) const;
+  void keep_sighted_tracks(const Localization& found);
+  /// Replaces all tracks, unless the frame is too poor to start from.
+  bool start_afresh(const Pose& odom_from_camera, const OrbFeatures& features);
+
+  OrbTrackerOptions options_;
+  StereoCamera camera_;
+  MotionModel motion_;
+  TrackSeeder seeder_;
+  StereoPyramid images_;
+  std::vector<Track> tracks_;
+  std::uint32_t keyframes_ = 0;
+  Pose keyframe_from_odom_ = Pose::Identity();
+};
+
+}  // namespace cairn

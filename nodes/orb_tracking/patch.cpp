@@ -1,0 +1,148 @@
+#include "nodes/orb_tracking/patch.h"
+
+#include <array>
+#include <cmath>
+
+#include "nodes/orb_tracking/simd.h"
+
+namespace cairn {
+namespace {
+
+constexpr float kPatchReach = (Patch::kSide - 1) / 2.0F;
+constexpr float kMinPatchNorm = Patch::kSide / 2.0F;  // Half a grey level in each pixel.
+static_assert(Patch::kArea % simd::kFloatLanes == 0);
+
+struct PatchOffsets {
+  std::array<float, Patch::kArea> x{};
+  std::array<float, Patch::kArea> y{};
+};
+
+constexpr PatchOffsets kPatchOffsets = [] {
+  PatchOffsets offsets;
+  for (int row = 0, i = 0; row < Patch::kSide; ++row) {
+    for (int column = 0; column < Patch::kSide; ++column, ++i) {
+      offsets.x[i] = static_cast<float>(column) - kPatchReach;
+      offsets.y[i] = static_cast<float>(row) - kPatchReach;
+    }
+  }
+  return offsets;
+}();
+
+/// A convex patch is inside if its four corners are. Not a number counts as outside.
+bool lands_inside(const GreyView& image, const PatchWarp& warp) {
+  const Eigen::Array2f limit(image.width - 2, image.height - 2);
+  for (const float x : {-kPatchReach, kPatchReach}) {
+    for (const float y : {-kPatchReach, kPatchReach}) {
+      const Eigen::Vector2f offset(x, y);
+      const float depth = 1 + warp.perspective.dot(offset);
+      const Eigen::Array2f pixel = warp.centre + warp.linear * offset / depth;
+      const bool inside = depth > 0.5F && (pixel > 0.5F).all() && (pixel < limit).all();
+      if (!inside) return false;
+    }
+  }
+  return true;
+}
+
+/// Bilinear sampling in three loops, so that the first and the last become vector code.
+CAIRN_SIMD_CLONES Patch::Values sample_patch(GreyView image, const PatchWarp& warp) {
+  std::array<int, Patch::kArea> index;
+  std::array<float, Patch::kArea> right_share;
+  std::array<float, Patch::kArea> lower_share;
+  for (int i = 0; i < Patch::kArea; ++i) {
+    const float x = kPatchOffsets.x[i];
+    const float y = kPatchOffsets.y[i];
+    const float shrink = 1 / (1 + warp.perspective.x() * x + warp.perspective.y() * y);
+    const float u = warp.centre.x() + (warp.linear(0, 0) * x + warp.linear(0, 1) * y) * shrink;
+    const float v = warp.centre.y() + (warp.linear(1, 0) * x + warp.linear(1, 1) * y) * shrink;
+    const int column = static_cast<int>(u);
+    const int row = static_cast<int>(v);
+    index[i] = row * image.width + column;
+    right_share[i] = u - static_cast<float>(column);
+    lower_share[i] = v - static_cast<float>(row);
+  }
+  std::array<std::uint16_t, Patch::kArea> upper;
+  std::array<std::uint16_t, Patch::kArea> lower;
+  for (int i = 0; i < Patch::kArea; ++i) {
+    upper[i] = simd::load<std::uint16_t>(image.pixels + index[i]);
+    lower[i] = simd::load<std::uint16_t>(image.pixels + index[i] + image.width);
+  }
+  Patch::Values values;
+  for (int i = 0; i < Patch::kArea; ++i) {
+    const auto blend = [&](int pair) {
+      const int left = pair & 0xFF;
+      return static_cast<float>(left) + right_share[i] * static_cast<float>((pair >> 8) - left);
+    };
+    values[i] = blend(upper[i]) + lower_share[i] * (blend(lower[i]) - blend(upper[i]));
+  }
+  return values;
+}
+
+CAIRN_SIMD_CLONES Eigen::Matrix<float, 6, 1> affine_moments(const Patch::Values& along_x,
+                                                            const Patch::Values& along_y,
+                                                            const Patch::Values& weights) {
+  using simd::Floats;
+  std::array<Floats, 6> sums{};
+  for (int i = 0; i < Patch::kArea; i += simd::kFloatLanes) {
+    const auto weight = simd::load<Floats>(weights.data() + i);
+    const Floats a = simd::load<Floats>(along_x.data() + i) * weight;
+    const Floats b = simd::load<Floats>(along_y.data() + i) * weight;
+    const auto x = simd::load<Floats>(&kPatchOffsets.x[i]);
+    const auto y = simd::load<Floats>(&kPatchOffsets.y[i]);
+    const std::array<Floats, 6> terms{a, b, a * x, b * x, a * y, b * y};
+    for (int k = 0; k < 6; ++k) sums[k] += terms[k];
+  }
+  Eigen::Matrix<float, 6, 1> moments;
+  for (int k = 0; k < 6; ++k) moments[k] = simd::sum(sums[k]);
+  return moments;
+}
+
+}  // namespace
+
+std::optional<Patch> Patch::cut(const GreyView& image, const Eigen::Vector2d& centre) {
+  const auto shifted = [&](float x, float y) {
+    return PatchWarp{.centre = centre.cast<float>() + Eigen::Vector2f(x, y)};
+  };
+  if (!lands_inside(image, shifted(-1, -1)) || !lands_inside(image, shifted(1, 1))) {
+    return std::nullopt;
+  }
+  const auto sample = [&](float x, float y) { return sample_patch(image, shifted(x, y)); };
+  Patch patch;
+  patch.grey_ = sample(0, 0);
+  patch.grey_.array() -= patch.grey_.mean();
+  const float norm = patch.grey_.norm();
+  if (norm < kMinPatchNorm) return std::nullopt;
+  patch.grey_ /= norm;
+  patch.gradient_x_ = (sample(0.5F, 0) - sample(-0.5F, 0)) / norm;
+  patch.gradient_y_ = (sample(0, 0.5F) - sample(0, -0.5F)) / norm;
+  patch.fill_hessian();
+  return patch;
+}
+
+void Patch::fill_hessian() {
+  const auto moments = [&](const Values& weights) {
+    return affine_moments(gradient_x_, gradient_y_, weights);
+  };
+  const Eigen::Map<const Values> x(kPatchOffsets.x.data());
+  const Eigen::Map<const Values> y(kPatchOffsets.y.data());
+  hessian_ << moments(gradient_x_), moments(gradient_y_), moments(gradient_x_.cwiseProduct(x)),
+      moments(gradient_y_.cwiseProduct(x)), moments(gradient_x_.cwiseProduct(y)),
+      moments(gradient_y_.cwiseProduct(y));
+  const Eigen::Matrix<float, 6, 1> like_offset = moments(Values::Constant(1.0F / kSide));
+  const Eigen::Matrix<float, 6, 1> like_gain = moments(grey_);
+  hessian_ -= like_offset * like_offset.transpose() + like_gain * like_gain.transpose();
+}
+
+std::optional<PatchComparison> Patch::compare(const GreyView& image, const PatchWarp& warp) const {
+  if (!lands_inside(image, warp)) return std::nullopt;
+  Values seen = sample_patch(image, warp);
+  seen.array() -= seen.mean();
+  const float norm = seen.norm();
+  const float gain = seen.dot(grey_);
+  if (norm < kMinPatchNorm || gain < 0.3F * norm) return std::nullopt;
+  const float correlation = gain / norm;
+  const Values residual = (seen - gain * grey_) * (1 / norm);
+  return PatchComparison{correlation, (1 - correlation * correlation) / kArea,
+                         affine_moments(gradient_x_, gradient_y_, residual)};
+}
+
+}  // namespace cairn

@@ -1,0 +1,92 @@
+#include "nodes/orb_tracking/pose_solver.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <random>
+#include <span>
+
+namespace cairn {
+namespace {
+
+constexpr int kMaxPoseSteps = 8;
+constexpr double kSettledPoseStep = 2e-5;
+constexpr double kCauchyWidthSquared = 4;
+constexpr double kConsensusSquaredError = 6;
+constexpr int kMinTrials = 10;
+constexpr int kMaxTrials = 300;
+constexpr double kChanceOfNoCleanTriple = 1e-3;
+
+/// Applies the small motion (translation, rotation vector) in the camera's frame.
+Pose nudged(const Pose& camera_from_odom, const Eigen::Matrix<double, 6, 1>& step) {
+  const Eigen::Quaterniond turn(1, step[3] / 2, step[4] / 2, step[5] / 2);
+  return make_pose(turn.normalized(), step.head<3>()) * camera_from_odom;
+}
+
+Pose minimize_reprojection(const StereoCamera& camera, Pose camera_from_odom,
+                           std::span<const PointMatch> matches, double width_squared) {
+  for (int i = 0; i < kMaxPoseSteps; ++i) {
+    // The damping holds the translation still when all points are at infinity.
+    Eigen::Matrix<double, 6, 6> hessian = 1e-2 * Eigen::Matrix<double, 6, 6>::Identity();
+    Eigen::Matrix<double, 6, 1> gradient = Eigen::Matrix<double, 6, 1>::Zero();
+    for (const PointMatch& match : matches) {
+      const FarPoint point = camera_from_odom * match.point_in_odom;
+      if (!StereoCamera::in_front(point)) continue;
+      const Eigen::Vector3d residual = camera.project(point) - match.measured;
+      const double weight = 1 / (1 + residual.dot(match.information * residual) / width_squared);
+      const Eigen::Matrix3d by_direction = camera.project_jacobian(point).transpose();
+      Eigen::Matrix<double, 6, 3> transposed;
+      transposed << by_direction * point.inverse_depth, skew(point.direction) * by_direction;
+      const Eigen::Matrix<double, 6, 3> weighted = transposed * (weight * match.information);
+      hessian.noalias() += weighted * transposed.transpose();
+      gradient.noalias() += weighted * residual;
+    }
+    const Eigen::Matrix<double, 6, 1> step = -hessian.llt().solve(gradient);
+    if (!step.allFinite()) break;
+    camera_from_odom = nudged(camera_from_odom, step);
+    if (step.norm() < kSettledPoseStep) break;
+  }
+  return normalized(camera_from_odom);
+}
+
+}  // namespace
+
+double squared_error(const StereoCamera& camera, const Pose& camera_from_odom,
+                     const PointMatch& match) {
+  const FarPoint point = camera_from_odom * match.point_in_odom;
+  if (!StereoCamera::in_front(point)) return std::numeric_limits<double>::infinity();
+  const Eigen::Vector3d residual = camera.project(point) - match.measured;
+  return residual.dot(match.information * residual);
+}
+
+Pose refine_pose(const StereoCamera& camera, Pose camera_from_odom,
+                 const std::vector<PointMatch>& matches) {
+  return minimize_reprojection(camera, std::move(camera_from_odom), matches, kCauchyWidthSquared);
+}
+
+PoseConsensus find_pose_consensus(const StereoCamera& camera, const Pose& guess,
+                                  const std::vector<PointMatch>& matches) {
+  if (matches.size() < 3) return {guess, 0};
+  const auto score = [&](const Pose& pose) {
+    const auto agrees = [&](const PointMatch& match) {
+      return squared_error(camera, pose, match) < kConsensusSquaredError;
+    };
+    return PoseConsensus{pose, static_cast<int>(std::ranges::count_if(matches, agrees))};
+  };
+  std::minstd_rand random(matches.size());
+  const auto draw = [&] { return matches[random() % matches.size()]; };
+  PoseConsensus best = score(guess);
+  for (int trial = 0; trial < kMaxTrials; ++trial) {
+    const double clean = std::pow(best.inliers / static_cast<double>(matches.size()), 3);
+    if (trial >= kMinTrials && std::pow(1 - clean, trial) < kChanceOfNoCleanTriple) break;
+    const std::array triple{draw(), draw(), draw()};
+    const PoseConsensus candidate = score(
+        minimize_reprojection(camera, guess, triple, std::numeric_limits<double>::infinity()));
+    if (candidate.inliers > best.inliers) best = candidate;
+  }
+  return score(refine_pose(camera, best.camera_from_odom, matches));
+}
+
+}  // namespace cairn

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace cairn {
+
+/// Grey pixels that someone else owns, row after row without padding.
+struct GreyView {
+  const std::uint8_t* pixels = nullptr;
+  int width = 0;
+  int height = 0;
+
+  [[nodiscard]] const std::uint8_t* at(int x, int y) const {
+    return pixels + static_cast<std::ptrdiff_t>(y) * width + x;
+  }
+};
+
+/// An image at two resolutions, both lightly smoothed. Corners are found, described and searched
+/// for in the coarse one, at a quarter of the cost; positions are measured in the fine one.
+class Pyramid {
+ public:
+  /// Requires at least 2 x 2 pixels. Reuses the memory of the previous image.
+  void assign(const GreyView& image);
+
+  [[nodiscard]] GreyView fine() const { return {fine_.data(), width_, height_}; }
+  /// Pixel (x, y) lies at (2x, 2y) in the fine image.
+  [[nodiscard]] GreyView coarse() const { return {coarse_.data(), width_ / 2, height_ / 2}; }
+
+ private:
+  int width_ = 0;
+  int height_ = 0;
+  std::vector<std::uint8_t> fine_;
+  std::vector<std::uint8_t> coarse_;
+};
+
+struct StereoPyramid {
+  Pyramid left;
+  Pyramid right;
+};
+
+inline Eigen::Vector2d fine_from_coarse(const Eigen::Vector2i& pixel) {
+  return 2 * pixel.cast<double>();
+}
+
+inline Eigen::Vector2i coarse_from_fine(const Eigen::Vector2d& pixel) {
+  return (pixel / 2).array().round().cast<int>();
+}
+
+}  // namespace cairn

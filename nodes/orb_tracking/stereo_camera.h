@@ -1,0 +1,50 @@
+#pragma once
+
+#include "nodes/model/camera.h"
+
+namespace cairn {
+
+/// A point as a direction and an inverse length, which also holds points at infinity. It lies at
+/// `direction / inverse_depth`.
+struct FarPoint {
+  Eigen::Vector3d direction = Eigen::Vector3d::UnitZ();
+  double inverse_depth = 0;
+};
+
+inline FarPoint operator*(const Pose& a_from_b, const FarPoint& point_in_b) {
+  return {
+      a_from_b.linear() * point_in_b.direction + a_from_b.translation() * point_in_b.inverse_depth,
+      point_in_b.inverse_depth};
+}
+
+/// Two rectified cameras with the same intrinsics. It measures (u, v, disparity).
+struct StereoCamera {
+  Camera left;
+  double baseline_m = 0;
+
+  [[nodiscard]] double disparity_at_1m_px() const { return left.fx * baseline_m; }
+
+  [[nodiscard]] Pose right_from_left() const {
+    return Pose(Eigen::Translation3d(-baseline_m, 0, 0));
+  }
+
+  [[nodiscard]] static bool in_front(const FarPoint& point) { return point.direction.z() > 0.05; }
+
+  /// Requires `in_front`.
+  [[nodiscard]] Eigen::Vector3d project(const FarPoint& point) const {
+    const Eigen::Vector2d pixel = left.project(point.direction);
+    return {pixel.x(), pixel.y(), disparity_at_1m_px() * point.inverse_depth / point.direction.z()};
+  }
+
+  /// The derivative of `project` by the point's direction.
+  [[nodiscard]] Eigen::Matrix3d project_jacobian(const FarPoint& point) const {
+    const double nearness = 1 / point.direction.z();
+    const Eigen::Vector3d ray = point.direction * nearness;
+    Eigen::Matrix3d jacobian;
+    jacobian << left.fx, 0, -left.fx * ray.x(), 0, left.fy, -left.fy * ray.y(), 0, 0,
+        -disparity_at_1m_px() * point.inverse_depth * nearness;
+    return jacobian * nearness;
+  }
+};
+
+}  // namespace cairn

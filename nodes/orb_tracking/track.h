@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "nodes/orb_tracking/orb_descriptor.h"
+#include "nodes/orb_tracking/pose_solver.h"
+#include "nodes/orb_tracking/surface_alignment.h"
+
+namespace cairn {
+
+/// One track as one stereo frame shows it.
+struct Sighting {
+  Alignment left;
+  std::optional<Alignment> right;
+  OrbDescriptor descriptor;
+};
+
+/// One point of the scene. It is always measured against the patch of its anchor frame, never
+/// against the previous frame, so errors do not add up along the track.
+class Track {
+ public:
+  /// Starts at a corner of the coarse left image. Nothing if it has no clear stereo match.
+  static std::optional<Track> start(std::uint32_t id, const StereoCamera& camera,
+                                    const Pose& odom_from_camera, const StereoPyramid& images,
+                                    const Eigen::Vector2i& corner);
+
+  /// Looks for the point where the pose puts it. Nothing if it is hidden or looks different.
+  [[nodiscard]] std::optional<Sighting> find(const StereoCamera& camera,
+                                             const Pose& camera_from_odom,
+                                             const StereoPyramid& images) const;
+
+  /// What a sighting says about the pose, which must be known roughly.
+  [[nodiscard]] PointMatch match(const StereoCamera& camera, const Pose& camera_from_odom,
+                                 const Sighting& sighting) const;
+
+  /// Learns depth, slant and looks from a keyframe's sighting, and moves the anchor there if the
+  /// old patch has become too stretched.
+  void update(const StereoCamera& camera, const Pose& camera_from_odom, const StereoPyramid& images,
+              const Sighting& sighting);
+
+  [[nodiscard]] std::uint32_t id() const { return id_; }
+  /// At the latest keyframe.
+  [[nodiscard]] const Sighting& latest() const { return latest_; }
+  [[nodiscard]] FarPoint point_in_odom() const { return odom_from_anchor_ * point_in_anchor(); }
+
+ private:
+  Track() = default;
+
+  [[nodiscard]] FarPoint point_in_anchor() const { return {surface_.ray, surface_.inverse_depth}; }
+  /// The derivative of (u, v, disparity) by the inverse depth.
+  [[nodiscard]] Eigen::Vector3d depth_jacobian(const StereoCamera& camera,
+                                               const Pose& camera_from_anchor) const;
+  void move_anchor(const StereoCamera& camera, const Pose& camera_from_odom, const GreyView& image);
+
+  std::uint32_t id_ = 0;
+  Pose odom_from_anchor_;
+  Surface surface_;
+  double inverse_depth_variance_ = 0;
+  Sighting latest_;
+  Patch patch_;
+};
+
+}  // namespace cairn

@@ -1,0 +1,76 @@
+#include "nodes/orb_tracking/track_seeding.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace cairn {
+namespace {
+
+/// Sky and blank walls leave many cells empty.
+constexpr double kCellsPerTrack = 1.5;
+
+/// Square cells over the fine image, each with its best corner unless a track is there or near.
+class SeedGrid {
+ public:
+  SeedGrid(const Camera& camera, double cells)
+      : side_px_(std::sqrt(camera.width * camera.height / cells)),
+        columns_(static_cast<int>(camera.width / side_px_) + 2),
+        cells_(static_cast<std::size_t>(columns_) *
+               (static_cast<int>(camera.height / side_px_) + 2)) {}
+
+  void occupy(const Eigen::Vector2d& pixel) {
+    const double reach = std::min(side_px_, 1.0 * Patch::kSide) / 4;
+    for (const double x : {-reach, reach}) {
+      for (const double y : {-reach, reach}) cell(pixel + Eigen::Vector2d(x, y)).occupied = true;
+    }
+  }
+
+  void offer(const Corner& corner) {
+    Cell& place = cell(fine_from_coarse(corner.pixel));
+    if (corner.contrast > place.best.contrast) place.best = corner;
+  }
+
+  /// Strongest first.
+  [[nodiscard]] std::vector<Corner> seeds() const {
+    std::vector<Corner> seeds;
+    for (const Cell& place : cells_) {
+      if (!place.occupied && place.best.contrast > 0) seeds.push_back(place.best);
+    }
+    std::ranges::stable_sort(seeds, std::greater{}, &Corner::contrast);
+    return seeds;
+  }
+
+ private:
+  struct Cell {
+    bool occupied = false;
+    Corner best;
+  };
+
+  Cell& cell(const Eigen::Vector2d& pixel) {
+    const Eigen::Vector2i place = (pixel / side_px_).cast<int>();
+    return cells_[place.y() * columns_ + place.x()];
+  }
+
+  double side_px_;
+  int columns_;
+  std::vector<Cell> cells_;
+};
+
+}  // namespace
+
+void TrackSeeder::replenish(const StereoCamera& camera, const Pose& odom_from_camera,
+                            const StereoPyramid& images, const std::vector<Corner>& corners,
+                            std::vector<Track>& tracks) {
+  SeedGrid grid(camera.left, kCellsPerTrack * max_tracks_);
+  for (const Track& track : tracks) grid.occupy(track.latest().left.pixel);
+  for (const Corner& corner : corners) grid.offer(corner);
+  for (const Corner& seed : grid.seeds()) {
+    if (std::ssize(tracks) >= max_tracks_) break;
+    if (const auto track = Track::start(next_id_, camera, odom_from_camera, images, seed.pixel)) {
+      tracks.push_back(*track);
+      ++next_id_;
+    }
+  }
+}
+
+}  // namespace cairn

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "nodes/orb_tracking/fast_corners.h"
+#include "nodes/orb_tracking/track.h"
+
+namespace cairn {
+
+/// Keeps tracks evenly spread, by starting them only in the empty cells of a grid.
+class TrackSeeder {
+ public:
+  explicit TrackSeeder(int max_tracks) : max_tracks_(max_tracks) {}
+
+  /// Appends new tracks, in ascending order of id. `tracks` must have been seen in `images`.
+  void replenish(const StereoCamera& camera, const Pose& odom_from_camera,
+                 const StereoPyramid& images, const std::vector<Corner>& corners,
+                 std::vector<Track>& tracks);
+
+ private:
+  int max_tracks_;
+  std::uint32_t next_id_ = 0;
+};
+
+}  // namespace cairn
