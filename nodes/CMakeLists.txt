@@ -9,3 +9,4 @@ cairn_add_library(nodes
     cairn_model
 )
 add_subdirectory(orb_tracking)
+add_subdirectory(io)

@@ -1,0 +1,13 @@
+find_package(JPEG REQUIRED)
+find_package(PNG REQUIRED)
+
+cairn_add_library(io
+  SOURCES
+    # Files, text and images
+    atomic_file.cpp csv.cpp image_codec.cpp jpeg_codec.cpp numbers.cpp png_codec.cpp
+    png_grey8.cpp text_file.cpp
+    # What they hold
+    class_priors_file.cpp detections_file.cpp map_file.cpp objects_file.cpp pose_text.cpp
+    trajectory_file.cpp
+  PUBLIC cairn_model
+  PRIVATE JPEG::JPEG PNG::PNG PkgConfig::deflate tomlplusplus::tomlplusplus)

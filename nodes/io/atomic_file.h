@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+namespace cairn {
+
+/// Makes the folder of `path` and checks that `path` can be written, without touching a file that
+/// is there. Throws InputError, so that a run stops before its work and not after.
+void prepare_output(const std::filesystem::path& path);
+
+/// Replaces `path` in one step, durably: after a crash it holds its old content or all of `bytes`.
+/// Throws std::system_error, on a full disk for one, and then leaves the old file as it was.
+void write_file_atomically(const std::filesystem::path& path, std::string_view bytes);
+
+}  // namespace cairn

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+
+#include "schemas/long_term_map.pb.h"
+
+namespace cairn {
+
+/// Reads map.cairn, whose layout is in docs/formats.md. Throws InputError for a file that is no
+/// map, is truncated, damaged or inconsistent, or comes from a newer version.
+msg::LongTermMap read_map(const std::filesystem::path& path);
+
+/// Replaces `path` atomically. Refuses a map that `read_map` would, so a good file is never lost
+/// to a bad one.
+void write_map(const std::filesystem::path& path, const msg::LongTermMap& map);
+
+}  // namespace cairn
