@@ -9,6 +9,7 @@ include(cmake/Dependencies.cmake)
 add_subdirectory(schemas)
 add_subdirectory(engine)
 add_subdirectory(nodes)
+add_subdirectory(cli)
 
 # The program finds its data files as it does when installed; see engine/data_directory.h.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/cairn)

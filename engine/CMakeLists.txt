@@ -1,2 +1,10 @@
-add_library(cairn_engine INTERFACE)
-target_link_libraries(cairn_engine INTERFACE protobuf::libprotobuf fmt::fmt)
+cairn_add_library(engine SHARED
+  SOURCES
+    # From a pipeline file to a checked graph.
+    arguments.cpp diagnostics.cpp graph.cpp node_order.cpp pipeline.cpp pipeline_file.cpp
+    setting.cpp toml_values.cpp
+    # Running a graph, and reporting on it.
+    describe.cpp join.cpp node_harness.cpp node_runner.cpp node_tick.cpp profile.cpp run.cpp
+    tick_flow.cpp
+  PUBLIC protobuf::libprotobuf fmt::fmt
+  PRIVATE nlohmann_json::nlohmann_json spdlog::spdlog TBB::tbb tomlplusplus::tomlplusplus)

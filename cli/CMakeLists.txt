@@ -1,0 +1,23 @@
+add_executable(cairn
+  check.cpp
+  graph.cpp
+  main.cpp
+  nodes.cpp
+  progress_bar.cpp
+  run.cpp
+  run_pipeline.cpp
+  stop_signal.cpp
+)
+cairn_configure_target(cairn)
+target_compile_definitions(cairn PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")
+target_link_libraries(cairn PRIVATE
+  cairn_nodes
+  CLI11::CLI11
+  spdlog::spdlog
+)
+
+# CLI11 is slow to compile, and none of this code is hot: one translation unit, lightly optimised.
+target_compile_options(cairn PRIVATE -O1)
+set_target_properties(cairn PROPERTIES
+  UNITY_BUILD_BATCH_SIZE 0
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+
+// Each function adds one subcommand, whose callback does the work. A callback reports bad input
+// by throwing InputError (exit status 2), and a failure by any other exception (status 1).
+namespace cairn {
+
+/// The `--set` flag of every command that takes a pipeline.
+void add_set_option(CLI::App& command, std::vector<std::string>& overrides);
+
+void add_run_command(CLI::App& app);
+void add_check_command(CLI::App& app);
+void add_graph_command(CLI::App& app);
+void add_nodes_command(CLI::App& app);
+
+}  // namespace cairn

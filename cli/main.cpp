@@ -1,0 +1,70 @@
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "cli/commands.h"
+#include "engine/diagnostics.h"
+#include "engine/errors.h"
+
+namespace cairn {
+namespace {
+
+constexpr int kExitFailed = 1;
+constexpr int kExitBadInput = 2;
+
+void add_commands(CLI::App& app) {
+  add_run_command(app);
+  add_check_command(app);
+  add_graph_command(app);
+  add_nodes_command(app);
+}
+
+void log_to_stderr() {
+  spdlog::set_default_logger(spdlog::stderr_color_mt("cairn"));
+  // On a terminal, a log line first wipes the progress bar.
+  spdlog::set_pattern(isatty(STDERR_FILENO) != 0 ? "\r\033[K%^%l%$: %v" : "%l: %v");
+}
+
+void check_command_name(CLI::App& app, const std::string& word) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+  if (word.starts_with('-') || std::ranges::count(names, word) > 0) return;
+  throw InputError(unknown_name("command", word, names));
+}
+
+int dispatch(int argc, char** argv) {
+  CLI::App app("Cairn: long-term object-visual SLAM", "cairn");
+  app.set_version_flag("--version", "cairn " CAIRN_VERSION);
+  app.require_subcommand(1);
+  add_commands(app);
+  if (argc < 2) {
+    std::cerr << app.help();
+    return kExitBadInput;
+  }
+  check_command_name(app, argv[1]);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : kExitBadInput;
+  }
+  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+  return 0;
+}
+
+}  // namespace
+}  // namespace cairn
+
+int main(int argc, char** argv) {
+  cairn::log_to_stderr();
+  try {
+    return cairn::dispatch(argc, argv);
+  } catch (const cairn::InputError& error) {
+    spdlog::error("{}", error.what());
+    return cairn::kExitBadInput;
+  } catch (const std::exception& error) {
+    spdlog::error("{}", error.what());
+    return cairn::kExitFailed;
+  }
+}

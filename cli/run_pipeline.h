@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "engine/arguments.h"
+#include "engine/run.h"
+
+namespace cairn {
+
+struct RunRequest {
+  std::string pipeline;  ///< A predefined name or a file.
+  ArgumentValues arguments{};
+  std::vector<std::string> overrides{};  ///< Each "NODE.KEY=VALUE".
+  int threads = 0;                       ///< 0 uses every core.
+};
+
+/// Runs a pipeline as `cairn run` does: with a progress bar, draining on Ctrl-C, and writing
+/// profile.json into the folder of its `output` arg. Prints nothing on stdout.
+RunResult run_pipeline(const RunRequest& request);
+
+/// Checks a pipeline that is given no args.
+Graph check_pipeline(const std::string& name_or_file, const std::vector<std::string>& overrides);
+
+}  // namespace cairn
