@@ -1,5 +1,6 @@
 add_subdirectory(model)
 add_subdirectory(feature_filter)
+add_subdirectory(orb_tracking)
 
 cairn_add_library(nodes
   SOURCES builtin_nodes.cpp
@@ -7,6 +8,6 @@ cairn_add_library(nodes
   PRIVATE
     cairn_feature_filter
     cairn_model
+    cairn_orb_tracking
 )
-add_subdirectory(orb_tracking)
 add_subdirectory(io)

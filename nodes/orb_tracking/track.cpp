@@ -10,7 +10,7 @@ namespace cairn {
 namespace {
 
 constexpr double kMinCorrelation = 0.9;
-constexpr double kMaxPixelSigmaPx = 0.4;
+constexpr double kMaxPixelSigmaPx = 0.8;
 constexpr double kMaxRowErrorPx = 1.5;
 constexpr double kMinDisparityPx = -0.5;
 constexpr double kMaxDisparityShareOfWidth = 0.15;
