@@ -1,4 +1,8 @@
 add_subdirectory(model)
+add_subdirectory(sources)
+add_subdirectory(stereo_decode)
+add_subdirectory(detection_ingest)
+add_subdirectory(outputs)
 add_subdirectory(feature_filter)
 add_subdirectory(orb_tracking)
 
@@ -9,5 +13,9 @@ cairn_add_library(nodes
     cairn_feature_filter
     cairn_model
     cairn_orb_tracking
+    cairn_sources
+    cairn_stereo_decode
+    cairn_detection_ingest
+    cairn_outputs
 )
 add_subdirectory(io)

@@ -1,12 +1,28 @@
 #include "nodes/builtin_nodes.h"
 
+#include "nodes/detection_ingest/detection_ingest_node.h"
 #include "nodes/feature_filter/feature_filter_node.h"
 #include "nodes/orb_tracking/orb_tracker_node.h"
+#include "nodes/outputs/map_writer_node.h"
+#include "nodes/outputs/pose_output_node.h"
+#include "nodes/outputs/trajectory_writer_node.h"
+#include "nodes/sources/odometry_source_node.h"
+#include "nodes/sources/sequence_source_node.h"
+#include "nodes/sources/site_prior_node.h"
+#include "nodes/stereo_decode/stereo_decode_node.h"
 
 namespace cairn {
 
 std::vector<NodeType> builtin_node_types() {
   std::vector<NodeType> types;
+  types.push_back(sequence_source_node_type());
+  types.push_back(odometry_source_node_type());
+  types.push_back(site_prior_node_type());
+  types.push_back(stereo_decode_node_type());
+  types.push_back(detection_ingest_node_type());
+  types.push_back(pose_output_node_type());
+  types.push_back(trajectory_writer_node_type());
+  types.push_back(map_writer_node_type());
   types.push_back(feature_filter_node_type());
   types.push_back(orb_tracker_node_type());
   return types;

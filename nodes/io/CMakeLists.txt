@@ -9,5 +9,7 @@ cairn_add_library(io
     # What they hold
     class_priors_file.cpp detections_file.cpp map_file.cpp objects_file.cpp pose_text.cpp
     trajectory_file.cpp
+    # Calibrations
+    calibration_file.cpp camera_info_file.cpp kitti_calibration.cpp
   PUBLIC cairn_model
-  PRIVATE JPEG::JPEG PNG::PNG PkgConfig::deflate tomlplusplus::tomlplusplus)
+  PRIVATE JPEG::JPEG PNG::PNG PkgConfig::deflate tomlplusplus::tomlplusplus yaml-cpp)

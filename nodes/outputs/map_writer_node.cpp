@@ -1,0 +1,74 @@
+#include "nodes/outputs/map_writer_node.h"
+
+#include <fmt/format.h>
+
+#include "nodes/io/atomic_file.h"
+#include "nodes/io/map_file.h"
+#include "nodes/io/objects_file.h"
+
+namespace cairn {
+namespace {
+
+struct MapWriterOptions {
+  std::filesystem::path map_path;
+  std::filesystem::path objects_path;
+};
+
+std::string describe_map(const msg::LongTermMap& map) {
+  int found_again = 0;
+  int added = 0;
+  for (const msg::MapObject& object : map.objects()) {
+    if (object.last_deployment() != map.deployments()) continue;
+    ++(object.deployments_seen() > 1 ? found_again : added);
+  }
+  return fmt::format("{} objects ({} found again, {} new, {} not seen)", map.objects_size(),
+                     found_again, added, map.objects_size() - found_again - added);
+}
+
+class MapWriterNode : public Node {
+ public:
+  static constexpr Input<msg::LongTermMap> kMap{"map", "the map to save"};
+
+  explicit MapWriterNode(MapWriterOptions options) : options_(std::move(options)) {
+    prepare_output(options_.map_path);
+    prepare_output(options_.objects_path);
+  }
+
+  void process(Tick& tick) override {
+    const auto map = tick.read(kMap);
+    if (!map) return;
+    write_map(options_.map_path, *map);
+    write_objects(options_.objects_path, object_rows(*map));
+    description_ = describe_map(*map);
+  }
+
+  void finish(Tick& tick) override {
+    process(tick);
+    if (description_.empty()) {
+      tick.warn("no map was made, so " + options_.map_path.string() + " was not written");
+      return;
+    }
+    tick.summarize(fmt::format("Map: {}, in {} and {}", description_, options_.map_path.string(),
+                               options_.objects_path.string()));
+  }
+
+ private:
+  MapWriterOptions options_;
+  std::string description_;
+};
+
+}  // namespace
+
+NodeType map_writer_node_type() {
+  using Options = MapWriterOptions;
+  return with_options<MapWriterNode>(
+      {.name = "map_writer",
+       .help = "Saves the long-term map and a table of its objects.",
+       .inputs = {MapWriterNode::kMap.spec()}},
+      ParameterTable<Options>()
+          .add("map_path", &Options::map_path, "the map file to write", {.required = true})
+          .add("objects_path", &Options::objects_path, "the CSV file to write",
+               {.required = true}));
+}
+
+}  // namespace cairn

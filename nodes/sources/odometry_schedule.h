@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "nodes/io/trajectory_file.h"
+
+namespace cairn {
+
+struct KeyframeSpacing {
+  double keyframe_distance_m = 0.2;
+  double keyframe_angle_rad = 0.1;
+  /// A keyframe that is due waits this long for a tick that has detections.
+  double detection_wait_s = 1;
+};
+
+struct OdometryTick {
+  std::int64_t t_ns = 0;
+  Pose odom_from_body = Pose::Identity();
+  bool has_detections = false;
+  bool is_keyframe = false;
+};
+
+/// One tick for each pose of `odometry`, and an interpolated one for each time of `detections_ns`
+/// that falls between two poses. The first tick is a keyframe at the identity. Both ascend in time.
+std::vector<OdometryTick> schedule_odometry(const Trajectory& odometry,
+                                            const std::vector<std::int64_t>& detections_ns,
+                                            const KeyframeSpacing& spacing);
+
+}  // namespace cairn

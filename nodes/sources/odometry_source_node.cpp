@@ -1,0 +1,142 @@
+#include "nodes/sources/odometry_source_node.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "nodes/io/calibration_file.h"
+#include "nodes/io/detections_file.h"
+#include "nodes/io/image_codec.h"
+#include "nodes/io/pose_text.h"
+#include "nodes/sources/odometry_schedule.h"
+#include "schemas/features.pb.h"
+#include "schemas/images.pb.h"
+
+namespace cairn {
+namespace {
+
+struct OdometrySourceOptions : KeyframeSpacing {
+  std::filesystem::path odometry;
+  std::filesystem::path calibration;
+  std::filesystem::path detections;
+  std::string mounting;
+  int image_width = 0;
+  int image_height = 0;
+};
+
+/// The smallest image that holds every box and reaches as far past the principal point as before
+/// it.
+Eigen::Vector2i guess_image_size(const msg::Camera& camera, const std::vector<RecordedBox>& boxes) {
+  Eigen::AlignedBox2d image(Eigen::Vector2d::Zero(),
+                            Eigen::Vector2d(2 * camera.cx(), 2 * camera.cy()));
+  for (const RecordedBox& box : boxes) image.extend(box.pixels);
+  return (image.max().array().ceil() + 1).max(1).min(kMaxImageSide).cast<int>();
+}
+
+class OdometrySourceNode : public Source {
+ public:
+  static constexpr Output<msg::Odometry> kOdometry{"odometry", "the pose at every tick"};
+  static constexpr Output<msg::Keyframe> kKeyframes{"keyframes", "keyframes without features"};
+  static constexpr Output<msg::FrameInfo> kInfo{"info", "the calibration, at every tick"};
+
+  explicit OdometrySourceNode(const OdometrySourceOptions& options)
+      : calibration_(read_calibration({options.calibration, parse_mounting(options.mounting)})) {
+    std::vector<RecordedBox> boxes;
+    if (!options.detections.empty()) boxes = read_detections(options.detections);
+    std::vector<std::int64_t> detections_ns(boxes.size());
+    std::ranges::transform(boxes, detections_ns.begin(), &RecordedBox::t_ns);
+    ticks_ = schedule_odometry(read_trajectory(options.odometry), detections_ns, options);
+    if (!has_image_size(calibration_)) choose_image_size(options, boxes);
+  }
+
+  std::optional<std::int64_t> advance() override {
+    if (next_ == ticks_.size()) return std::nullopt;
+    return ticks_[next_++].t_ns;
+  }
+
+  [[nodiscard]] std::optional<std::uint64_t> length() const override { return ticks_.size(); }
+
+  void process(Tick& tick) override {
+    if (!size_warning_.empty()) tick.warn(std::exchange(size_warning_, {}));
+    const OdometryTick& now = ticks_.at(next_ - 1);
+    // A live run may pass over ticks, and keyframes with them.
+    const bool due = std::ranges::any_of(std::span(ticks_).subspan(written_, next_ - written_),
+                                         &OdometryTick::is_keyframe);
+    written_ = next_;
+    if (due) write_keyframe(tick, now.odom_from_body);
+
+    msg::Odometry odometry;
+    *odometry.mutable_odom_from_body() = to_message(now.odom_from_body);
+    odometry.set_keyframe(keyframes_ - 1);
+    *odometry.mutable_keyframe_from_body() = to_message(keyframe_from_odom_ * now.odom_from_body);
+    tick.write(kOdometry, odometry);
+
+    msg::FrameInfo info;
+    *info.mutable_calibration() = calibration_;
+    info.set_index(next_ - 1);
+    tick.write(kInfo, info);
+  }
+
+ private:
+  void choose_image_size(const OdometrySourceOptions& options,
+                         const std::vector<RecordedBox>& boxes) {
+    Eigen::Vector2i size(options.image_width, options.image_height);
+    if (size.minCoeff() == 0) {
+      size = guess_image_size(calibration_.rectified().cameras(0), boxes);
+      size_warning_ = fmt::format(
+          "{} gives no image size, so {} x {} is assumed; set image_width and image_height",
+          options.calibration.string(), size.x(), size.y());
+    }
+    set_image_size(calibration_, size.x(), size.y());
+  }
+
+  void write_keyframe(Tick& tick, const Pose& odom_from_body) {
+    keyframe_from_odom_ = odom_from_body.inverse();
+    msg::Keyframe keyframe;
+    keyframe.set_id(keyframes_++);
+    *keyframe.mutable_odom_from_body() = to_message(odom_from_body);
+    *keyframe.mutable_rig() = calibration_.rectified();
+    tick.write(kKeyframes, keyframe);
+  }
+
+  msg::Calibration calibration_;
+  std::string size_warning_;
+  std::vector<OdometryTick> ticks_;
+  std::size_t next_ = 0;
+  std::size_t written_ = 0;
+  std::uint32_t keyframes_ = 0;
+  Pose keyframe_from_odom_ = Pose::Identity();
+};
+
+}  // namespace
+
+NodeType odometry_source_node_type() {
+  using Options = OdometrySourceOptions;
+  const ParameterRules side{.min = 0, .max = kMaxImageSide, .unit = "px"};
+  return with_options<OdometrySourceNode>(
+      {.name = "odometry_source",
+       .help = "Plays another system's odometry, for mapping objects without images.",
+       .kind = NodeKind::kSource,
+       .outputs = {OdometrySourceNode::kOdometry.spec(), OdometrySourceNode::kKeyframes.spec(),
+                   OdometrySourceNode::kInfo.spec()}},
+      ParameterTable<Options>()
+          .add("odometry", &Options::odometry, "the body's poses, a TUM file", {.required = true})
+          .add("calibration", &Options::calibration, "a ROS camera_info YAML or KITTI's calib.txt",
+               {.required = true})
+          .add("detections", &Options::detections, "the boxes, whose times become ticks too")
+          .add("mounting", &Options::mounting,
+               "the left camera in the body, 'x y z roll pitch yaw'; level if not given")
+          .add("image_width", &Options::image_width, "for a calibration that gives none", side)
+          .add("image_height", &Options::image_height, "for a calibration that gives none", side)
+          .add("keyframe_distance_m", &Options::keyframe_distance_m, "travel between keyframes",
+               {.min = 0, .unit = "m"})
+          .add("keyframe_angle_rad", &Options::keyframe_angle_rad, "turn between keyframes",
+               {.min = 0, .unit = "rad"})
+          .add("detection_wait_s", &Options::detection_wait_s,
+               "how long a keyframe that is due waits for a tick with detections",
+               {.min = 0, .max = 3600, .unit = "s"}));
+}
+
+}  // namespace cairn

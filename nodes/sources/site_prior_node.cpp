@@ -1,0 +1,110 @@
+#include "nodes/sources/site_prior_node.h"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "engine/data_directory.h"
+#include "nodes/io/class_priors_file.h"
+#include "nodes/io/map_file.h"
+#include "nodes/io/pose_text.h"
+#include "nodes/io/text_file.h"
+
+namespace cairn {
+namespace {
+
+struct SitePriorOptions {
+  std::string classes = "outdoor";
+  std::filesystem::path map;
+  std::string start_pose;
+  std::string ellipsoids = "upright";
+};
+
+std::filesystem::path find_classes_file(const std::string& name_or_file) {
+  std::error_code unreadable;
+  std::set<std::string> names;
+  const std::filesystem::path folder = data_directory() / "pipelines/classes";
+  for (const auto& entry : std::filesystem::directory_iterator(folder, unreadable)) {
+    if (entry.path().stem() == name_or_file) return entry.path();
+    names.insert(entry.path().stem().string());
+  }
+  if (std::filesystem::exists(name_or_file, unreadable)) return name_or_file;
+  throw InputError(fmt::format("the classes '{}' are neither a file nor a predefined set ({})",
+                               name_or_file, fmt::join(names, ", ")));
+}
+
+void check_ellipsoid_kind(const SitePriorOptions& options, const msg::LongTermMap& map) {
+  constexpr int kUprightParameters = 7;
+  for (const msg::MapObject& object : map.objects()) {
+    const char* kind = object.estimate_size() == kUprightParameters ? "upright" : "full";
+    if (options.ellipsoids == kind) continue;
+    throw InputError(fmt::format("{0} holds {1} ellipsoids; set ellipsoids = \"{1}\" to use it",
+                                 options.map.string(), kind));
+  }
+}
+
+/// Spells the map's classes as the priors do, and returns those that have none.
+std::set<std::string> match_map_classes(msg::SitePrior& prior) {
+  std::map<std::string, std::string> spellings;
+  for (const auto& known : prior.classes()) spellings[lower_case(known.label())] = known.label();
+  std::set<std::string> unknown;
+  for (msg::MapObject& object : *prior.mutable_map()->mutable_objects()) {
+    const auto spelling = spellings.find(lower_case(object.label()));
+    if (spelling == spellings.end()) {
+      unknown.insert(excerpt(object.label()));
+    } else {
+      object.set_label(spelling->second);
+    }
+  }
+  return unknown;
+}
+
+class SitePriorNode : public Node {
+ public:
+  static constexpr Output<msg::SitePrior> kPrior{"prior", "sent once, on the first tick"};
+
+  explicit SitePriorNode(const SitePriorOptions& options) {
+    const std::string classes =
+        options.classes.empty() ? SitePriorOptions{}.classes : options.classes;
+    for (const auto& known : read_class_priors(find_classes_file(classes))) {
+      *prior_.add_classes() = known;
+    }
+    if (!options.map.empty()) *prior_.mutable_map() = read_map(options.map);
+    check_ellipsoid_kind(options, prior_.map());
+    classes_without_priors_ = match_map_classes(prior_);
+    *prior_.mutable_map_from_start() = to_message(parse_start_pose(options.start_pose));
+    prior_.set_full_rotation(options.ellipsoids == "full");
+  }
+
+  void process(Tick& tick) override {
+    if (tick.sequence() != 0) return;
+    tick.write(kPrior, prior_);
+    if (classes_without_priors_.empty()) return;
+    tick.warn(fmt::format(
+        "the map's objects of class {} have no prior and cannot be found again; check --classes",
+        fmt::join(classes_without_priors_, ", ")));
+  }
+
+ private:
+  msg::SitePrior prior_;
+  std::set<std::string> classes_without_priors_;
+};
+
+}  // namespace
+
+NodeType site_prior_node_type() {
+  using Options = SitePriorOptions;
+  return with_options<SitePriorNode>(
+      {.name = "site_prior",
+       .help = "Reads the class priors, the long-term map and the start pose.",
+       .outputs = {SitePriorNode::kPrior.spec()}},
+      ParameterTable<Options>()
+          .add("classes", &Options::classes, "a predefined set of class priors, or a TOML file")
+          .add("map", &Options::map, "the map.cairn of an earlier deployment")
+          .add("start_pose", &Options::start_pose,
+               "the body's first pose in the map: 'x y yaw', 'x y z yaw' or 'x y z qx qy qz qw'")
+          .add("ellipsoids", &Options::ellipsoids, "whether objects stand upright or may tilt",
+               {.choices = {"upright", "full"}}));
+}
+
+}  // namespace cairn
