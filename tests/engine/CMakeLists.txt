@@ -1,0 +1,3 @@
+cairn_add_test(engine
+  SOURCES harness_test.cpp histogram_test.cpp pipeline_test.cpp run_test.cpp
+  LIBRARIES cairn_engine)
