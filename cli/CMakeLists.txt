@@ -1,17 +1,22 @@
 add_executable(cairn
   check.cpp
+  eval.cpp
   graph.cpp
   main.cpp
+  map.cpp
   nodes.cpp
   progress_bar.cpp
   run.cpp
   run_pipeline.cpp
+  simulate.cpp
   stop_signal.cpp
 )
 cairn_configure_target(cairn)
 target_compile_definitions(cairn PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cairn PRIVATE
+  cairn_evaluation
   cairn_nodes
+  cairn_simulation
   CLI11::CLI11
   spdlog::spdlog
 )

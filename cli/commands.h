@@ -13,5 +13,8 @@ void add_run_command(CLI::App& app);
 void add_check_command(CLI::App& app);
 void add_graph_command(CLI::App& app);
 void add_nodes_command(CLI::App& app);
+void add_map_command(CLI::App& app);
+void add_eval_command(CLI::App& app);
+void add_simulate_command(CLI::App& app);
 
 }  // namespace cairn

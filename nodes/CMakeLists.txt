@@ -4,6 +4,8 @@ add_subdirectory(stereo_decode)
 add_subdirectory(detection_ingest)
 add_subdirectory(outputs)
 add_subdirectory(feature_filter)
+add_subdirectory(simulation)
+add_subdirectory(evaluation)
 add_subdirectory(orb_tracking)
 
 cairn_add_library(nodes
@@ -11,6 +13,7 @@ cairn_add_library(nodes
   PUBLIC cairn_engine
   PRIVATE
     cairn_feature_filter
+    cairn_simulation
     cairn_model
     cairn_orb_tracking
     cairn_sources

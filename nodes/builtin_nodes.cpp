@@ -6,6 +6,8 @@
 #include "nodes/outputs/map_writer_node.h"
 #include "nodes/outputs/pose_output_node.h"
 #include "nodes/outputs/trajectory_writer_node.h"
+#include "nodes/simulation/simulated_measurements_node.h"
+#include "nodes/simulation/simulated_source_node.h"
 #include "nodes/sources/odometry_source_node.h"
 #include "nodes/sources/sequence_source_node.h"
 #include "nodes/sources/site_prior_node.h"
@@ -17,6 +19,8 @@ std::vector<NodeType> builtin_node_types() {
   std::vector<NodeType> types;
   types.push_back(sequence_source_node_type());
   types.push_back(odometry_source_node_type());
+  types.push_back(simulated_source_node_type());
+  types.push_back(simulated_measurements_node_type());
   types.push_back(site_prior_node_type());
   types.push_back(stereo_decode_node_type());
   types.push_back(detection_ingest_node_type());

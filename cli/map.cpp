@@ -1,0 +1,76 @@
+#include <fmt/format.h>
+
+#include "cli/commands.h"
+#include "engine/errors.h"
+#include "nodes/evaluation/map_export.h"
+#include "nodes/evaluation/map_summary.h"
+#include "nodes/io/atomic_file.h"
+#include "nodes/io/map_file.h"
+#include "nodes/io/objects_file.h"
+
+namespace cairn {
+namespace {
+
+struct MapRequest {
+  std::filesystem::path map;
+  std::filesystem::path later_map;
+  std::filesystem::path output;
+  std::string format = "csv";
+  double tolerance_m = 0.1;
+};
+
+std::string map_in_format(const msg::LongTermMap& map, const std::string& format) {
+  if (format == "json") return eval::map_as_json(map);
+  if (format == "ply") return eval::map_as_ply(map);
+  return format_objects(object_rows(map));
+}
+
+void export_map(const MapRequest& request) {
+  const std::string text = map_in_format(read_map(request.map), request.format);
+  if (request.output.empty()) {
+    fmt::print("{}", text);
+    return;
+  }
+  std::error_code absent;
+  if (std::filesystem::equivalent(request.map, request.output, absent)) {
+    throw InputError(request.output.string() + " is the map itself; name another --output");
+  }
+  prepare_output(request.output);
+  write_file_atomically(request.output, text);
+}
+
+void diff_maps(const MapRequest& request) {
+  if (!(request.tolerance_m >= 0)) throw InputError("--tolerance must be 0 or more");
+  const msg::LongTermMap before = read_map(request.map);
+  fmt::print("{}",
+             eval::describe_changes(before, read_map(request.later_map), request.tolerance_m));
+}
+
+}  // namespace
+
+void add_map_command(CLI::App& app) {
+  const auto request = std::make_shared<MapRequest>();
+  CLI::App* command = app.add_subcommand("map", "Show, export or compare long-term maps");
+  command->require_subcommand(1);
+
+  CLI::App* show = command->add_subcommand("show", "List a map's objects");
+  show->add_option("MAP", request->map, "A map.cairn")->required();
+  show->callback([request] { fmt::print("{}", eval::describe_map(read_map(request->map))); });
+
+  CLI::App* convert = command->add_subcommand("export", "Write a map for other programs");
+  convert->add_option("MAP", request->map, "A map.cairn")->required();
+  convert->add_option("--format", request->format, "ply is a mesh of the ellipsoids")
+      ->check(CLI::IsMember({"csv", "json", "ply"}))
+      ->capture_default_str();
+  convert->add_option("--output", request->output, "A file, instead of standard output");
+  convert->callback([request] { export_map(*request); });
+
+  CLI::App* diff = command->add_subcommand("diff", "List what changed between two maps of a site");
+  diff->add_option("BEFORE", request->map, "A map.cairn")->required();
+  diff->add_option("AFTER", request->later_map, "A map that descends from it")->required();
+  diff->add_option("--tolerance", request->tolerance_m, "Metres of change that are not listed")
+      ->capture_default_str();
+  diff->callback([request] { diff_maps(*request); });
+}
+
+}  // namespace cairn
