@@ -1,0 +1,1 @@
+cairn_add_test(detection_ingest SOURCES detection_ingest_test.cpp LIBRARIES cairn_detection_ingest)

@@ -1,0 +1,115 @@
+#include "engine/node_harness.h"
+#include "nodes/io/map_file.h"
+#include "nodes/io/pose_text.h"
+#include "nodes/io/text_file.h"
+#include "nodes/io/trajectory_file.h"
+#include "nodes/outputs/map_writer_node.h"
+#include "nodes/outputs/pose_output_node.h"
+#include "nodes/outputs/trajectory_writer_node.h"
+#include "schemas/estimate.pb.h"
+#include "schemas/features.pb.h"
+#include "tests/io/scratch_folder.h"
+
+namespace cairn {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+/// A frame `x_m` along the odom frame's x axis, where keyframe k lies at k metres.
+void drive_to(NodeHarness& node, double x_m, msg::Odometry::State state = msg::Odometry::TRACKING) {
+  msg::Odometry odometry;
+  odometry.set_state(state);
+  odometry.mutable_odom_from_body()->set_x(x_m);
+  odometry.set_keyframe(static_cast<std::uint32_t>(x_m));
+  odometry.mutable_keyframe_from_body()->set_x(x_m - odometry.keyframe());
+  node.put("odometry", odometry);
+  node.process(static_cast<std::int64_t>(x_m * 1e9));
+}
+
+msg::Pose facing_y_from(const std::string& x_and_y) {
+  return to_message(parse_start_pose(x_and_y + " 1.57079632679"));
+}
+
+std::vector<std::pair<double, double>> places_in(const std::filesystem::path& path) {
+  std::vector<std::pair<double, double>> places;
+  for (const StampedPose& stamped : read_trajectory(path)) {
+    places.emplace_back(stamped.pose.translation().x(), stamped.pose.translation().y());
+  }
+  return places;
+}
+
+TEST(PoseOutput, StreamsOdometryWithTheLatestCorrection) {
+  const ScratchFolder folder;
+  const auto path = folder.path() / "new/online.tum";
+  NodeHarness node(pose_output_node_type(), {{"path", path}});
+  msg::SitePrior prior;
+  *prior.mutable_map_from_start() = facing_y_from("10 0");
+  node.put("prior", prior);
+  drive_to(node, 1);
+  msg::Estimate estimate;
+  *estimate.mutable_map_from_odom() = facing_y_from("20 0");
+  node.put("estimate", estimate);
+  drive_to(node, 2, msg::Odometry::LOST);
+  drive_to(node, 3);
+  EXPECT_THAT(places_in(path), ElementsAre(std::pair(10, 1), std::pair(20, 3)));
+}
+
+TEST(TrajectoryWriter, HangsEachTrackedFrameOnItsKeyframe) {
+  const ScratchFolder folder;
+  const auto path = folder.path() / "trajectory.tum";
+  NodeHarness node(trajectory_writer_node_type(), {{"path", path}});
+  drive_to(node, 0.5);
+  drive_to(node, 0.75, msg::Odometry::LOST);
+  drive_to(node, 1.5);
+  drive_to(node, 2.5);
+  msg::KeyframePoses poses;
+  *poses.add_map_from_body() = facing_y_from("5 0");
+  *poses.add_map_from_body() = facing_y_from("5 3");
+  node.put("keyframe_poses", poses);
+  node.finish();
+  EXPECT_THAT(places_in(path),
+              ElementsAre(std::pair(5, 0.5), std::pair(5, 3.5), std::pair(5, 4.5)));
+  EXPECT_THAT(node.remarks().summary, ElementsAre(HasSubstr("3 of 4 frames tracked over 4.0 m")));
+  EXPECT_THAT(node.remarks().warnings, ElementsAre(HasSubstr("from keyframe 2 on")));
+}
+
+TEST(MapWriter, WritesBothFilesAndCountsWhatChanged) {
+  msg::LongTermMap map = read_map(CAIRN_SOURCE_DIR "/tests/io/version1.cairn");
+  for (const int last_deployment : {3, 3, 1}) {
+    msg::MapObject& object = *map.add_objects();
+    object = map.objects(0);
+    object.set_id(7 + map.objects_size());
+    object.set_deployments_seen(1);
+    object.set_last_deployment(last_deployment);
+  }
+  const ScratchFolder folder;
+  const auto map_path = folder.path() / "map.cairn";
+  const auto objects_path = folder.path() / "objects.csv";
+  NodeHarness node(map_writer_node_type(),
+                   {{"map_path", map_path}, {"objects_path", objects_path}});
+  node.put("map", map);
+  node.finish();
+  EXPECT_EQ(read_map(map_path).SerializeAsString(), map.SerializeAsString());
+  EXPECT_THAT(
+      read_text(objects_path),
+      testing::StartsWith("id,class,x,y,z,yaw,dx,dy,dz,pitch,roll,sigma_x,sigma_y,sigma_z,"
+                          "deployments_seen,last_deployment,observations\n"
+                          "7,bench,1.5000,-2.0000,0.5000,0.2500,1.0000,1.0000,1.0000,0.0000,0.0000,"
+                          "0.5000,1.0000,2.0000,2,3,41\n"));
+  EXPECT_THAT(node.remarks().summary,
+              ElementsAre(HasSubstr("4 objects (1 found again, 2 new, 1 not seen)")));
+}
+
+TEST(Writers, RefuseAnUnwritablePlaceBeforeTheRun) {
+  const ScratchFolder folder;
+  const auto blocked = folder.write("file", "") / "out";
+  const Parameters path{{"path", blocked}};
+  const Parameters paths{{"map_path", blocked}, {"objects_path", blocked}};
+  EXPECT_THROW(NodeHarness(pose_output_node_type(), path), InputError);
+  EXPECT_THROW(NodeHarness(trajectory_writer_node_type(), path), InputError);
+  EXPECT_THROW(NodeHarness(map_writer_node_type(), paths), InputError);
+}
+
+}  // namespace
+}  // namespace cairn

@@ -1,0 +1,70 @@
+#include "engine/node_harness.h"
+#include "nodes/sources/odometry_schedule.h"
+#include "nodes/sources/odometry_source_node.h"
+#include "schemas/features.pb.h"
+#include "tests/io/scratch_folder.h"
+
+namespace cairn {
+namespace {
+
+constexpr std::int64_t kMs = 1'000'000;
+
+/// Along x at 1 m/s, with a pose every 125 ms.
+Trajectory straight_drive(int poses) {
+  Trajectory drive;
+  drive.reserve(poses);
+  for (int i = 0; i < poses; ++i) {
+    drive.push_back({i * 125 * kMs, Pose(Eigen::Translation3d(7 + 0.125 * i, 0, 0))});
+  }
+  return drive;
+}
+
+std::vector<std::int64_t> keyframe_times_ms(const std::vector<OdometryTick>& ticks) {
+  std::vector<std::int64_t> times;
+  for (const OdometryTick& tick : ticks) {
+    if (tick.is_keyframe) times.push_back(tick.t_ns / kMs);
+  }
+  return times;
+}
+
+TEST(OdometrySchedule, InterpolatesAtDetectionsWithinItsSpan) {
+  const auto ticks = schedule_odometry(
+      straight_drive(3), {-50 * kMs, -300, 50 * kMs, 50 * kMs, 125 * kMs + 400, 900 * kMs}, {});
+  ASSERT_EQ(ticks.size(), 4U);
+  EXPECT_EQ(ticks[1].t_ns, 50 * kMs);
+  EXPECT_NEAR(ticks[1].odom_from_body.translation().x(), 0.05, 1e-12);
+  EXPECT_TRUE(ticks[2].has_detections);
+  EXPECT_FALSE(ticks[3].has_detections);
+}
+
+TEST(OdometrySchedule, KeyframesWaitForDetectionsButNotForEver) {
+  const auto ticks = schedule_odometry(straight_drive(19), {100 * kMs, 400 * kMs, 2100 * kMs}, {});
+  EXPECT_THAT(keyframe_times_ms(ticks), testing::ElementsAre(0, 400, 625, 875, 2100));
+}
+
+TEST(OdometrySource, StartsAtTheIdentityAndRefersToTheLatestKeyframe) {
+  const ScratchFolder folder;
+  // Facing backwards in its own frame, so going forward lowers x.
+  const auto tum = folder.write("o", "1 5 0 0 0 0 1 0\n2 4 0 0 0 0 1 0\n3 3.9 0 0 0 0 1 0\n");
+  const auto calibration =
+      folder.write("c", "P0: 9 0 4 0 0 9 3 0 0 0 1 0\nP1: 9 0 4 -0.9 0 9 3 0 0 0 1 0\n");
+  NodeHarness source(odometry_source_node_type(),
+                     {{"odometry", tum}, {"calibration", calibration}});
+  ASSERT_TRUE(source.advance() && source.advance());
+  const auto keyframe = source.get<msg::Keyframe>("keyframes").value_or(msg::Keyframe());
+  ASSERT_EQ(keyframe.id(), 1U);
+  EXPECT_EQ(keyframe.rig().cameras(0).width(), 9U);
+
+  ASSERT_TRUE(source.advance());
+  EXPECT_FALSE(source.get<msg::Keyframe>("keyframes"));
+  const auto odometry = source.get<msg::Odometry>("odometry").value_or(msg::Odometry());
+  EXPECT_EQ(odometry.keyframe(), 1U);
+  EXPECT_NEAR(odometry.odom_from_body().x(), 1.1, 1e-12);
+  EXPECT_NEAR(odometry.keyframe_from_body().x(), 0.1, 1e-12);
+  EXPECT_FALSE(source.advance());
+  EXPECT_THAT(source.remarks().warnings,
+              testing::ElementsAre(testing::HasSubstr("9 x 7 is assumed")));
+}
+
+}  // namespace
+}  // namespace cairn

@@ -1,0 +1,1 @@
+cairn_add_test(stereo_decode SOURCES stereo_decode_test.cpp LIBRARIES cairn_stereo_decode)
