@@ -14,7 +14,10 @@ cairn_add_library(nodes
   PRIVATE
     cairn_feature_filter
     cairn_simulation
+    cairn_long_term_map
     cairn_model
+    cairn_object_frontend
+    cairn_optimization
     cairn_orb_tracking
     cairn_sources
     cairn_stereo_decode
@@ -22,3 +25,6 @@ cairn_add_library(nodes
     cairn_outputs
 )
 add_subdirectory(io)
+add_subdirectory(long_term_map)
+add_subdirectory(object_frontend)
+add_subdirectory(optimization)

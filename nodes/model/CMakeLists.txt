@@ -1,3 +1,15 @@
 cairn_add_library(model
   SOURCES camera.cpp lens.cpp pose.cpp
+  SOURCES box.cpp camera.cpp ellipsoid.cpp pose.cpp
   PUBLIC cairn_schemas cairn_engine Eigen3::Eigen)
+
+cairn_add_library(graph
+  SOURCES graph_messages.cpp map_messages.cpp scope.cpp site_prior.cpp
+  PUBLIC cairn_model)
+
+cairn_add_library(solver
+  SOURCES factors/box_factor.cpp factors/odometry_factor.cpp factors/prior_factors.cpp
+          factors/reprojection_factor.cpp graph_problem.cpp graph_variables.cpp object_gate.cpp
+          two_phase.cpp
+  PUBLIC cairn_graph
+  PRIVATE Ceres::ceres)

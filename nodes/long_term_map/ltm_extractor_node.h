@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/node.h"
+
+namespace cairn {
+
+/// `ltm_extractor`: takes the solved `graph` and the `prior`; gives the next long-term `map`.
+///
+/// If fewer than 95% of surveyed objects lie in their 95% regions, raise `shared_error_share`.
+NodeType ltm_extractor_node_type();
+
+}  // namespace cairn

@@ -1,0 +1,79 @@
+#include "nodes/long_term_map/map_extraction.h"
+
+#include <Eigen/Cholesky>
+#include <numeric>
+
+#include "nodes/long_term_map/object_marginals.h"
+
+namespace cairn {
+namespace {
+
+/// Everything but the shape priors, which the next deployment adds again.
+Scope extraction_scope(const FactorGraph& graph) {
+  Scope scope{.first_free = 1, .end_free = graph.keyframe_count(), .shape_priors = false};
+  scope.features.resize(graph.features.size());
+  std::iota(scope.features.begin(), scope.features.end(), 0);
+  scope.objects = objects_observed_since(graph, 0, 1);
+  scope.motions = motions_without_features(graph, scope);
+  return scope;
+}
+
+Eigen::MatrixXd shape_information(const Object& object, Eigen::Index size) {
+  Eigen::MatrixXd information = Eigen::MatrixXd::Zero(size, size);
+  if (!object.shape) return information;
+  information.diagonal().segment<3>(Ellipsoid::kLogExtents) =
+      object.shape->log_extent_sigmas().cwiseAbs2().cwiseInverse();
+  return information;
+}
+
+/// The mean without the shape prior, to first order: the one that the shape prior pulls back to
+/// the estimate. Solving again without it would let poorly seen extents run away.
+Ellipsoid mean_without_shape_prior(const Object& object, const Eigen::MatrixXd& covariance) {
+  if (!object.shape) return object.ellipsoid;
+  const Eigen::Index size = covariance.rows();
+  const Ellipsoid typical = Ellipsoid::upright(Eigen::Vector3d::Zero(), 0, object.shape->extents_m);
+  Ellipsoid mean = object.ellipsoid;
+  mean.parameters.head(size) += covariance * shape_information(object, size) *
+                                (object.ellipsoid.parameters - typical.parameters).head(size);
+  return mean;
+}
+
+Eigen::Matrix3d published_centre_covariance(const Object& object, const Eigen::MatrixXd& covariance,
+                                            const SharedErrors& shared) {
+  const Eigen::Index size = covariance.rows();
+  const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(size, size);
+  const Eigen::MatrixXd information =
+      covariance.llt().solve(identity) + shape_information(object, size);
+  const double calibration_m = shared.shared_error_share * object.ellipsoid.centre().norm();
+  const Eigen::Matrix3d misfit = 2 * shared.shape_misfit_share * object.ellipsoid.semi_axes();
+  return information.llt().solve(identity).topLeftCorner<3, 3>() +
+         calibration_m * calibration_m * Eigen::Matrix3d::Identity() + misfit * misfit.transpose();
+}
+
+}  // namespace
+
+LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previous,
+                                  const SharedErrors& shared) {
+  const Scope scope = extraction_scope(graph);
+  const std::vector<Eigen::MatrixXd> covariances = object_marginals(graph, scope);
+
+  LongTermMap map = previous;
+  ++map.deployments;
+  for (std::size_t i = 0; i < scope.objects.size(); ++i) {
+    const ObjectId id = scope.objects[i];
+    const Object& object = graph.objects.at(id);
+    MapObject& mapped = map.objects[id];
+    mapped.label = object.label;
+    mapped.estimate = object.ellipsoid;
+    mapped.prior = {mean_without_shape_prior(object, covariances[i]),
+                    covariances[i].llt().matrixL()};
+    mapped.centre_covariance = published_centre_covariance(object, covariances[i], shared);
+    ++mapped.deployments_seen;
+    mapped.last_deployment = map.deployments;
+    mapped.observations += static_cast<int>(object.boxes.size());
+    map.next_id = std::max(map.next_id, id + 1);
+  }
+  return map;
+}
+
+}  // namespace cairn

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "nodes/model/site_prior.h"
+
+namespace cairn {
+
+/// Errors that every deployment repeats, so that no number of them averages these away.
+struct SharedErrors {
+  /// The camera's calibration stretches and turns the map about its origin: sigma per metre.
+  double shared_error_share = 0.002;
+  /// An ellipsoid misses a real shape's centre in the same way each time: sigma per extent.
+  double shape_misfit_share = 0.03;
+};
+
+/// The map after a deployment: `previous`, with each object of the solved `graph` replaced by its
+/// marginal. Objects that were not seen stay as they were.
+LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previous,
+                                  const SharedErrors& shared);
+
+}  // namespace cairn

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+
+#include "nodes/model/factor_graph.h"
+
+namespace ceres {
+class CostFunction;
+}
+
+namespace cairn {
+
+/// The semantic shape prior over an ellipsoid: its extents against the class's mean. The error is
+/// taken in logarithms, so that no finite cost buys an extent of zero.
+std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& prior);
+
+/// The long-term map prior over an ellipsoid. An upright one is the same after half a turn, so the
+/// mean's yaw is taken within a quarter turn of `current`.
+std::unique_ptr<ceres::CostFunction> make_long_term_prior_factor(const LongTermPrior& prior,
+                                                                 const Ellipsoid& current);
+
+}  // namespace cairn

@@ -1,0 +1,131 @@
+#include "nodes/model/graph_messages.h"
+
+#include <stdexcept>
+
+namespace cairn {
+namespace {
+
+NoiseModel read_noise(const msg::NoiseModel& message) {
+  return {.pixel_sigma_px = message.pixel_sigma_px(),
+          .disparity_sigma_px = message.disparity_sigma_px(),
+          .box_sigma_px = message.box_sigma_px(),
+          .box_sigma_share = message.box_sigma_share(),
+          .border_inflation = message.border_inflation(),
+          .odometry_sigma_share = message.odometry_sigma_share(),
+          .odometry_drift_rad_per_m = message.odometry_drift_rad_per_m()};
+}
+
+void write_noise(const NoiseModel& noise, msg::NoiseModel& message) {
+  message.set_pixel_sigma_px(noise.pixel_sigma_px);
+  message.set_disparity_sigma_px(noise.disparity_sigma_px);
+  message.set_box_sigma_px(noise.box_sigma_px);
+  message.set_box_sigma_share(noise.box_sigma_share);
+  message.set_border_inflation(noise.border_inflation);
+  message.set_odometry_sigma_share(noise.odometry_sigma_share);
+  message.set_odometry_drift_rad_per_m(noise.odometry_drift_rad_per_m);
+}
+
+Feature read_feature(const msg::FactorGraph::Feature& message) {
+  Feature feature;
+  feature.point = {message.point().at(0), message.point().at(1), message.point().at(2)};
+  feature.observations.reserve(message.keyframe_size());
+  for (int i = 0; i < message.keyframe_size(); ++i) {
+    feature.observations.push_back({.keyframe = static_cast<int>(message.keyframe(i)),
+                                    .camera = static_cast<std::uint8_t>(message.camera().at(i)),
+                                    .outlier = message.outlier().at(i),
+                                    .scale = message.scale().at(i),
+                                    .pixel = {message.u().at(i), message.v().at(i)}});
+  }
+  return feature;
+}
+
+void write_feature(const Feature& feature, msg::FactorGraph::Feature& message) {
+  message.mutable_point()->Add(feature.point.begin(), feature.point.end());
+  for (const FeatureObservation& observation : feature.observations) {
+    message.add_keyframe(observation.keyframe);
+    message.add_camera(observation.camera);
+    message.add_u(observation.pixel.x());
+    message.add_v(observation.pixel.y());
+    message.add_scale(observation.scale);
+    message.add_outlier(observation.outlier);
+  }
+}
+
+}  // namespace
+
+BoxObservation from_message(const msg::BoxObservation& message) {
+  if (message.edges_size() != 4) throw std::runtime_error("a box observation needs four edges");
+  return {.keyframe = static_cast<int>(message.keyframe()),
+          .camera = static_cast<int>(message.camera()),
+          .box = Box(Eigen::Vector2d(message.edges(0), message.edges(1)),
+                     Eigen::Vector2d(message.edges(2), message.edges(3))),
+          .cut = message.cut_edges(),
+          .outlier = message.outlier_edges()};
+}
+
+msg::BoxObservation to_message(ObjectId object, const BoxObservation& observation) {
+  msg::BoxObservation message;
+  message.set_object(object);
+  message.set_keyframe(observation.keyframe);
+  message.set_camera(observation.camera);
+  for (int edge = 0; edge < 4; ++edge) {
+    message.add_edges(static_cast<float>(edge_px(observation.box, edge)));
+  }
+  message.set_cut_edges(observation.cut.to_ulong());
+  message.set_outlier_edges(observation.outlier.to_ulong());
+  return message;
+}
+
+msg::ObjectEstimate to_message(ObjectId id, const Object& object) {
+  msg::ObjectEstimate message;
+  message.set_id(id);
+  message.set_label(object.label);
+  const Ellipsoid::Parameters& parameters = object.ellipsoid.parameters;
+  message.mutable_parameters()->Add(parameters.begin(), parameters.end());
+  return message;
+}
+
+FactorGraph from_message(const msg::FactorGraph& message, const SitePrior& prior) {
+  FactorGraph graph;
+  graph.rig = from_message(message.rig());
+  graph.noise = read_noise(message.noise());
+  graph.full_rotation = prior.full_rotation;
+  for (const auto& keyframe : message.keyframes()) {
+    graph.keyframes.push_back({from_message(keyframe.map_from_body()),
+                               from_message(keyframe.previous_from_body()), keyframe.after_loss()});
+  }
+  for (const auto& feature : message.features()) graph.features.push_back(read_feature(feature));
+  for (const msg::ObjectEstimate& estimate : message.objects()) {
+    Object object = prior.map.objects.contains(estimate.id())
+                        ? prior.mapped_object(estimate.id())
+                        : prior.new_object(estimate.label(), {});
+    object.ellipsoid = Ellipsoid::from_values(estimate.parameters());
+    graph.objects.emplace(estimate.id(), std::move(object));
+  }
+  for (const msg::BoxObservation& box : message.boxes()) {
+    graph.objects.at(box.object()).boxes.push_back(from_message(box));
+  }
+  return graph;
+}
+
+msg::FactorGraph to_message(const FactorGraph& graph, const std::vector<int>& features) {
+  msg::FactorGraph message;
+  *message.mutable_rig() = to_message(graph.rig);
+  write_noise(graph.noise, *message.mutable_noise());
+  for (const Keyframe& keyframe : graph.keyframes) {
+    auto& added = *message.add_keyframes();
+    *added.mutable_map_from_body() = to_message(keyframe.map_from_body);
+    *added.mutable_previous_from_body() = to_message(keyframe.previous_from_body);
+    added.set_after_loss(keyframe.after_loss);
+  }
+  for (const int feature : features) {
+    write_feature(graph.features[feature], *message.add_features());
+  }
+  for (const auto& [id, object] : graph.objects) {
+    *message.add_objects() = to_message(id, object);
+    for (const BoxObservation& box : object.boxes) *message.add_boxes() = to_message(id, box);
+  }
+  return message;
+}
+
+}  // namespace cairn

@@ -1,0 +1,94 @@
+#include "nodes/model/map_messages.h"
+
+#include <stdexcept>
+
+namespace cairn {
+namespace {
+
+MapObject read_map_object(const msg::MapObject& message) {
+  const int size = message.mean_size();
+  if ((size != Ellipsoid::kUprightSize && size != Ellipsoid::kSize) ||
+      message.covariance_root_size() != size * (size + 1) / 2 ||
+      message.centre_covariance_size() != 6) {
+    throw std::runtime_error("map object " + std::to_string(message.id()) + " is incomplete");
+  }
+  MapObject object{
+      .label = message.label(),
+      .estimate = Ellipsoid::from_values(message.estimate()),
+      .prior = {Ellipsoid::from_values(message.mean()), Eigen::MatrixXd::Zero(size, size)},
+      .deployments_seen = static_cast<int>(message.deployments_seen()),
+      .last_deployment = static_cast<int>(message.last_deployment()),
+      .observations = static_cast<int>(message.observations())};
+  for (int row = 0, next = 0; row < size; ++row) {
+    for (int column = 0; column <= row; ++column) {
+      object.prior.covariance_root(row, column) = message.covariance_root(next++);
+    }
+  }
+  for (int first = 0, next = 0; first < 3; ++first) {
+    for (int second = first; second < 3; ++second) {
+      object.centre_covariance(first, second) = object.centre_covariance(second, first) =
+          message.centre_covariance(next++);
+    }
+  }
+  return object;
+}
+
+void write_map_object(const MapObject& object, msg::MapObject& message) {
+  message.set_label(object.label);
+  for (int row = 0; row < object.prior.covariance_root.rows(); ++row) {
+    message.add_estimate(static_cast<float>(object.estimate.parameters[row]));
+    message.add_mean(static_cast<float>(object.prior.mean.parameters[row]));
+    for (int column = 0; column <= row; ++column) {
+      message.add_covariance_root(static_cast<float>(object.prior.covariance_root(row, column)));
+    }
+  }
+  for (int row = 0; row < 3; ++row) {
+    for (int column = row; column < 3; ++column) {
+      message.add_centre_covariance(static_cast<float>(object.centre_covariance(row, column)));
+    }
+  }
+  message.set_deployments_seen(object.deployments_seen);
+  message.set_last_deployment(object.last_deployment);
+  message.set_observations(object.observations);
+}
+
+}  // namespace
+
+LongTermMap from_message(const msg::LongTermMap& message) {
+  LongTermMap map;
+  map.deployments = static_cast<int>(message.deployments());
+  map.next_id = message.next_id();
+  for (const msg::MapObject& object : message.objects()) {
+    map.objects.emplace(object.id(), read_map_object(object));
+  }
+  return map;
+}
+
+msg::LongTermMap to_message(const LongTermMap& map) {
+  msg::LongTermMap message;
+  message.set_deployments(map.deployments);
+  message.set_next_id(map.next_id);
+  for (const auto& [id, object] : map.objects) {
+    msg::MapObject& added = *message.add_objects();
+    added.set_id(id);
+    write_map_object(object, added);
+  }
+  return message;
+}
+
+SitePrior from_message(const msg::SitePrior& message) {
+  SitePrior prior;
+  for (const msg::ClassPrior& shape : message.classes()) {
+    if (shape.extents_m_size() != 3 || shape.sigmas_m_size() != 3) {
+      throw std::runtime_error("the prior of class " + shape.label() + " is incomplete");
+    }
+    prior.classes[shape.label()] = {Eigen::Vector3d::Map(shape.extents_m().data()),
+                                    Eigen::Vector3d::Map(shape.sigmas_m().data())};
+  }
+  prior.map = from_message(message.map());
+  prior.map_from_start = from_message(message.map_from_start());
+  prior.full_rotation = message.full_rotation();
+  return prior;
+}
+
+}  // namespace cairn

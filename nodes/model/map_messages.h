@@ -1,0 +1,13 @@
+#pragma once
+
+#include "nodes/model/site_prior.h"
+#include "schemas/long_term_map.pb.h"
+
+namespace cairn {
+
+LongTermMap from_message(const msg::LongTermMap& message);
+msg::LongTermMap to_message(const LongTermMap& map);
+
+SitePrior from_message(const msg::SitePrior& message);
+
+}  // namespace cairn

@@ -1,0 +1,20 @@
+#pragma once
+
+namespace cairn {
+
+/// Standard deviations of the measurements. They are wider than the scatter that one sees, because
+/// errors persist from frame to frame while the factors treat them as independent.
+struct NoiseModel {
+  double pixel_sigma_px = 1.0;
+  double disparity_sigma_px = 0.5;
+  /// An edge's sigma is `box_sigma_px` plus this share of the box's size across that edge.
+  double box_sigma_px = 1.5;
+  double box_sigma_share = 0.04;
+  /// Multiplies the sigma of a cut edge where the ellipsoid reaches beyond it.
+  double border_inflation = 1000;
+  /// Odometry errors are random walks: these are their sigmas after one metre.
+  double odometry_sigma_share = 0.01;
+  double odometry_drift_rad_per_m = 0.0005;
+};
+
+}  // namespace cairn

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "nodes/model/factor_graph.h"
+
+namespace cairn {
+
+/// The 99% point of the chi-square distribution with three degrees of freedom.
+constexpr double kSameObjectGate = 11.3;
+
+/// The covariance of an object's centre if the poses were exact.
+Eigen::Matrix3d centre_covariance_given_poses(FactorGraph& graph, ObjectId id);
+
+/// The squared Mahalanobis distance between two estimates of one object, whose centres differ by
+/// `covariance` and by what the misfit between an ellipsoid and a real shape adds. Unlike a fixed
+/// distance, this keeps neighbouring trees apart and the two ends of a car together.
+double squared_object_distance(const Ellipsoid& a, const Ellipsoid& b,
+                               const Eigen::Matrix3d& covariance);
+
+/// Two boxes in one image show two objects, unless the detector doubled one.
+bool seen_side_by_side(const Object& a, const Object& b);
+
+}  // namespace cairn

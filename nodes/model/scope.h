@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "nodes/model/factor_graph.h"
+
+namespace cairn {
+
+/// The part of a factor graph that one adjustment works on.
+struct Scope {
+  /// Poses from `first_free` up to but not including `end_free` vary. All others are constant.
+  int first_free = 1;
+  int end_free = 1;
+  /// Observations of features before this keyframe are left out.
+  int first_observing = 0;
+  std::vector<int> features{};
+  /// These vary, and bring their boxes and priors.
+  std::vector<ObjectId> objects{};
+  /// The keyframes whose motion from the one before gets a visual odometry factor.
+  std::vector<int> motions{};
+  bool shape_priors = true;
+};
+
+/// The free keyframes that share too few of the scope's features with the one before, so that
+/// only odometry can hold them.
+std::vector<int> motions_without_features(const FactorGraph& graph, const Scope& scope);
+
+/// The objects with at least `min_boxes` boxes from `first_keyframe` on.
+std::vector<ObjectId> objects_observed_since(const FactorGraph& graph, int first_keyframe,
+                                             int min_boxes);
+
+}  // namespace cairn

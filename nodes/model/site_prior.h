@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "nodes/model/factor_graph.h"
+
+namespace cairn {
+
+/// One object of the long-term map.
+struct MapObject {
+  std::string label;
+  Ellipsoid estimate;   ///< With the shape prior.
+  LongTermPrior prior;  ///< Without it.
+  /// Of the estimate's centre, with the errors that deployments share.
+  Eigen::Matrix3d centre_covariance = Eigen::Matrix3d::Zero();
+  int deployments_seen = 0;
+  int last_deployment = 0;
+  int observations = 0;
+};
+
+struct LongTermMap {
+  int deployments = 0;
+  ObjectId next_id = 0;
+  std::map<ObjectId, MapObject> objects;
+};
+
+/// All that is known before a deployment.
+struct SitePrior {
+  std::map<std::string, ShapePrior> classes;
+  LongTermMap map;
+  Pose map_from_start = Pose::Identity();
+  bool full_rotation = false;
+
+  /// A variable for a new object, with its class's shape prior.
+  [[nodiscard]] Object new_object(const std::string& label, const Ellipsoid& ellipsoid) const;
+  /// A variable for an object of the long-term map, with both its priors.
+  [[nodiscard]] Object mapped_object(ObjectId id) const;
+};
+
+}  // namespace cairn

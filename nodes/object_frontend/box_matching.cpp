@@ -1,0 +1,60 @@
+#include "nodes/object_frontend/box_matching.h"
+
+#include <algorithm>
+#include <iterator>
+#include <tuple>
+
+namespace cairn {
+namespace {
+
+/// Widens thin boxes, which a few pixels of error would otherwise part.
+Box padded(const Box& box) {
+  constexpr double kPaddingPx = 3;
+  constexpr double kMinAspect = 0.4;
+  const Eigen::Vector2d sizes = box.sizes();
+  const Eigen::Vector2d half =
+      sizes.cwiseMax(kMinAspect * sizes.maxCoeff()).array() / 2 + kPaddingPx;
+  return {box.center() - half, box.center() + half};
+}
+
+/// Zero for no match.
+double match_score(const Sighting& a, const Sighting& b, const BoxMatchingOptions& options) {
+  if (a.label != b.label || a.camera != b.camera) return 0;
+  const double overlap = intersection_over_union(padded(a.box), padded(b.box));
+  std::vector<std::uint32_t> shared;
+  std::ranges::set_intersection(a.features, b.features, std::back_inserter(shared));
+  // Boxes also hold background, so shared features count as a share of all in the boxes.
+  const double appearance =
+      std::ssize(shared) < options.min_shared_features
+          ? 0
+          : static_cast<double>(shared.size()) /
+                static_cast<double>(a.features.size() + b.features.size() - shared.size());
+  const double score = overlap + appearance;
+  return overlap > 0 && score >= options.min_overlap ? score : 0;
+}
+
+}  // namespace
+
+std::vector<std::optional<std::size_t>> match_boxes(const std::vector<Sighting>& detected,
+                                                    const std::vector<Sighting>& expected,
+                                                    const BoxMatchingOptions& options) {
+  std::vector<std::tuple<double, std::size_t, std::size_t>> pairs;
+  for (std::size_t d = 0; d < detected.size(); ++d) {
+    for (std::size_t e = 0; e < expected.size(); ++e) {
+      const double score = match_score(detected[d], expected[e], options);
+      if (score > 0) pairs.emplace_back(-score, d, e);
+    }
+  }
+  std::ranges::sort(pairs);
+
+  std::vector<std::optional<std::size_t>> matches(detected.size());
+  std::vector<bool> taken(expected.size());
+  for (const auto& [score, d, e] : pairs) {
+    if (matches[d] || taken[e]) continue;
+    matches[d] = e;
+    taken[e] = true;
+  }
+  return matches;
+}
+
+}  // namespace cairn

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "nodes/model/box.h"
+
+namespace cairn {
+
+/// A box as detected, or as an object is expected to appear.
+struct Sighting {
+  std::string label;
+  int camera = 0;
+  Box box;
+  std::vector<std::uint32_t> features{};  ///< The tracks inside the box, in ascending order.
+};
+
+struct BoxMatchingOptions {
+  int min_shared_features = 3;
+  double min_overlap = 0.3;
+};
+
+/// For each detection, the expected sighting that it continues. They match by the features that
+/// they share or, where there are too few (a thin post, no images), by their overlap. The best
+/// pairs are taken first, and each expectation once.
+std::vector<std::optional<std::size_t>> match_boxes(const std::vector<Sighting>& detected,
+                                                    const std::vector<Sighting>& expected,
+                                                    const BoxMatchingOptions& options);
+
+}  // namespace cairn

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "engine/node.h"
+
+namespace cairn {
+
+/// `object_frontend`: takes `features`, `detections`, the `prior` and the optimiser's delayed
+/// `estimate`; gives `objects`, the boxes with the objects that they show.
+///
+/// Too many false objects: raise `min_observations` or lower `max_error_per_box`. Duplicates after
+/// long drives: raise `drift_share`.
+NodeType object_frontend_node_type();
+
+}  // namespace cairn

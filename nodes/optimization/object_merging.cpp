@@ -1,0 +1,45 @@
+#include "nodes/optimization/object_merging.h"
+
+#include <algorithm>
+#include <set>
+#include <tuple>
+
+#include "nodes/model/object_gate.h"
+
+namespace cairn {
+
+int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m) {
+  std::map<ObjectId, Eigen::Matrix3d> covariances;
+  for (const auto& [id, object] : graph.objects) {
+    covariances[id] = centre_covariance_given_poses(graph, id);
+  }
+
+  const Eigen::Matrix3d drift = drift_sigma_m * drift_sigma_m * Eigen::Matrix3d::Identity();
+  std::vector<std::tuple<double, ObjectId, ObjectId>> pairs;
+  for (const auto& [newer_id, newer] : graph.objects) {
+    // An object of the long-term map keeps its id.
+    if (newer.long_term) continue;
+    for (const auto& [older_id, older] : graph.objects) {
+      if (older_id >= newer_id) break;
+      if (older.label != newer.label) continue;
+      const double distance = squared_object_distance(
+          older.ellipsoid, newer.ellipsoid, covariances[older_id] + covariances[newer_id] + drift);
+      if (distance < kSameObjectGate && !seen_side_by_side(older, newer)) {
+        pairs.emplace_back(distance, older_id, newer_id);
+      }
+    }
+  }
+
+  std::ranges::sort(pairs);
+  std::set<ObjectId> merged;
+  for (const auto& [distance, older_id, newer_id] : pairs) {
+    if (merged.contains(older_id) || merged.contains(newer_id)) continue;
+    merged.insert({older_id, newer_id});
+    Object& older = graph.objects.at(older_id);
+    for (const BoxObservation& box : graph.objects.at(newer_id).boxes) older.add_box(box);
+    graph.objects.erase(newer_id);
+  }
+  return static_cast<int>(merged.size() / 2);
+}
+
+}  // namespace cairn

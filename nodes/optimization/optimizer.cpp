@@ -1,0 +1,122 @@
+#include "nodes/optimization/optimizer.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "nodes/optimization/object_merging.h"
+
+namespace cairn {
+
+Optimizer::Optimizer(const OptimizerOptions& options, SitePrior prior, Rig rig)
+    : options_(options), prior_(std::move(prior)), ledger_(options.max_track_keyframes) {
+  graph_.rig = std::move(rig);
+  graph_.noise = static_cast<const NoiseModel&>(options);
+  graph_.full_rotation = prior_.full_rotation;
+  if (!options.shape_priors) prior_.classes.clear();
+}
+
+bool Optimizer::add_keyframe(const KeyframeInput& input) {
+  extend_trajectory(input);
+  ledger_.add(graph_, options_.visual_features ? input.features : std::vector<TrackObservation>{});
+  add_objects(input);
+
+  const int keyframes = graph_.keyframe_count();
+  const bool local_is_due = keyframes % options_.local_interval == 0;
+  const bool global_is_due = keyframes % options_.global_interval == 0;
+  if (local_is_due) adjust_locally();
+  if (global_is_due) adjust_globally(first_pose_of_global_adjustment());
+  return local_is_due || global_is_due;
+}
+
+std::vector<int> Optimizer::refine() {
+  const auto merge = [&] {
+    const int merged = merge_duplicate_objects(graph_, options_.merge_drift_m);
+    merges_ += merged;
+    return merged > 0;
+  };
+  std::vector<int> features;
+  do {
+    // Merging is settled on the cheap model first, so the full one rarely runs twice.
+    do {
+      adjust_globally(1);
+    } while (merge());
+    features = adjust_with_features(1, options_.final_features, {.outliers = options_});
+  } while (merge());
+  return features;
+}
+
+Pose Optimizer::map_from_odom() const {
+  return graph_.keyframes.back().map_from_body * odom_from_latest_.inverse();
+}
+
+void Optimizer::extend_trajectory(const KeyframeInput& input) {
+  const Pose motion = odom_from_latest_.inverse() * input.odom_from_body;
+  const Pose& map_from_previous =
+      graph_.keyframes.empty() ? prior_.map_from_start : graph_.keyframes.back().map_from_body;
+  graph_.keyframes.push_back({normalized(map_from_previous * motion), motion, input.after_loss});
+  odom_from_latest_ = input.odom_from_body;
+}
+
+void Optimizer::add_objects(const KeyframeInput& input) {
+  const Pose& map_from_body = graph_.keyframes.back().map_from_body;
+  for (const auto& [id, object] : input.new_objects) {
+    graph_.objects.emplace(id, prior_.new_object(object.label, map_from_body * object.ellipsoid));
+  }
+  for (const auto& [id, box] : input.boxes) {
+    if (!graph_.objects.contains(id)) graph_.objects.emplace(id, prior_.mapped_object(id));
+    graph_.objects.at(id).add_box(box);
+  }
+}
+
+void Optimizer::adjust_locally() {
+  const int first_free = std::max(graph_.keyframe_count() - options_.local_window, 1);
+  adjust_with_features(first_free, options_.local_features,
+                       {.first = {.function_tolerance = 1e-3, .max_iterations = 1},
+                        .second = {.function_tolerance = 1e-3, .max_iterations = 2},
+                        .outliers = options_});
+}
+
+void Optimizer::adjust_globally(int first_free) {
+  Scope scope{.first_free = first_free, .end_free = graph_.keyframe_count()};
+  scope.objects = objects_observed_since(graph_, first_free - 1, 1);
+  if (scope.objects.empty()) return;
+  scope.motions.resize(scope.end_free - first_free);
+  std::iota(scope.motions.begin(), scope.motions.end(), first_free);
+  latest_outliers_ = adjust_in_two_phases(graph_, scope, {.outliers = options_}).outliers;
+}
+
+std::vector<int> Optimizer::adjust_with_features(int first_free, int features_per_keyframe,
+                                                 const TwoPhaseOptions& phases) {
+  Scope scope{.first_free = first_free,
+              .end_free = graph_.keyframe_count(),
+              .first_observing = std::max(first_free - options_.local_constant_poses, 0)};
+  scope.features = ledger_.select(graph_, scope.first_observing, scope.end_free,
+                                  {options_.min_feature_keyframes, features_per_keyframe});
+  scope.objects = objects_observed_since(graph_, scope.first_observing,
+                                         first_free == 1 ? 1 : options_.min_object_boxes);
+  scope.motions = motions_without_features(graph_, scope);
+  latest_outliers_ = adjust_in_two_phases(graph_, scope, phases).outliers;
+
+  // Where features held the motion, the result is the new visual odometry measurement.
+  for (int keyframe = first_free; keyframe < scope.end_free; ++keyframe) {
+    if (std::ranges::binary_search(scope.motions, keyframe)) continue;
+    graph_.keyframes[keyframe].previous_from_body =
+        graph_.keyframes[keyframe - 1].map_from_body.inverse() *
+        graph_.keyframes[keyframe].map_from_body;
+    graph_.keyframes[keyframe].after_loss = false;
+  }
+  return scope.features;
+}
+
+/// The whole trajectory is adjusted each time it has grown by a quarter, and otherwise its latest
+/// span, so that the cost per keyframe does not grow with the deployment.
+int Optimizer::first_pose_of_global_adjustment() {
+  const int keyframes = graph_.keyframe_count();
+  if (4 * keyframes < 5 * keyframes_at_whole_adjustment_) {
+    return std::max(keyframes - options_.global_span, 1);
+  }
+  keyframes_at_whole_adjustment_ = keyframes;
+  return 1;
+}
+
+}  // namespace cairn

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <vector>
+
+#include "nodes/model/site_prior.h"
+#include "nodes/model/two_phase.h"
+#include "nodes/optimization/feature_ledger.h"
+
+namespace cairn {
+
+struct OptimizerOptions : NoiseModel, OutlierRules {
+  bool visual_features = true;
+  bool shape_priors = true;
+
+  int local_interval = 5;
+  int local_window = 7;
+  int local_constant_poses = 2;
+  int local_features = 60;
+  int min_feature_keyframes = 3;
+  int min_object_boxes = 5;
+  int max_track_keyframes = 40;
+
+  int global_interval = 20;
+  int global_span = 200;
+
+  int final_features = 150;
+  double merge_drift_m = 0.2;
+};
+
+struct KeyframeInput {
+  Pose odom_from_body = Pose::Identity();
+  bool after_loss = false;
+  std::vector<TrackObservation> features{};
+  std::map<ObjectId, Object> new_objects{};  ///< Their ellipsoids are in this keyframe's frame.
+  std::vector<std::pair<ObjectId, BoxObservation>> boxes{};
+};
+
+/// The back end: builds the factor graph keyframe by keyframe, adjusts it locally and globally on
+/// the way, and refines it after the deployment.
+class Optimizer {
+ public:
+  Optimizer(const OptimizerOptions& options, SitePrior prior, Rig rig);
+
+  /// Returns whether an adjustment ran.
+  bool add_keyframe(const KeyframeInput& input);
+
+  /// The final refinement and object merging. Returns the features that it used.
+  std::vector<int> refine();
+
+  [[nodiscard]] const FactorGraph& graph() const { return graph_; }
+  [[nodiscard]] Pose map_from_odom() const;
+  [[nodiscard]] int latest_outliers() const { return latest_outliers_; }
+  [[nodiscard]] int merges() const { return merges_; }
+
+ private:
+  void extend_trajectory(const KeyframeInput& input);
+  void add_objects(const KeyframeInput& input);
+
+  void adjust_locally();
+  void adjust_globally(int first_free);
+  std::vector<int> adjust_with_features(int first_free, int features_per_keyframe,
+                                        const TwoPhaseOptions& phases);
+  [[nodiscard]] int first_pose_of_global_adjustment();
+
+  OptimizerOptions options_;
+  SitePrior prior_;
+  FactorGraph graph_;
+  FeatureLedger ledger_;
+  Pose odom_from_latest_ = Pose::Identity();
+  int keyframes_at_whole_adjustment_ = 0;
+  int latest_outliers_ = 0;
+  int merges_ = 0;
+};
+
+}  // namespace cairn
