@@ -46,8 +46,8 @@ std::string make_chunk(const std::string& type_and_data) {
 }
 
 bool inflate_image_data(std::string_view chunks, std::string& filtered) {
-  std::string stream;
-  stream.reserve(chunks.size());
+  thread_local std::string stream;
+  stream.clear();
   for (auto chunk = take_chunk(chunks); !chunk.empty(); chunk = take_chunk(chunks)) {
     if (chunk.starts_with("IDAT")) stream += chunk.substr(4);
   }
@@ -103,7 +103,9 @@ std::optional<GreyImage> try_decode_grey8_png(std::string_view file_bytes) {
     return std::nullopt;
   }
   GreyImage image = make_grey_image(big_endian(header.substr(4)), big_endian(header.substr(8)));
-  std::string filtered(image.pixels.size() + image.height, '\0');
+  // Scratch buffers are kept between images: fresh pages cost more than the decoding itself.
+  thread_local std::string filtered;
+  filtered.resize(image.pixels.size() + image.height);
   if (!inflate_image_data(chunks, filtered)) return std::nullopt;
 
   const std::size_t width = image.width;
