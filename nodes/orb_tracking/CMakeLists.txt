@@ -1,7 +1,7 @@
 cairn_add_library(orb_tracking
   SOURCES
-    fast_corners.cpp localization.cpp orb_descriptor.cpp orb_features.cpp orb_tracker.cpp
-    orb_tracker_node.cpp patch.cpp pose_solver.cpp pyramid.cpp stereo_search.cpp
+    disparity_offset.cpp fast_corners.cpp localization.cpp orb_descriptor.cpp orb_features.cpp
+    orb_tracker.cpp orb_tracker_node.cpp patch.cpp pose_solver.cpp pyramid.cpp stereo_search.cpp
     surface_alignment.cpp track.cpp track_seeding.cpp
   PUBLIC cairn_model
   PRIVATE fmt::fmt)

@@ -25,6 +25,7 @@ TrackedFrame OrbTracker::track(std::int64_t t_ns, const GreyView& left, const Gr
     motion_.observe(t_ns, odom_from_camera);
     frame.is_keyframe = needs_keyframe(frame.odom_from_body, found.inliers);
     if (frame.is_keyframe) {
+      if (options_.estimate_disparity_offset) refine_disparity_offset(found);
       keep_sighted_tracks(found);
       seeder_.replenish(camera_, odom_from_camera, images_, features.corners(), tracks_);
     }
@@ -49,6 +50,20 @@ bool OrbTracker::needs_keyframe(const Pose& odom_from_body, int inliers) const {
   return motion.translation().norm() >= options_.keyframe_distance_m ||
          rotation_angle(motion) >= options_.keyframe_angle_rad ||
          inliers < options_.keyframe_track_share * static_cast<double>(tracks_.size());
+}
+
+void OrbTracker::refine_disparity_offset(const Localization& found) {
+  std::vector<StereoStep> steps;
+  for (std::size_t i = 0; i < tracks_.size(); ++i) {
+    const Sighting& before = tracks_[i].latest();
+    const std::optional<Sighting>& after = found.sightings[i];
+    if (before.right && after && after->right) {
+      steps.push_back({before.measurement(), after->measurement()});
+    }
+  }
+  const Pose odom_from_before = keyframe_from_odom_.inverse() * camera_.left.body_from_camera;
+  offset_.add(camera_, found.camera_from_odom * odom_from_before, steps);
+  camera_.disparity_offset_px = offset_.offset_px();
 }
 
 void OrbTracker::keep_sighted_tracks(const Localization& found) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "nodes/orb_tracking/disparity_offset.h"
 #include "nodes/orb_tracking/localization.h"
 #include "nodes/orb_tracking/motion_model.h"
 #include "nodes/orb_tracking/track_seeding.h"
@@ -17,6 +18,7 @@ struct OrbTrackerOptions {
   double keyframe_distance_m = 0.2;
   double keyframe_angle_rad = 0.1;
   double keyframe_track_share = 0.6;
+  bool estimate_disparity_offset = true;
 };
 
 struct TrackedFrame {
@@ -43,8 +45,12 @@ class OrbTracker {
   /// What the latest keyframe saw, in ascending order of id.
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
 
+  /// What to add to the disparities of `tracks`.
+  [[nodiscard]] double disparity_offset_px() const { return camera_.disparity_offset_px; }
+
  private:
   [[nodiscard]] bool needs_keyframe(const Pose& odom_from_body, int inliers) const;
+  void refine_disparity_offset(const Localization& found);
   void keep_sighted_tracks(const Localization& found);
   /// Replaces all tracks, unless the frame is too poor to start from.
   bool start_afresh(const Pose& odom_from_camera, const OrbFeatures& features);
@@ -53,6 +59,7 @@ class OrbTracker {
   StereoCamera camera_;
   MotionModel motion_;
   TrackSeeder seeder_;
+  DisparityOffsetEstimator offset_;
   StereoPyramid images_;
   std::vector<Track> tracks_;
   std::uint32_t keyframes_ = 0;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "nodes/orb_tracking/orb_tracker.h"
 #include "schemas/features.pb.h"
@@ -13,6 +14,7 @@ namespace cairn {
 namespace {
 
 constexpr int kMinImageSidePx = 96;
+constexpr double kNotableOffsetPx = 0.1;
 
 StereoCamera stereo_camera_of(const Rig& rig) {
   if (rig.size() != 2) {
@@ -75,7 +77,7 @@ void add_observation(std::uint32_t track, const Alignment& seen, msg::CameraFeat
   features.add_scale(static_cast<float>(std::max(1.0, magnification)));
 }
 
-msg::Keyframe keyframe_message(const TrackedFrame& frame, const std::vector<Track>& tracks,
+msg::Keyframe keyframe_message(const TrackedFrame& frame, const OrbTracker& tracker,
                                const msg::Rig& rig) {
   msg::Keyframe message;
   message.set_id(frame.keyframe);
@@ -84,10 +86,13 @@ msg::Keyframe keyframe_message(const TrackedFrame& frame, const std::vector<Trac
   message.set_after_loss(frame.lost);
   msg::CameraFeatures& left = *message.add_features();
   msg::CameraFeatures& right = *message.add_features();
-  for (const Track& track : tracks) {
+  for (const Track& track : tracker.tracks()) {
     const Sighting& sighting = track.latest();
     add_observation(track.id(), sighting.left, left);
-    if (sighting.right) add_observation(track.id(), *sighting.right, right);
+    if (!sighting.right) continue;
+    Alignment corrected = *sighting.right;
+    corrected.pixel.x() -= tracker.disparity_offset_px();
+    add_observation(track.id(), corrected, right);
   }
   return message;
 }
@@ -111,7 +116,7 @@ class OrbTrackerNode : public Node {
                                                  grey_view_of(*frame, 1, camera_.left));
     tick.write(kOdometry, odometry_message(tracked));
     if (tracked.is_keyframe) {
-      tick.write(kKeyframes, keyframe_message(tracked, tracker_->tracks(), frame->rig()));
+      tick.write(kKeyframes, keyframe_message(tracked, *tracker_, frame->rig()));
     }
     tick.count("keyframes", tracked.is_keyframe ? 1 : 0);
     tick.count("lost_frames", tracked.lost ? 1 : 0);
@@ -120,6 +125,10 @@ class OrbTrackerNode : public Node {
   }
 
   void finish(Tick& tick) override {
+    if (tracker_ && std::abs(tracker_->disparity_offset_px()) > kNotableOffsetPx) {
+      tick.summarize(fmt::format("disparities were corrected by {:+.2f} px for calibration error",
+                                 tracker_->disparity_offset_px()));
+    }
     if (lost_frames_ == 0) return;
     tick.warn(fmt::format("tracking was lost in {} of {} frames; their poses are guesses",
                           lost_frames_, frames_));
@@ -150,8 +159,9 @@ NodeType orb_tracker_node_type() {
       .add("keyframe_angle_rad", &Options::keyframe_angle_rad,
            "make a keyframe after turning this far", {.min = 0, .unit = "rad"})
       .add("keyframe_track_share", &Options::keyframe_track_share,
-           "make a keyframe when less than this share of the tracks is found",
-           {.min = 0, .max = 1});
+           "make a keyframe when less than this share of the tracks is found", {.min = 0, .max = 1})
+      .add("estimate_disparity_offset", &Options::estimate_disparity_offset,
+           "find and remove a constant error in the disparities, from motion");
   return with_options<OrbTrackerNode>(
       {.name = "orb_tracker",
        .help = "Follows ORB features through stereo frames, and gives odometry and keyframes.",

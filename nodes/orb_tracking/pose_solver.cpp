@@ -36,9 +36,7 @@ Pose minimize_reprojection(const StereoCamera& camera, Pose camera_from_odom,
       if (!StereoCamera::in_front(point)) continue;
       const Eigen::Vector3d residual = camera.project(point) - match.measured;
       const double weight = 1 / (1 + residual.dot(match.information * residual) / width_squared);
-      const Eigen::Matrix3d by_direction = camera.project_jacobian(point).transpose();
-      Eigen::Matrix<double, 6, 3> transposed;
-      transposed << by_direction * point.inverse_depth, skew(point.direction) * by_direction;
+      const Eigen::Matrix<double, 6, 3> transposed = camera.motion_jacobian(point).transpose();
       const Eigen::Matrix<double, 6, 3> weighted = transposed * (weight * match.information);
       hessian.noalias() += weighted * transposed.transpose();
       gradient.noalias() += weighted * residual;

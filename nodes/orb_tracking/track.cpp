@@ -12,13 +12,13 @@ namespace {
 constexpr double kMinCorrelation = 0.9;
 constexpr double kMaxPixelSigmaPx = 0.8;
 constexpr double kMaxRowErrorPx = 1.5;
-constexpr double kMinDisparityPx = -0.5;
+constexpr double kMinDisparityPx = -1;
 constexpr double kMaxDisparityShareOfWidth = 0.15;
 constexpr int kMaxVerifiedBits = 80;
-constexpr double kMaxStretch = 1.6;
+constexpr double kMaxStretch = 1.4;
 // What the images' noise does not explain: calibration, curved surfaces, the anchor's pose.
 constexpr double kPixelFloorPx = 0.15;
-constexpr double kDisparityFloorPx = 0.1;
+constexpr double kDisparityFloorPx = 0.15;
 constexpr double kDepthDriftShare = 0.002;
 
 bool is_sharp(const Alignment& alignment) {
@@ -48,11 +48,6 @@ double disparity_variance(const Alignment& right) {
   return right.covariance(0, 0) + kDisparityFloorPx * kDisparityFloorPx;
 }
 
-Eigen::Vector3d measurement(const Sighting& sighting) {
-  const Eigen::Vector2d& left = sighting.left.pixel;
-  return {left.x(), left.y(), sighting.right ? left.x() - sighting.right->pixel.x() : 0};
-}
-
 Eigen::Matrix3d measurement_information(const Sighting& sighting) {
   const Eigen::Matrix2d floor = kPixelFloorPx * kPixelFloorPx * Eigen::Matrix2d::Identity();
   Eigen::Matrix3d information = Eigen::Matrix3d::Zero();
@@ -77,8 +72,7 @@ std::optional<Track> Track::start(std::uint32_t id, const StereoCamera& camera,
   const Eigen::Vector2d pixel = fine_from_coarse(corner);
   const std::optional<Patch> patch = Patch::cut(images.left.fine(), pixel);
   if (!patch) return std::nullopt;
-  const double per_px = 1 / camera.disparity_at_1m_px();
-  const Surface guess{camera.left.ray(pixel), *rough * per_px, Slant{}};
+  const Surface guess{camera.left.ray(pixel), camera.inverse_depth(*rough), Slant{}};
   const std::optional<Alignment> right =
       align_surface(*patch, guess, camera.left, camera.right_from_left(), images.right.fine(),
                     pixel - Eigen::Vector2d(*rough, 0));
@@ -89,8 +83,9 @@ std::optional<Track> Track::start(std::uint32_t id, const StereoCamera& camera,
   Track track;
   track.id_ = id;
   track.odom_from_anchor_ = odom_from_camera;
-  track.surface_ = {guess.ray, (pixel.x() - right->pixel.x()) * per_px, right->slant};
-  track.inverse_depth_variance_ = disparity_variance(*right) * per_px * per_px;
+  track.surface_ = {guess.ray, camera.inverse_depth(pixel.x() - right->pixel.x()), right->slant};
+  track.inverse_depth_variance_ =
+      disparity_variance(*right) / std::pow(camera.disparity_at_1m_px(), 2);
   const Alignment left{pixel, right->covariance, right->slant, Eigen::Matrix2d::Identity(), 1};
   track.latest_ = {left, right, descriptor};
   track.patch_ = *patch;
@@ -118,31 +113,25 @@ std::optional<Sighting> Track::find(const StereoCamera& camera, const Pose& came
   return Sighting{*left, right, *descriptor};
 }
 
-Eigen::Vector3d Track::depth_jacobian(const StereoCamera& camera,
-                                      const Pose& camera_from_anchor) const {
-  const FarPoint point = camera_from_anchor * point_in_anchor();
-  return camera.project_jacobian(point) * camera_from_anchor.translation() +
-         Eigen::Vector3d(0, 0, camera.disparity_at_1m_px() / point.direction.z());
-}
-
 PointMatch Track::match(const StereoCamera& camera, const Pose& camera_from_odom,
                         const Sighting& sighting) const {
   // The depth is marginalised out: a residual that another depth would explain counts less.
-  const Eigen::Vector3d jacobian = depth_jacobian(camera, camera_from_odom * odom_from_anchor_);
+  const Eigen::Vector3d jacobian =
+      camera.depth_jacobian(camera_from_odom * odom_from_anchor_, point_in_anchor());
   const Eigen::Matrix3d information = measurement_information(sighting);
   const Eigen::Vector3d weighted = information * jacobian;
   const double depth_information = 1 / inverse_depth_variance_ + jacobian.dot(weighted);
-  return {point_in_odom(), measurement(sighting),
+  return {point_in_odom(), sighting.measurement(),
           information - weighted * weighted.transpose() / depth_information};
 }
 
 void Track::update(const StereoCamera& camera, const Pose& camera_from_odom,
                    const StereoPyramid& images, const Sighting& sighting) {
   const Pose camera_from_anchor = camera_from_odom * odom_from_anchor_;
-  const Eigen::Vector3d jacobian = depth_jacobian(camera, camera_from_anchor);
+  const Eigen::Vector3d jacobian = camera.depth_jacobian(camera_from_anchor, point_in_anchor());
   const Eigen::Vector3d weighted = measurement_information(sighting) * jacobian;
   const Eigen::Vector3d innovation =
-      measurement(sighting) - camera.project(camera_from_anchor * point_in_anchor());
+      sighting.measurement() - camera.project(camera_from_anchor * point_in_anchor());
   inverse_depth_variance_ = 1 / (1 / inverse_depth_variance_ + jacobian.dot(weighted));
   surface_.inverse_depth += inverse_depth_variance_ * weighted.dot(innovation);
   inverse_depth_variance_ += std::pow(kDepthDriftShare * surface_.inverse_depth, 2);

@@ -14,6 +14,11 @@ struct Sighting {
   Alignment left;
   std::optional<Alignment> right;
   OrbDescriptor descriptor;
+
+  /// (u, v, disparity); the disparity is 0 without a stereo match.
+  [[nodiscard]] Eigen::Vector3d measurement() const {
+    return {left.pixel.x(), left.pixel.y(), right ? left.pixel.x() - right->pixel.x() : 0};
+  }
 };
 
 /// One point of the scene. It is always measured against the patch of its anchor frame, never
@@ -48,9 +53,6 @@ class Track {
   Track() = default;
 
   [[nodiscard]] FarPoint point_in_anchor() const { return {surface_.ray, surface_.inverse_depth}; }
-  /// The derivative of (u, v, disparity) by the inverse depth.
-  [[nodiscard]] Eigen::Vector3d depth_jacobian(const StereoCamera& camera,
-                                               const Pose& camera_from_anchor) const;
   void move_anchor(const StereoCamera& camera, const Pose& camera_from_odom, const GreyView& image);
 
   std::uint32_t id_ = 0;
