@@ -16,8 +16,12 @@ struct SimulateRequest {
 };
 
 void simulate(const SimulateRequest& request) {
-  if (std::filesystem::exists(request.output) && !std::filesystem::is_empty(request.output)) {
-    throw InputError(request.output.string() + " is not empty; remove it or name a new folder");
+  if (request.output.empty()) throw InputError("--output is empty; name a new folder");
+  std::error_code error;
+  if (std::filesystem::exists(request.output, error) &&
+      !std::filesystem::is_empty(request.output, error)) {
+    throw InputError(request.output.string() +
+                     " exists and is no empty folder; remove it or name a new one");
   }
   sim::Options options = request.options;
   for (options.deployment = 1; options.deployment <= request.deployments; ++options.deployment) {

@@ -24,7 +24,8 @@ class Shader {
     }
   }
 
-  [[nodiscard]] float grey(float u, float v, const Hit& hit) const {
+  // Flattened, as the compiler otherwise leaves calls to tiny Eigen kernels in the pixel loop.
+  [[nodiscard, gnu::flatten]] float grey(float u, float v, const Hit& hit) const {
     const Eigen::Vector3f pixel(u, v, 1);
     if (hit.is_sky()) return light_.sky;
     if (hit.viewed == nullptr) {

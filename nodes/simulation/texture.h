@@ -2,7 +2,6 @@
 
 #include <Eigen/Core>
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cstdint>
 #include <vector>
@@ -20,7 +19,7 @@ class Texture {
   [[nodiscard]] float sample(const Eigen::Vector2f& uv, const Eigen::Vector2f& footprint) const {
     const Taps x = taps(uv.x(), footprint.x());
     const Taps y = taps(uv.y(), footprint.y());
-    const auto along_row = [&](std::size_t row) {
+    const auto along_row = [&](int row) {
       const std::uint8_t* texels = &texels_[row * kStride];
       const auto first = static_cast<float>(texels[x.first]);
       return first + x.share * (static_cast<float>(texels[x.second]) - first);
@@ -35,21 +34,21 @@ class Texture {
   static constexpr std::size_t kStride = 2 * kSize;
 
   struct Taps {
-    std::size_t first;
-    std::size_t second;
+    int first;
+    int second;
     float share;
   };
 
   /// Along either axis, the level that is n texels long lies from n to 2n.
   static Taps taps(float position, float footprint) {
-    const auto span = static_cast<unsigned>(std::min(1.6F * footprint, static_cast<float>(kSize)));
-    const std::size_t length = kSize >> (std::bit_width(span | 1U) - 1);
-    // The whole periods that are added make truncation round down.
-    const double at = position * (static_cast<double>(length) / kSize) + (kSize * kSize - 0.5);
-    const auto whole = static_cast<std::int64_t>(at);
-    const auto first = static_cast<std::size_t>(whole);
+    // The largest power of two in the span is its float without the mantissa.
+    const float span = std::max(1.0F, std::min(1.6F * footprint, static_cast<float>(kSize)));
+    const float shrink = 1 / std::bit_cast<float>(std::bit_cast<std::uint32_t>(span) & 0x7f800000U);
+    const auto length = static_cast<int>(shrink * kSize);
+    const float at = position * shrink - 0.5F;
+    const int first = static_cast<int>(at) - static_cast<int>(at < 0);
     return {length + (first & (length - 1)), length + ((first + 1) & (length - 1)),
-            static_cast<float>(at - static_cast<double>(whole))};
+            at - static_cast<float>(first)};
   }
 
   void paint(int seed);

@@ -84,7 +84,7 @@ Eigen::AlignedBox2d View::image_bounds() const {
   return {Eigen::Vector2d(-0.5, -0.5), Eigen::Vector2d(camera_.width - 0.5, camera_.height - 0.5)};
 }
 
-Hit View::trace(float u, float v) const {
+[[gnu::flatten]] Hit View::trace(float u, float v) const {
   Hit hit;
   const float rise = ray_from_pixel_.row(2).dot(Eigen::Vector3f(u, v, 1));
   if (rise < -1e-3F) hit.depth_m = -eye_height_m_ / rise;
