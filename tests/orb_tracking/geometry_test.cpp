@@ -1,0 +1,98 @@
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "nodes/orb_tracking/disparity_offset.h"
+#include "nodes/orb_tracking/pose_solver.h"
+
+namespace cairn {
+namespace {
+
+StereoCamera car_camera(double disparity_offset_px = 0) {
+  return {{.width = 1200, .height = 400, .fx = 700, .fy = 690, .cx = 600, .cy = 200},
+          0.5,
+          disparity_offset_px};
+}
+
+Pose turn_and_advance(double angle_rad, double distance_m) {
+  return Eigen::Translation3d(0, 0, -distance_m) *
+         Pose(Eigen::AngleAxisd(angle_rad, Eigen::Vector3d::UnitY()));
+}
+
+FarPoint random_point(std::mt19937& random) {
+  std::uniform_real_distribution<double> unit(-1, 1);
+  return {{0.8 * unit(random), 0.25 * unit(random), 1}, 0.08 * (1 + unit(random))};
+}
+
+Eigen::Vector3d pixel_noise(std::mt19937& random) {
+  std::normal_distribution<double> noise(0, 0.1);
+  return {noise(random), noise(random), noise(random)};
+}
+
+TEST(StereoCamera, JacobiansAgreeWithDifferences) {
+  constexpr double kStep = 1e-7;
+  const StereoCamera camera = car_camera(0.2);
+  const Pose motion = turn_and_advance(0.2, 1.5);
+  const FarPoint before{{0.3, -0.1, 1}, 0.1};
+  const FarPoint point = motion * before;
+  const auto slope = [&](const FarPoint& moved) -> Eigen::Vector3d {
+    return (camera.project(moved) - camera.project(point)) / kStep;
+  };
+  const Eigen::Matrix<double, 3, 6> jacobian = camera.motion_jacobian(point);
+  for (int axis = 0; axis < 3; ++axis) {
+    const Eigen::Vector3d unit = Eigen::Vector3d::Unit(axis);
+    const Pose shift(Eigen::Translation3d(kStep * unit));
+    const Pose turn(Eigen::AngleAxisd(kStep, unit));
+    EXPECT_TRUE(jacobian.col(axis).isApprox(slope(shift * point), 1e-5));
+    EXPECT_TRUE(jacobian.col(3 + axis).isApprox(slope(turn * point), 1e-5));
+  }
+  const FarPoint nearer{before.direction, before.inverse_depth + kStep};
+  EXPECT_TRUE(camera.depth_jacobian(motion, before).isApprox(slope(motion * nearer), 1e-5));
+}
+
+TEST(PoseConsensus, IgnoresAMajorityOfWrongMatches) {
+  const StereoCamera camera = car_camera();
+  const Pose truth = turn_and_advance(0.3, 2);
+  for (unsigned seed = 0; seed < 5; ++seed) {
+    std::mt19937 random(seed);
+    std::vector<PointMatch> matches;
+    for (int i = 0; i < 200; ++i) {
+      const FarPoint point = random_point(random);
+      const FarPoint seen = i < 80 ? truth * point : random_point(random);
+      matches.push_back(
+          {point, camera.project(seen) + pixel_noise(random), Eigen::Matrix3d::Identity()});
+    }
+    const PoseConsensus found = find_pose_consensus(camera, Pose::Identity(), matches);
+    EXPECT_EQ(found.inliers, 80);
+    EXPECT_LT((found.camera_from_odom * truth.inverse()).translation().norm(), 0.003);
+  }
+}
+
+double estimated_offset_px(double true_offset_px, const Pose& motion) {
+  const StereoCamera bent = car_camera(true_offset_px);
+  std::mt19937 random(1);
+  DisparityOffsetEstimator estimator;
+  for (int keyframe = 0; keyframe < 20; ++keyframe) {
+    std::vector<StereoStep> steps;
+    for (int i = 0; i < 200; ++i) {
+      const FarPoint point = random_point(random);
+      steps.push_back({bent.project(point) + pixel_noise(random),
+                       bent.project(motion * point) + pixel_noise(random)});
+    }
+    estimator.add(car_camera(), motion, steps);
+  }
+  return estimator.offset_px();
+}
+
+TEST(DisparityOffset, IsFoundWhileDriving) {
+  for (const double offset_px : {-0.4, 0.0, 0.25}) {
+    EXPECT_NEAR(estimated_offset_px(offset_px, turn_and_advance(0.02, 1)), offset_px, 0.03);
+  }
+}
+
+TEST(DisparityOffset, IsLeftAloneWhileStandingStill) {
+  EXPECT_EQ(estimated_offset_px(0.25, Pose::Identity()), 0);
+}
+
+}  // namespace
+}  // namespace cairn
