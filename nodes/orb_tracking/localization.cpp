@@ -68,7 +68,7 @@ Localization localize(const StereoCamera& camera, const Pose& predicted_camera_f
                       const std::vector<Track>& tracks, const StereoPyramid& images,
                       OrbFeatures& features) {
   Localization best;
-  Pose guess = predicted_camera_from_odom;
+  const Pose& guess = predicted_camera_from_odom;
   for (const OrbSearch& search : kOrbSearches) {
     const auto matches = match_descriptors(camera, guess, tracks, features, search);
     const PoseConsensus rough = find_pose_consensus(camera, guess, matches);
