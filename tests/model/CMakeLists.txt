@@ -1,0 +1,3 @@
+cairn_add_test(model
+  SOURCES box_test.cpp factors_test.cpp two_phase_test.cpp
+  LIBRARIES cairn_synthetic_graph Ceres::ceres)

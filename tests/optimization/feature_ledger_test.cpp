@@ -1,0 +1,31 @@
+#include "nodes/optimization/feature_ledger.h"
+
+#include <gtest/gtest.h>
+
+#include "tests/support/synthetic_graph.h"
+
+namespace cairn {
+namespace {
+
+TEST(Triangulate, FindsExactPoints) {
+  const FactorGraph graph = make_synthetic_graph({});
+  for (const Feature& feature : graph.features) {
+    EXPECT_LT((triangulate(graph, feature) - feature.point).norm(), 1e-5);
+  }
+}
+
+TEST(FeatureLedger, CutsLongTracksAndLeavesOutShortOnes) {
+  FactorGraph graph;
+  graph.rig = synthetic_rig();
+  FeatureLedger ledger(4);
+  for (int keyframe = 0; keyframe < 10; ++keyframe) {
+    graph.keyframes.emplace_back();
+    ledger.add(graph, {{7, {.keyframe = keyframe}}});
+  }
+  ASSERT_EQ(graph.features.size(), 3U);
+  EXPECT_EQ(ledger.select(graph, 0, 10, {.min_keyframes = 3}), (std::vector<int>{0, 1}));
+  EXPECT_EQ(ledger.select(graph, 2, 10, {.min_keyframes = 3}), (std::vector<int>{1}));
+}
+
+}  // namespace
+}  // namespace cairn

@@ -1,0 +1,41 @@
+#include "nodes/optimization/object_merging.h"
+
+#include <gtest/gtest.h>
+
+#include "tests/support/synthetic_graph.h"
+
+namespace cairn {
+namespace {
+
+/// Gives every other box of object 0 to a copy with id 9.
+FactorGraph graph_with_duplicate() {
+  FactorGraph graph = make_synthetic_graph({.features = 0});
+  Object& original = graph.objects.at(0);
+  Object& copy = graph.objects[9] = original;
+  std::erase_if(original.boxes, [](const BoxObservation& box) { return box.keyframe % 2 == 0; });
+  std::erase_if(copy.boxes, [](const BoxObservation& box) { return box.keyframe % 2 == 1; });
+  copy.ellipsoid.parameters.x() += 0.4;
+  return graph;
+}
+
+TEST(ObjectMerging, JoinsDuplicatesUnderTheOlderId) {
+  FactorGraph graph = graph_with_duplicate();
+  const std::size_t boxes = graph.objects.at(0).boxes.size() + graph.objects.at(9).boxes.size();
+  EXPECT_EQ(merge_duplicate_objects(graph, 0.2), 1);
+  EXPECT_EQ(graph.objects.size(), 3U);
+  EXPECT_EQ(graph.objects.at(0).boxes.size(), boxes);
+}
+
+TEST(ObjectMerging, KeepsClassesApart) {
+  FactorGraph graph = graph_with_duplicate();
+  graph.objects.at(9).label = "barrel";
+  EXPECT_EQ(merge_duplicate_objects(graph, 0.2), 0);
+}
+
+TEST(ObjectMerging, KeepsObjectsThatWereSeenSideBySide) {
+  FactorGraph graph = make_synthetic_graph({.features = 0});
+  EXPECT_EQ(merge_duplicate_objects(graph, 50), 0);
+}
+
+}  // namespace
+}  // namespace cairn

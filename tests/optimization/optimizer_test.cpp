@@ -1,0 +1,92 @@
+#include "nodes/optimization/optimizer.h"
+
+#include <gtest/gtest.h>
+
+#include "tests/support/synthetic_graph.h"
+
+namespace cairn {
+namespace {
+
+/// Plays the measurements of `truth` with odometry that is 3% long, and returns how far the last
+/// pose ends from the truth.
+double final_error_m(const FactorGraph& truth, Optimizer& optimizer, bool objects_are_new = true) {
+  for (int keyframe = 0; keyframe < truth.keyframe_count(); ++keyframe) {
+    const Pose& map_from_body = truth.keyframes[keyframe].map_from_body;
+    KeyframeInput input{map_from_body};
+    input.odom_from_body.translation() *= 1.03;
+    for (std::uint32_t track = 0; track < truth.features.size(); ++track) {
+      for (const FeatureObservation& seen : truth.features[track].observations) {
+        if (seen.keyframe == keyframe) input.features.push_back({track, seen});
+      }
+    }
+    for (const auto& [id, object] : truth.objects) {
+      if (keyframe == 0 && objects_are_new) input.new_objects[id] = object;
+      for (const BoxObservation& box : object.boxes) {
+        if (box.keyframe == keyframe) input.boxes.emplace_back(id, box);
+      }
+    }
+    optimizer.add_keyframe(input);
+  }
+  optimizer.refine();
+  return (optimizer.graph().keyframes.back().map_from_body.translation() -
+          truth.keyframes.back().map_from_body.translation())
+      .norm();
+}
+
+TEST(Optimizer, FeaturesCorrectTheOdometry) {
+  const FactorGraph truth =
+      make_synthetic_graph({.keyframes = 33, .features = 200, .pixel_noise_px = 0.1});
+  Optimizer optimizer({}, synthetic_prior(), truth.rig);
+  EXPECT_LT(final_error_m(truth, optimizer), 0.03);
+}
+
+TEST(Optimizer, TheLongTermMapCorrectsTheOdometry) {
+  const FactorGraph truth = make_synthetic_graph({.keyframes = 33, .features = 0, .objects = 6});
+  SitePrior prior = synthetic_prior();
+  for (const auto& [id, object] : truth.objects) {
+    prior.map.objects[id] = {object.label,
+                             object.ellipsoid,
+                             {object.ellipsoid, 0.01 * Eigen::MatrixXd::Identity(7, 7)}};
+  }
+  OptimizerOptions options;
+  options.odometry_sigma_share = 0.05;
+  Optimizer with_map(options, prior, truth.rig);
+  Optimizer without_map(options, synthetic_prior(), truth.rig);
+  EXPECT_LT(final_error_m(truth, with_map, false), 0.1);
+  EXPECT_GT(final_error_m(truth, without_map), 0.3);
+}
+
+TEST(Optimizer, TakesFeaturesAndBoxesFromACameraThatLooksBack) {
+  FactorGraph truth = make_synthetic_graph({.keyframes = 33, .features = 200, .objects = 1});
+  Camera rear = truth.rig[0];
+  rear.body_from_camera = Eigen::Translation3d(-0.5, 0.1, 0.2) *
+                          Eigen::AngleAxisd(3, Eigen::Vector3d::UnitZ()) * rear.body_from_camera;
+  truth.rig.push_back(rear);
+  Object& crate = truth.objects.at(0);
+  const Eigen::Vector3d centre = crate.ellipsoid.centre();
+  crate.boxes.clear();
+  for (int keyframe = 0; keyframe < truth.keyframe_count(); ++keyframe) {
+    if (const auto box = observe(truth, crate.ellipsoid, keyframe, 2)) crate.boxes.push_back(*box);
+  }
+  crate.ellipsoid.parameters.head<3>() += Eigen::Vector3d(0.5, -0.4, 0.2);
+  Feature behind;
+  for (int keyframe = 0; keyframe < 10; ++keyframe) {
+    const Eigen::Vector3d seen =
+        truth.map_from_camera(keyframe, 2).inverse() * Eigen::Vector3d(-4, 2, 1);
+    behind.observations.push_back(
+        {.keyframe = keyframe, .camera = 2, .pixel = rear.project(seen).cast<float>()});
+  }
+  truth.features.insert(truth.features.begin(), behind);
+
+  Optimizer optimizer({}, synthetic_prior(), truth.rig);
+  EXPECT_LT(final_error_m(truth, optimizer), 0.01);
+  const FactorGraph& graph = optimizer.graph();
+  EXPECT_LT((graph.objects.at(0).ellipsoid.centre() - centre).norm(), 0.05);
+  const Eigen::Vector3d point = graph.features[0].point;
+  const Eigen::Vector3d in_map = graph.map_from_anchor(graph.features[0]) *
+                                 (Eigen::Vector3d(point.x(), point.y(), 1) / point.z());
+  EXPECT_LT((in_map - Eigen::Vector3d(-4, 2, 1)).norm(), 0.05);
+}
+
+}  // namespace
+}  // namespace cairn

@@ -1,0 +1,1 @@
+cairn_add_library(synthetic_graph SOURCES synthetic_graph.cpp PUBLIC cairn_solver)
