@@ -24,6 +24,15 @@ std::vector<int> motions_without_features(const FactorGraph& graph, const Scope&
   return motions;
 }
 
+bool is_revisited(const Object& object) {
+  constexpr int kMinAbsenceKeyframes = 50;
+  const auto are_apart = [](const BoxObservation& earlier, const BoxObservation& later) {
+    return later.keyframe - earlier.keyframe >= kMinAbsenceKeyframes;
+  };
+  return object.long_term ||
+         std::ranges::adjacent_find(object.boxes, are_apart) != object.boxes.end();
+}
+
 std::vector<ObjectId> objects_observed_since(const FactorGraph& graph, int first_keyframe,
                                              int min_boxes) {
   std::vector<ObjectId> objects;

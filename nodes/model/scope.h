@@ -19,11 +19,17 @@ struct Scope {
   /// The keyframes whose motion from the one before gets a visual odometry factor.
   std::vector<int> motions{};
   bool shape_priors = true;
+  /// Scales the factors of objects that were passed only once. Such an object's estimate does not
+  /// change with it, only its pull on the poses.
+  double first_pass_weight = 1;
 };
 
 /// The free keyframes that share too few of the scope's features with the one before, so that
 /// only odometry can hold them.
 std::vector<int> motions_without_features(const FactorGraph& graph, const Scope& scope);
+
+/// Whether the object ties the trajectory to an earlier deployment or an earlier part of itself.
+bool is_revisited(const Object& object);
 
 /// The objects with at least `min_boxes` boxes from `first_keyframe` on.
 std::vector<ObjectId> objects_observed_since(const FactorGraph& graph, int first_keyframe,

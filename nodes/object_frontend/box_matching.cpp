@@ -57,4 +57,25 @@ std::vector<std::optional<std::size_t>> match_boxes(const std::vector<Sighting>&
   return matches;
 }
 
+EdgeFlags edges_behind_others(const Sighting& sighting, const std::vector<Sighting>& all) {
+  constexpr double kMarginPx = 2;
+  constexpr double kMinHiddenShare = 0.7;
+  const Box& box = sighting.box;
+  EdgeFlags hidden;
+  for (const Sighting& other : all) {
+    if (other.camera != sighting.camera || other.box.max().y() <= box.max().y()) continue;
+    const Eigen::Vector2d shared = box.intersection(other.box).sizes();
+    for (int edge = 0; edge < 4; ++edge) {
+      const int across = edge % 2;
+      const double at_px = edge_px(box, edge);
+      if (at_px > other.box.min()[across] - kMarginPx &&
+          at_px < other.box.max()[across] + kMarginPx &&
+          shared[1 - across] > kMinHiddenShare * box.sizes()[1 - across]) {
+        hidden.set(edge);
+      }
+    }
+  }
+  return hidden;
+}
+
 }  // namespace cairn

@@ -29,4 +29,8 @@ std::vector<std::optional<std::size_t>> match_boxes(const std::vector<Sighting>&
                                                     const std::vector<Sighting>& expected,
                                                     const BoxMatchingOptions& options);
 
+/// The edges of `sighting` that mostly lie in a nearer box, so that the object may go on behind
+/// it. Of two things on the ground, the nearer one reaches lower in the image.
+EdgeFlags edges_behind_others(const Sighting& sighting, const std::vector<Sighting>& all);
+
 }  // namespace cairn

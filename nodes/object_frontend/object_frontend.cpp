@@ -81,7 +81,8 @@ std::vector<ObjectId> ObjectFrontend::follow(const std::vector<Sighting>& detect
     if (shape == prior_.classes.end()) continue;
     const BoxObservation box{
         local_.keyframe_count() - 1, detection.camera, detection.box,
-        edges_at_border(detection.box, local_.rig.at(detection.camera), options_.border_margin_px)};
+        edges_at_border(detection.box, local_.rig.at(detection.camera), options_.border_margin_px) |
+            edges_behind_others(detection, detections)};
     const ObjectId key = matches[i] ? expected_keys[*matches[i]] : next_key_++;
     if (!matches[i]) {
       local_.objects[key] =

@@ -77,7 +77,9 @@ void Optimizer::adjust_locally() {
 }
 
 void Optimizer::adjust_globally(int first_free) {
-  Scope scope{.first_free = first_free, .end_free = graph_.keyframe_count()};
+  Scope scope{.first_free = first_free,
+              .end_free = graph_.keyframe_count(),
+              .first_pass_weight = options_.first_pass_weight};
   scope.objects = objects_observed_since(graph_, first_free - 1, 1);
   if (scope.objects.empty()) return;
   scope.motions.resize(scope.end_free - first_free);
@@ -89,7 +91,8 @@ std::vector<int> Optimizer::adjust_with_features(int first_free, int features_pe
                                                  const TwoPhaseOptions& phases) {
   Scope scope{.first_free = first_free,
               .end_free = graph_.keyframe_count(),
-              .first_observing = std::max(first_free - options_.local_constant_poses, 0)};
+              .first_observing = std::max(first_free - options_.local_constant_poses, 0),
+              .first_pass_weight = options_.first_pass_weight};
   scope.features = ledger_.select(graph_, scope.first_observing, scope.end_free,
                                   {options_.min_feature_keyframes, features_per_keyframe});
   scope.objects = objects_observed_since(graph_, scope.first_observing,

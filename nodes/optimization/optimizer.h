@@ -23,6 +23,10 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
   int global_interval = 20;
   int global_span = 200;
 
+  /// An ellipsoid misfits a real shape in a way that changes smoothly along a pass, and would bend
+  /// good odometry. On a second pass the drift outweighs that.
+  double first_pass_weight = 0.001;
+
   int final_features = 150;
   double merge_drift_m = 0.2;
 };

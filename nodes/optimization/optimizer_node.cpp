@@ -121,6 +121,9 @@ ParameterTable<OptimizerOptions> optimizer_parameters() {
       .add("global_interval", &O::global_interval, "Between global adjustments", keyframes)
       .add("global_span", &O::global_span,
            "Poses that a global adjustment moves, unless the whole is due", keyframes)
+      .add("first_pass_weight", &O::first_pass_weight,
+           "Pull on the poses of objects that are neither mapped nor revisited",
+           {.min = 1e-6, .max = 1})
       .add("final_features", &O::final_features, "Features per keyframe at the end", count)
       .add("merge_drift_m", &O::merge_drift_m, "Sigma of the drift between duplicates",
            {.min = 0, .max = 100, .unit = "m"})
