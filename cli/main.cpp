@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -30,6 +31,14 @@ void log_to_stderr() {
   spdlog::set_pattern(isatty(STDERR_FILENO) != 0 ? "\r\033[K%^%l%$: %v" : "%l: %v");
 }
 
+/// Images are allocated and freed for every frame. By default each would be mapped afresh, and the
+/// page faults cost more than decoding it.
+void keep_freed_memory() {
+  constexpr int kMegabyte = 1 << 20;
+  mallopt(M_MMAP_THRESHOLD, 4 * kMegabyte);
+  mallopt(M_TRIM_THRESHOLD, 32 * kMegabyte);
+}
+
 void check_command_name(CLI::App& app, const std::string& word) {
   std::vector<std::string> names;
   for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
@@ -60,6 +69,7 @@ int dispatch(int argc, char** argv) {
 }  // namespace cairn
 
 int main(int argc, char** argv) {
+  cairn::keep_freed_memory();
   cairn::log_to_stderr();
   try {
     return cairn::dispatch(argc, argv);

@@ -1,7 +1,6 @@
 #include "nodes/long_term_map/map_extraction.h"
 
 #include <Eigen/Cholesky>
-#include <numeric>
 
 #include "nodes/long_term_map/object_marginals.h"
 
@@ -10,10 +9,8 @@ namespace {
 
 /// Everything but the shape priors, which the next deployment adds again.
 Scope extraction_scope(const FactorGraph& graph) {
-  Scope scope{.first_free = 1, .end_free = graph.keyframe_count(), .shape_priors = false};
-  scope.features.resize(graph.features.size());
-  std::iota(scope.features.begin(), scope.features.end(), 0);
-  scope.objects = objects_observed_since(graph, 0, 1);
+  Scope scope = whole_scope(graph);
+  scope.shape_priors = false;
   scope.motions = motions_without_features(graph, scope);
   return scope;
 }

@@ -88,9 +88,8 @@ class GraphProblem::Implementation {
   int flag_box_edges(double threshold, double share) {
     std::vector<double> errors;
     for (const auto& box : boxes_) {
-      std::array<double, 5> residuals{};
-      box.factor.Evaluate(box.blocks.data(), residuals.data(), nullptr);
-      for (int edge = 0; edge < 4; ++edge) errors.push_back(std::abs(residuals[edge]));
+      const Eigen::Vector4d sizes = box.factor.edge_errors(box.blocks.data()).cwiseAbs();
+      errors.insert(errors.end(), sizes.begin(), sizes.end());
     }
     const double cutoff = outlier_cutoff(errors, threshold, share);
     int flagged = 0;
@@ -156,6 +155,7 @@ class GraphProblem::Implementation {
     const FeatureObservation* left = nullptr;
     for (FeatureObservation& observation : graph.features[scope_.features[index]].observations) {
       if (observation.keyframe < scope_.first_observing) continue;
+      if (observation.keyframe >= scope_.end_free) break;
       const bool is_match = left != nullptr && left->keyframe == observation.keyframe;
       auto& added = reprojections_.emplace_back(
           observation, variables_.point(index), variables_.pose_step(observation.keyframe), graph,
@@ -176,7 +176,8 @@ class GraphProblem::Implementation {
       problem_.AddResidualBlock(&added.factor, weight, added.blocks.data(), 2);
     }
     if (object.shape && scope_.shape_priors) {
-      problem_.AddResidualBlock(keep(make_shape_prior_factor(*object.shape)), weight, block);
+      problem_.AddResidualBlock(keep(make_shape_prior_factor(*object.shape, object.ellipsoid)),
+                                weight, block);
     }
     if (object.long_term) {
       problem_.AddResidualBlock(

@@ -1,8 +1,17 @@
 #include "nodes/model/scope.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace cairn {
+
+Scope whole_scope(const FactorGraph& graph) {
+  Scope scope{.first_free = 1, .end_free = graph.keyframe_count()};
+  scope.features.resize(graph.features.size());
+  std::iota(scope.features.begin(), scope.features.end(), 0);
+  scope.objects = objects_observed_since(graph, 0, 1);
+  return scope;
+}
 
 std::vector<int> motions_without_features(const FactorGraph& graph, const Scope& scope) {
   constexpr int kMinSharedFeatures = 15;

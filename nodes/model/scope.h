@@ -11,7 +11,7 @@ struct Scope {
   /// Poses from `first_free` up to but not including `end_free` vary. All others are constant.
   int first_free = 1;
   int end_free = 1;
-  /// Observations of features before this keyframe are left out.
+  /// Features are observed from this keyframe up to `end_free`.
   int first_observing = 0;
   std::vector<int> features{};
   /// These vary, and bring their boxes and priors.
@@ -23,6 +23,9 @@ struct Scope {
   /// change with it, only its pull on the poses.
   double first_pass_weight = 1;
 };
+
+/// All features and objects, and all poses but the first.
+Scope whole_scope(const FactorGraph& graph);
 
 /// The free keyframes that share too few of the scope's features with the one before, so that
 /// only odometry can hold them.

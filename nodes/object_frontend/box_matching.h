@@ -19,7 +19,7 @@ struct Sighting {
 
 struct BoxMatchingOptions {
   int min_shared_features = 3;
-  double min_overlap = 0.3;
+  double min_overlap = 0.4;
 };
 
 /// For each detection, the expected sighting that it continues. They match by the features that

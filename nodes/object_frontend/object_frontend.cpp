@@ -120,7 +120,9 @@ void ObjectFrontend::try_to_admit(ObjectId key, Associations& associations) {
   }
   const bool may_be_new = boxes >= options_.min_observations;
   if (may_be_new) candidate.estimate = estimate_locally(local_, key, true);
-  if (candidate.estimate.error_per_box > options_.max_error_per_box) return;
+  if (candidate.estimate.error_per_box > options_.max_error_per_box || !stands_still(local_, key)) {
+    return;
+  }
 
   const Ellipsoid in_map = map_from_odom_ * object.ellipsoid;
   const Eigen::Matrix3d covariance = map_from_odom_.linear() *

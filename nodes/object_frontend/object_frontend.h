@@ -10,12 +10,12 @@
 namespace cairn {
 
 struct ObjectFrontendOptions : BoxMatchingOptions, DriftModel, NoiseModel {
-  int min_observations = 8;
+  int min_observations = 5;
   int min_observations_to_match = 4;
-  int max_unseen_keyframes = 15;
+  int max_unseen_keyframes = 6;
   double border_margin_px = 6;
   double max_centre_sigma_share = 0.5;
-  double max_error_per_box = 8;
+  double max_error_per_box = 6;
 };
 
 /// What one keyframe adds to the factor graph.

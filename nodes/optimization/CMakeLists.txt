@@ -1,3 +1,4 @@
 cairn_add_library(optimization
-  SOURCES feature_ledger.cpp object_merging.cpp optimizer.cpp optimizer_node.cpp
-  PUBLIC cairn_solver)
+  SOURCES feature_ledger.cpp lens_correction.cpp object_merging.cpp optimizer.cpp optimizer_node.cpp span_refinement.cpp
+  PUBLIC cairn_solver
+  PRIVATE TBB::tbb)

@@ -52,7 +52,7 @@ void FeatureLedger::add(FactorGraph& graph, const std::vector<TrackObservation>&
     if (feature == next_feature) graph.features.emplace_back();
     graph.features[feature].observations.push_back(observation);
   }
-  triangulated_.resize(graph.features.size());
+
   if (graph.keyframe_count() % max_track_keyframes_ == 0) forget_ended_tracks(graph);
 }
 
@@ -63,17 +63,22 @@ void FeatureLedger::forget_ended_tracks(const FactorGraph& graph) {
   });
 }
 
-std::vector<int> FeatureLedger::select(FactorGraph& graph, int first_keyframe, int end_keyframe,
-                                       const FeatureBudget& budget) {
+std::vector<int> FeatureLedger::select(const FactorGraph& graph, int first_keyframe,
+                                       int end_keyframe, const FeatureBudget& budget) const {
   // The longest tracks are the most distant ones, so length counts only up to here.
-  static constexpr int kLongEnough = 6;
+  static constexpr int kLongEnough = 3;
   struct Candidate {
     int feature;
     int keyframes;
   };
   std::vector<Candidate> candidates;
   const int oldest = features_before_keyframe_[std::max(first_keyframe - max_track_keyframes_, 0)];
-  for (int feature = oldest; feature < static_cast<int>(graph.features.size()); ++feature) {
+  // The filter admits a track some keyframes after its first observation.
+  const std::size_t later = end_keyframe + max_track_keyframes_;
+  const int newest = later < features_before_keyframe_.size()
+                         ? features_before_keyframe_[later]
+                         : static_cast<int>(graph.features.size());
+  for (int feature = oldest; feature < newest; ++feature) {
     int keyframes = 0;
     for_each_keyframe(graph.features[feature], first_keyframe, end_keyframe,
                       [&](int) { ++keyframes; });
@@ -88,7 +93,7 @@ std::vector<int> FeatureLedger::select(FactorGraph& graph, int first_keyframe, i
   std::vector<int> load(end_keyframe - first_keyframe);
   std::vector<int> selected;
   for (const Candidate& candidate : candidates) {
-    Feature& feature = graph.features[candidate.feature];
+    const Feature& feature = graph.features[candidate.feature];
     int wanting = 0;
     for_each_keyframe(feature, first_keyframe, end_keyframe, [&](int keyframe) {
       wanting += static_cast<int>(load[keyframe - first_keyframe] < budget.per_keyframe);
@@ -96,8 +101,6 @@ std::vector<int> FeatureLedger::select(FactorGraph& graph, int first_keyframe, i
     if (2 * wanting < candidate.keyframes) continue;
     for_each_keyframe(feature, first_keyframe, end_keyframe,
                       [&](int keyframe) { ++load[keyframe - first_keyframe]; });
-    if (!triangulated_[candidate.feature]) feature.point = triangulate(graph, feature);
-    triangulated_[candidate.feature] = true;
     selected.push_back(candidate.feature);
   }
   std::ranges::sort(selected);

@@ -29,16 +29,16 @@ class FeatureLedger {
   void add(FactorGraph& graph, const std::vector<TrackObservation>& observations);
 
   /// Features seen from `first_keyframe` up to but not including `end_keyframe`, in ascending
-  /// order. Those that no adjustment has used yet are triangulated.
-  std::vector<int> select(FactorGraph& graph, int first_keyframe, int end_keyframe,
-                          const FeatureBudget& budget);
+  /// order.
+  [[nodiscard]] std::vector<int> select(const FactorGraph& graph, int first_keyframe,
+                                        int end_keyframe, const FeatureBudget& budget) const;
 
  private:
   void forget_ended_tracks(const FactorGraph& graph);
 
   int max_track_keyframes_;
   std::unordered_map<std::uint32_t, int> feature_of_track_;
-  std::vector<bool> triangulated_;
+
   /// How many features there were before each keyframe's observations came.
   std::vector<int> features_before_keyframe_;
 };

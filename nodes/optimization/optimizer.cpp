@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "nodes/model/object_gate.h"
 #include "nodes/optimization/object_merging.h"
+#include "nodes/optimization/span_refinement.h"
 
 namespace cairn {
 
@@ -22,27 +24,50 @@ bool Optimizer::add_keyframe(const KeyframeInput& input) {
 
   const int keyframes = graph_.keyframe_count();
   const bool local_is_due = keyframes % options_.local_interval == 0;
-  const bool global_is_due = keyframes % options_.global_interval == 0;
+  const bool global_is_due = keyframes % options_.global_interval == 0 && objects_pull_on_poses();
   if (local_is_due) adjust_locally();
   if (global_is_due) adjust_globally(first_pose_of_global_adjustment());
   return local_is_due || global_is_due;
 }
 
 std::vector<int> Optimizer::refine() {
-  const auto merge = [&] {
-    const int merged = merge_duplicate_objects(graph_, options_.merge_drift_m);
+  const FeatureBudget budget{options_.min_feature_keyframes, options_.final_features};
+  correct_lens();
+  refine_motions(graph_, ledger_, options_.final_span, budget, options_);
+  adjust_globally(1);
+  remove_moving_objects();
+  while (const int merged = merge_duplicate_objects(graph_, options_.merge_drift_m)) {
     merges_ += merged;
-    return merged > 0;
-  };
-  std::vector<int> features;
-  do {
-    // Merging is settled on the cheap model first, so the full one rarely runs twice.
-    do {
-      adjust_globally(1);
-    } while (merge());
-    features = adjust_with_features(1, options_.final_features, {.outliers = options_});
-  } while (merge());
+    adjust_globally(1);
+  }
+  if (options_.final_joint_adjustment) {
+    return adjust_with_features(1, options_.final_features, {.outliers = options_});
+  }
+  return triangulated_features(0, budget);
+}
+
+std::vector<int> Optimizer::triangulated_features(int first_keyframe, const FeatureBudget& budget) {
+  std::vector<int> features =
+      ledger_.select(graph_, first_keyframe, graph_.keyframe_count(), budget);
+  for (const int index : features) {
+    graph_.features[index].point = triangulate(graph_, graph_.features[index]);
+  }
   return features;
+}
+
+void Optimizer::correct_lens() {
+  if (options_.max_lens_error <= 0) return;
+  lens_correction_ = estimate_lens_correction(graph_, ledger_, options_.max_lens_error);
+  if (lens_correction_) apply(*lens_correction_, graph_);
+}
+
+/// The front end judges an object by its first boxes; by now all of them are in.
+void Optimizer::remove_moving_objects() {
+  for (const ObjectId id : objects_observed_since(graph_, 0, 1)) {
+    if (is_revisited(graph_.objects.at(id)) || stands_still(graph_, id)) continue;
+    graph_.objects.erase(id);
+    ++moving_objects_;
+  }
 }
 
 Pose Optimizer::map_from_odom() const {
@@ -68,6 +93,15 @@ void Optimizer::add_objects(const KeyframeInput& input) {
   }
 }
 
+/// Without such objects a global adjustment would only give the odometry back.
+bool Optimizer::objects_pull_on_poses() const {
+  constexpr double kNoticeableWeight = 0.01;
+  const int since = graph_.keyframe_count() - options_.global_interval;
+  return std::ranges::any_of(objects_observed_since(graph_, since, 1), [&](ObjectId id) {
+    return options_.first_pass_weight > kNoticeableWeight || is_revisited(graph_.objects.at(id));
+  });
+}
+
 void Optimizer::adjust_locally() {
   const int first_free = std::max(graph_.keyframe_count() - options_.local_window, 1);
   adjust_with_features(first_free, options_.local_features,
@@ -81,7 +115,7 @@ void Optimizer::adjust_globally(int first_free) {
               .end_free = graph_.keyframe_count(),
               .first_pass_weight = options_.first_pass_weight};
   scope.objects = objects_observed_since(graph_, first_free - 1, 1);
-  if (scope.objects.empty()) return;
+
   scope.motions.resize(scope.end_free - first_free);
   std::iota(scope.motions.begin(), scope.motions.end(), first_free);
   latest_outliers_ = adjust_in_two_phases(graph_, scope, {.outliers = options_}).outliers;
@@ -93,8 +127,8 @@ std::vector<int> Optimizer::adjust_with_features(int first_free, int features_pe
               .end_free = graph_.keyframe_count(),
               .first_observing = std::max(first_free - options_.local_constant_poses, 0),
               .first_pass_weight = options_.first_pass_weight};
-  scope.features = ledger_.select(graph_, scope.first_observing, scope.end_free,
-                                  {options_.min_feature_keyframes, features_per_keyframe});
+  scope.features = triangulated_features(scope.first_observing,
+                                         {options_.min_feature_keyframes, features_per_keyframe});
   scope.objects = objects_observed_since(graph_, scope.first_observing,
                                          first_free == 1 ? 1 : options_.min_object_boxes);
   scope.motions = motions_without_features(graph_, scope);
@@ -103,10 +137,7 @@ std::vector<int> Optimizer::adjust_with_features(int first_free, int features_pe
   // Where features held the motion, the result is the new visual odometry measurement.
   for (int keyframe = first_free; keyframe < scope.end_free; ++keyframe) {
     if (std::ranges::binary_search(scope.motions, keyframe)) continue;
-    graph_.keyframes[keyframe].previous_from_body =
-        graph_.keyframes[keyframe - 1].map_from_body.inverse() *
-        graph_.keyframes[keyframe].map_from_body;
-    graph_.keyframes[keyframe].after_loss = false;
+    remeasure_motion(graph_, keyframe, graph_.keyframes[keyframe]);
   }
   return scope.features;
 }

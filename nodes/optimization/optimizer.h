@@ -5,6 +5,7 @@
 #include "nodes/model/site_prior.h"
 #include "nodes/model/two_phase.h"
 #include "nodes/optimization/feature_ledger.h"
+#include "nodes/optimization/lens_correction.h"
 
 namespace cairn {
 
@@ -18,7 +19,7 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
   int local_features = 60;
   int min_feature_keyframes = 3;
   int min_object_boxes = 5;
-  int max_track_keyframes = 40;
+  int max_track_keyframes = 20;
 
   int global_interval = 20;
   int global_span = 200;
@@ -28,6 +29,9 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
   double first_pass_weight = 0.001;
 
   int final_features = 150;
+  int final_span = 25;
+  bool final_joint_adjustment = false;
+  double max_lens_error = 0.01;
   double merge_drift_m = 0.2;
 };
 
@@ -55,11 +59,18 @@ class Optimizer {
   [[nodiscard]] Pose map_from_odom() const;
   [[nodiscard]] int latest_outliers() const { return latest_outliers_; }
   [[nodiscard]] int merges() const { return merges_; }
+  [[nodiscard]] int moving_objects() const { return moving_objects_; }
+  [[nodiscard]] std::optional<LensCorrection> lens_correction() const { return lens_correction_; }
 
  private:
   void extend_trajectory(const KeyframeInput& input);
   void add_objects(const KeyframeInput& input);
 
+  void correct_lens();
+  void remove_moving_objects();
+
+  std::vector<int> triangulated_features(int first_keyframe, const FeatureBudget& budget);
+  [[nodiscard]] bool objects_pull_on_poses() const;
   void adjust_locally();
   void adjust_globally(int first_free);
   std::vector<int> adjust_with_features(int first_free, int features_per_keyframe,
@@ -74,6 +85,8 @@ class Optimizer {
   int keyframes_at_whole_adjustment_ = 0;
   int latest_outliers_ = 0;
   int merges_ = 0;
+  int moving_objects_ = 0;
+  std::optional<LensCorrection> lens_correction_;
 };
 
 }  // namespace cairn

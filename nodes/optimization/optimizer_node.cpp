@@ -1,5 +1,7 @@
 #include "nodes/optimization/optimizer_node.h"
 
+#include <fmt/format.h>
+
 #include "nodes/model/graph_messages.h"
 #include "nodes/model/map_messages.h"
 #include "nodes/optimization/optimizer.h"
@@ -75,6 +77,12 @@ class OptimizerNode : public Node {
     }
     const std::vector<int> features = optimizer_->refine();
     tick.count("objects_merged", optimizer_->merges());
+    tick.count("moving_objects_removed", optimizer_->moving_objects());
+    if (const auto lens = optimizer_->lens_correction()) {
+      tick.summarize(
+          fmt::format("Calibration: corrected the focal length by {:+.2f}% and k1 by {:+.4f}.",
+                      100 * lens->focal_share, -lens->radial));
+    }
     msg::KeyframePoses poses;
     for (const Keyframe& keyframe : optimizer_->graph().keyframes) {
       *poses.add_map_from_body() = to_message(keyframe.map_from_body);
@@ -125,6 +133,12 @@ ParameterTable<OptimizerOptions> optimizer_parameters() {
            "Pull on the poses of objects that are neither mapped nor revisited",
            {.min = 1e-6, .max = 1})
       .add("final_features", &O::final_features, "Features per keyframe at the end", count)
+      .add("final_span", &O::final_span, "Poses refined together at the end", keyframes)
+      .add("final_joint_adjustment", &O::final_joint_adjustment,
+           "End with one adjustment of all poses, features and objects (slow)")
+      .add("max_lens_error", &O::max_lens_error,
+           "Largest error of focal length (as a share) or radial term that is corrected",
+           {.min = 0, .max = 0.05})
       .add("merge_drift_m", &O::merge_drift_m, "Sigma of the drift between duplicates",
            {.min = 0, .max = 100, .unit = "m"})
       .add("pixel_sigma_px", &O::pixel_sigma_px, "Of a feature's position", pixels)

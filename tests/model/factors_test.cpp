@@ -98,7 +98,8 @@ TEST_P(Factors, PriorJacobians) {
   const LongTermPrior prior{random_pose(random_, 0.1, 0.3) * ellipsoid,
                             Eigen::MatrixXd::Ones(7, 7).triangularView<Eigen::Lower>()};
   const ShapePrior shape = synthetic_prior().classes.at("crate");
-  EXPECT_LT(jacobian_error(*make_shape_prior_factor(shape), {ellipsoid.parameters}), 1e-5);
+  EXPECT_LT(jacobian_error(*make_shape_prior_factor(shape, ellipsoid), {ellipsoid.parameters}),
+            1e-5);
   EXPECT_LT(jacobian_error(*make_long_term_prior_factor(prior, ellipsoid), {ellipsoid.parameters}),
             1e-5);
 }

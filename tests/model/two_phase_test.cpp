@@ -53,6 +53,8 @@ TEST(TwoPhases, OccludedBoxesNeitherShrinkNorShiftTheObject) {
   Object& crate = graph.objects.at(0);
   const Ellipsoid truth = crate.ellipsoid;
   for (std::size_t i = 0; i < crate.boxes.size(); i += 3) {
+    // Of a sliver at the border, the hidden share would be no more than the detector's noise.
+    if (crate.boxes[i].cut.any()) continue;
     crate.boxes[i].box.max().x() -= 0.4 * crate.boxes[i].box.sizes().x();
   }
   adjust_in_two_phases(graph, {.objects = {0}}, kThorough);
@@ -64,7 +66,8 @@ TEST(TwoPhases, PushTheCameraOutOfAnEllipsoid) {
   FactorGraph graph = make_synthetic_graph({.features = 0, .objects = 1});
   Object& crate = graph.objects.at(0);
   const Eigen::Vector3d truth = crate.ellipsoid.centre();
-  crate.ellipsoid.parameters.head<3>() << 0.1, 0.05, 0;
+  crate.ellipsoid.parameters.head<3>() =
+      graph.keyframes.back().map_from_body * Eigen::Vector3d(0.1, 0.05, 0);
   adjust_in_two_phases(graph, {.objects = {0}}, kThorough);
   EXPECT_LT((crate.ellipsoid.centre() - truth).norm(), 0.1);
 }
@@ -76,7 +79,8 @@ TEST(TwoPhases, TiltOnlyFullRotationEllipsoids) {
     Object& crate = graph.objects.at(0);
     Ellipsoid tilted = crate.ellipsoid;
     tilted.parameters[Ellipsoid::kPitch] = 0.4;
-    for (BoxObservation& box : crate.boxes) box = observe(graph, tilted, box.keyframe).value_or(box);
+    for (BoxObservation& box : crate.boxes)
+      box = observe(graph, tilted, box.keyframe).value_or(box);
     crate.ellipsoid.parameters[Ellipsoid::kPitch] = full_rotation ? 0.1 : 0;
     adjust_in_two_phases(graph, {.objects = {0}}, kThorough);
     EXPECT_NEAR(crate.ellipsoid.parameters[Ellipsoid::kPitch], full_rotation ? 0.4 : 0, 0.02);

@@ -1,7 +1,5 @@
 #include "tests/support/synthetic_graph.h"
 
-#include <numeric>
-
 namespace cairn {
 namespace {
 
@@ -95,14 +93,6 @@ FactorGraph make_synthetic_graph(const SyntheticOptions& options) {
     graph.objects[index] = observe_crate(graph, index, options.box_noise_px, random);
   }
   return graph;
-}
-
-Scope whole_scope(const FactorGraph& graph) {
-  Scope scope{.first_free = 1, .end_free = graph.keyframe_count()};
-  scope.features.resize(graph.features.size());
-  std::iota(scope.features.begin(), scope.features.end(), 0);
-  scope.objects = objects_observed_since(graph, 0, 1);
-  return scope;
 }
 
 }  // namespace cairn

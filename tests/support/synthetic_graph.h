@@ -30,7 +30,4 @@ std::optional<BoxObservation> observe(const FactorGraph& graph, const Ellipsoid&
 /// A weaving drive along x past points and crates, with every variable at its true value.
 FactorGraph make_synthetic_graph(const SyntheticOptions& options);
 
-/// All features and objects, and all poses but the first.
-Scope whole_scope(const FactorGraph& graph);
-
 }  // namespace cairn

@@ -5,12 +5,13 @@
 namespace cairn {
 namespace {
 
-/// The residual whose square is the Huber cost of `error`, and its derivative.
+/// The residual whose square is the Huber cost of `error`, and its derivative. Occlusion only
+/// shrinks boxes, so the cost turns linear sooner where the ellipsoid overshoots.
 std::pair<double, double> huber_root(double error) {
-  constexpr double kKnee = 1.5;
-  if (std::abs(error) <= kKnee) return {error, 1};
-  const double root = std::sqrt(kKnee * (2 * std::abs(error) - kKnee));
-  return {std::copysign(root, error), kKnee / root};
+  const double knee = error < 0 ? 0.7 : 1.5;
+  if (std::abs(error) <= knee) return {error, 1};
+  const double root = std::sqrt(knee * (2 * std::abs(error) - knee));
+  return {std::copysign(root, error), knee / root};
 }
 
 }  // namespace
@@ -19,12 +20,14 @@ std::pair<double, double> huber_root(double error) {
 struct BoxFactor::View {
   Eigen::Vector3d centre;
   Eigen::Matrix3d semi_axes;
+  Eigen::Matrix3d map_from_camera;
 };
 
 /// A residual, and its derivatives by the view's centre, by a small turn of its axes about that
 /// centre, and by the logarithms of its extents.
 struct BoxFactor::Residual {
   double value = 0;
+  double sigmas = 0;  ///< The value before the loss.
   Eigen::Vector3d by_centre = Eigen::Vector3d::Zero();
   Eigen::Vector3d by_turn = Eigen::Vector3d::Zero();
   Eigen::Vector3d by_log_extents = Eigen::Vector3d::Zero();
@@ -38,7 +41,7 @@ BoxFactor::BoxFactor(const FactorGraph& graph, const BoxObservation& observation
 
 BoxFactor::Residual BoxFactor::edge_residual(const View& view, int edge) const {
   constexpr double kMinRangeSquared = 0.01;
-  // The visible part of a cut object may be lower or narrower than the whole.
+  // The visible part of a cut object may be lower or narrower than the whole, on any side.
   constexpr double kBesideCutInflation = 3;
   if (observation_->outlier[edge]) return {};
 
@@ -60,11 +63,12 @@ BoxFactor::Residual BoxFactor::edge_residual(const View& view, int edge) const {
       noise_->box_sigma_px + noise_->box_sigma_share * observation_->box.sizes()[axis];
   const EdgeFlags& cut = observation_->cut;
   if (cut[edge] && gap < 0) sigma_px *= noise_->border_inflation;
-  if ((cut[1 - axis] || cut[3 - axis]) && gap < 0) sigma_px *= kBesideCutInflation;
+  if (cut.any() && gap < 0) sigma_px *= kBesideCutInflation;
 
   const double scale = focal * inward.norm() / std::sqrt(range_squared) / sigma_px;
   const auto [value, gain] = huber_root(scale * gap);
   return {.value = value,
+          .sigmas = scale * gap,
           .by_centre = gain * scale * (inward - gap / range_squared * centre_in_plane),
           .by_turn = gain * scale / reach * inward.cross(view.semi_axes * reach_per_axis),
           .by_log_extents = -gain * scale / reach * reach_per_axis.cwiseAbs2()};
@@ -86,20 +90,32 @@ BoxFactor::Residual BoxFactor::inside_residual(const View& view) {
           .by_log_extents = kStiffness / radius * in_unit_sphere.cwiseAbs2()};
 }
 
-bool BoxFactor::Evaluate(const double* const* parameters, double* residuals,
-                         double** jacobians) const {
+BoxFactor::View BoxFactor::view_at(const Ellipsoid& ellipsoid, const double* step) const {
+  const Pose camera_from_map =
+      (*map_from_base_ * make_pose(step_rotation(step), step_translation(step)) *
+       camera_->body_from_camera)
+          .inverse();
+  return {camera_from_map * ellipsoid.centre(), camera_from_map.linear() * ellipsoid.semi_axes(),
+          camera_from_map.linear().transpose()};
+}
+
+Eigen::Vector4d BoxFactor::edge_errors(const double* const* parameters) const {
+  const View view = view_at({Ellipsoid::Parameters::Map(parameters[0])}, parameters[1]);
+  Eigen::Vector4d errors;
+  for (int edge = 0; edge < 4; ++edge) errors[edge] = edge_residual(view, edge).sigmas;
+  return errors;
+}
+
+[[gnu::flatten]] bool BoxFactor::Evaluate(const double* const* parameters, double* residuals,
+                                          double** jacobians) const {
   const Ellipsoid ellipsoid{Ellipsoid::Parameters::Map(parameters[0])};
   const double* step = parameters[1];
-  const Eigen::Matrix3d base_from_body = step_rotation(step).toRotationMatrix();
+  const Eigen::Matrix3d base_from_body = step_rotation_matrix(step);
   const Eigen::Matrix3d body_from_camera = camera_->body_from_camera.linear();
-  const Eigen::Matrix3d map_from_camera =
-      map_from_base_->linear() * base_from_body * body_from_camera;
-  const Eigen::Vector3d centre_in_body =
-      base_from_body.transpose() *
-      (map_from_base_->inverse() * ellipsoid.centre() - step_translation(step));
-  const Eigen::Matrix3d semi_axes = ellipsoid.semi_axes();
-  const View view{camera_->body_from_camera.inverse() * centre_in_body,
-                  map_from_camera.transpose() * semi_axes};
+  const View view = view_at(ellipsoid, step);
+  const Eigen::Matrix3d& map_from_camera = view.map_from_camera;
+  const Eigen::Vector3d centre_in_body = camera_->body_from_camera * view.centre;
+  const Eigen::Vector3d roll_axis = map_from_camera * view.semi_axes.col(0).normalized();
   const Eigen::Vector3d pitch_axis(-std::sin(ellipsoid.yaw()), std::cos(ellipsoid.yaw()), 0);
 
   for (Eigen::Index row = 0; row < 5; ++row) {
@@ -110,8 +126,7 @@ bool BoxFactor::Evaluate(const double* const* parameters, double* residuals,
       const Eigen::Vector3d by_turn = map_from_camera * residual.by_turn;
       Ellipsoid::Parameters::Map(jacobians[0] + row * Ellipsoid::kSize)
           << map_from_camera * residual.by_centre,
-          by_turn.z(), residual.by_log_extents, by_turn.dot(pitch_axis),
-          by_turn.dot(semi_axes.col(0).normalized());
+          by_turn.z(), residual.by_log_extents, by_turn.dot(pitch_axis), by_turn.dot(roll_axis);
     }
     if (jacobians != nullptr && jacobians[1] != nullptr) {
       const Eigen::Vector3d by_centre = body_from_camera * residual.by_centre;

@@ -21,10 +21,14 @@ class BoxFactor final : public ceres::SizedCostFunction<5, Ellipsoid::kSize, kPo
   bool Evaluate(const double* const* parameters, double* residuals,
                 double** jacobians) const override;
 
+  /// The edges' errors in sigmas, before the loss.
+  [[nodiscard]] Eigen::Vector4d edge_errors(const double* const* parameters) const;
+
  private:
   struct View;
   struct Residual;
 
+  [[nodiscard]] View view_at(const Ellipsoid& ellipsoid, const double* step) const;
   [[nodiscard]] Residual edge_residual(const View& view, int edge) const;
   [[nodiscard]] static Residual inside_residual(const View& view);
 

@@ -20,6 +20,14 @@ Eigen::Matrix<T, 3, 1> step_translation(const T* step) {
   return {step[3], step[4], step[5]};
 }
 
+inline Eigen::Matrix3d step_rotation_matrix(const double* step) {
+  const Eigen::Vector3d half = Eigen::Vector3d(step[0], step[1], step[2]) / 2;
+  const double squared = half.squaredNorm();
+  return ((1 - squared) * Eigen::Matrix3d::Identity() +
+          2 * (half * half.transpose() + skew(half))) *
+         (1 / (1 + squared));
+}
+
 /// J in R(w + dw) = R(w) * exp(J * dw).
 inline Eigen::Matrix3d step_rotation_jacobian(const double* step) {
   const Eigen::Vector3d half = Eigen::Vector3d(step[0], step[1], step[2]) / 2;

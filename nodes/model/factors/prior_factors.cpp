@@ -6,11 +6,16 @@
 
 namespace cairn {
 
-std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& prior) {
-  ceres::Matrix weights = ceres::Matrix::Zero(3, Ellipsoid::kSize);
-  weights.middleCols<3>(Ellipsoid::kLogExtents) =
+std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& prior,
+                                                             const Ellipsoid& current) {
+  constexpr double kAngleSigmaRad = 0.5;
+  ceres::Matrix weights = ceres::Matrix::Zero(6, Ellipsoid::kSize);
+  weights(3, Ellipsoid::kYaw) = weights(4, Ellipsoid::kPitch) = weights(5, Ellipsoid::kRoll) =
+      1 / kAngleSigmaRad;
+  weights.block<3, 3>(0, Ellipsoid::kLogExtents) =
       prior.log_extent_sigmas().cwiseInverse().asDiagonal();
-  const Ellipsoid mean = Ellipsoid::upright(Eigen::Vector3d::Zero(), 0, prior.extents_m);
+  Ellipsoid mean = current;
+  mean.parameters.segment<3>(Ellipsoid::kLogExtents) = prior.extents_m.array().log();
   return std::make_unique<ceres::NormalPrior>(weights, mean.parameters);
 }
 

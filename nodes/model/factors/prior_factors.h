@@ -11,8 +11,10 @@ class CostFunction;
 namespace cairn {
 
 /// The semantic shape prior over an ellipsoid: its extents against the class's mean. The error is
-/// taken in logarithms, so that no finite cost buys an extent of zero.
-std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& prior);
+/// taken in logarithms, so that no finite cost buys an extent of zero. It also holds the angles
+/// loosely at `current`; a round object's are free, and wild steps in them would stall the solver.
+std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& prior,
+                                                             const Ellipsoid& current);
 
 /// The long-term map prior over an ellipsoid. An upright one is the same after half a turn, so the
 /// mean's yaw is taken within a quarter turn of `current`.

@@ -48,13 +48,13 @@ ReprojectionFactor::ReprojectionFactor(const FactorGraph& graph, const Pose& map
   weights_ = {1 / (partner != nullptr ? graph.noise.disparity_sigma_px : sigma_px), 1 / sigma_px};
 }
 
-bool ReprojectionFactor::Evaluate(const double* const* parameters, double* residuals,
-                                  double** jacobians) const {
+[[gnu::flatten]] bool ReprojectionFactor::Evaluate(const double* const* parameters,
+                                                   double* residuals, double** jacobians) const {
   const double* step = parameters[1];
   const Eigen::Vector3d ray(parameters[0][0], parameters[0][1], 1);
   const double inverse_depth = parameters[0][2];
 
-  const Eigen::Matrix3d body_from_base = step_rotation(step).toRotationMatrix().transpose();
+  const Eigen::Matrix3d body_from_base = step_rotation_matrix(step).transpose();
   const Eigen::Matrix3d base_from_map = map_from_base_->linear().transpose();
   const Eigen::Vector3d anchor_in_body =
       body_from_base *

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "nodes/optimization/feature_ledger.h"
+
+namespace cairn {
+
+/// What a calibration left over, for all cameras alike. A few tenths of a percent of it scale the
+/// whole trajectory by as much, which outweighs all other drift.
+struct LensCorrection {
+  double focal_share = 0;  ///< Added to the focal length.
+  double radial = 0;       ///< A ray at radius r is moved outwards by this times r^3.
+};
+
+/// The correction that explains the features best. Only turns show it, so the sharpest few are
+/// adjusted with several corrections, and a paraboloid is laid through the costs.
+///
+/// Nothing if there are too few turns, or if the result is beyond `max_error` or differs between
+/// turns: then something else is wrong, and a correction would do harm.
+std::optional<LensCorrection> estimate_lens_correction(const FactorGraph& graph,
+                                                       const FeatureLedger& ledger,
+                                                       double max_error);
+
+/// Changes the rig, and the features' pixels and points to suit.
+void apply(const LensCorrection& correction, FactorGraph& graph);
+
+}  // namespace cairn
