@@ -5,9 +5,13 @@ add_executable(cairn
   main.cpp
   map.cpp
   nodes.cpp
+  pipeline_flags.cpp
   progress_bar.cpp
   run.cpp
   run_pipeline.cpp
+  run_record.cpp
+  series.cpp
+  series_folder.cpp
   simulate.cpp
   stop_signal.cpp
 )
@@ -18,6 +22,7 @@ target_link_libraries(cairn PRIVATE
   cairn_nodes
   cairn_simulation
   CLI11::CLI11
+  nlohmann_json::nlohmann_json
   spdlog::spdlog
 )
 

@@ -13,6 +13,14 @@
 namespace cairn {
 namespace {
 
+void save_profile(const Profile& profile, const std::filesystem::path& file) {
+  std::ofstream stream(file);
+  stream << profile_json(profile) << std::flush;
+  if (!stream) throw std::runtime_error("cannot write " + file.string());
+}
+
+}  // namespace
+
 Pipeline load_with_overrides(const std::string& name, const std::vector<std::string>& overrides) {
   Pipeline pipeline = load_pipeline(name);
   for (const std::string& assignment : overrides) apply_override(pipeline, assignment);
@@ -27,14 +35,6 @@ void prepare_output_folder(const std::filesystem::path& folder) {
     reject({folder}, "cannot write results here (" + error.message() + "); give another --output");
   }
 }
-
-void save_profile(const Profile& profile, const std::filesystem::path& file) {
-  std::ofstream stream(file);
-  stream << profile_json(profile) << std::flush;
-  if (!stream) throw std::runtime_error("cannot write " + file.string());
-}
-
-}  // namespace
 
 RunResult run_pipeline(const RunRequest& request) {
   const Pipeline pipeline = load_with_overrides(request.pipeline, request.overrides);

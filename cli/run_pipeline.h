@@ -15,6 +15,11 @@ struct RunRequest {
   int threads = 0;                       ///< 0 uses every core.
 };
 
+Pipeline load_with_overrides(const std::string& name, const std::vector<std::string>& overrides);
+
+/// Creates the folder, and throws InputError if it cannot be written.
+void prepare_output_folder(const std::filesystem::path& folder);
+
 /// Runs a pipeline as `cairn run` does: with a progress bar, draining on Ctrl-C, and writing
 /// profile.json into the folder of its `output` arg. Prints nothing on stdout.
 RunResult run_pipeline(const RunRequest& request);
