@@ -1,5 +1,5 @@
 cairn_add_test(cli
-  SOURCES run_command_test.cpp usage_test.cpp
+  SOURCES long_term_test.cpp offline_test.cpp run_command_test.cpp series_test.cpp usage_test.cpp
   LIBRARIES nlohmann_json::nlohmann_json)
 target_compile_definitions(cli_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
 add_dependencies(cli_test cairn)
