@@ -1,0 +1,65 @@
+"""What the benchmarks share: calling the program, and printing Markdown."""
+
+import argparse
+import json
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+ROOT = Path(__file__).resolve().parent.parent
+CAIRN = ROOT / "build/cairn"
+
+Word = str | int | float | Path
+Cell = str | int | float | None
+Scores = dict[str, Any]
+
+
+class Benchmark(Protocol):
+    """A module that bench/run lists. Its docstring is its help."""
+
+    def add_flags(self, parser: argparse.ArgumentParser) -> None:
+        ...
+
+    def run(self, flags: argparse.Namespace) -> None:
+        ...
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("expected 1 or more")
+    return int(text)
+
+
+def progress(message: str) -> None:
+    print(f"bench: {message}", file=sys.stderr, flush=True)
+
+
+def cairn(*words: Word) -> str:
+    """Gives the program's output, or ends the benchmark with its error."""
+    if not CAIRN.exists():
+        sys.exit(f"{CAIRN} is missing; run ./dev build")
+    command = [str(word) for word in (CAIRN, *words)]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if done.returncode != 0:
+        sys.exit(f"{' '.join(command)}: status {done.returncode}\n{done.stderr}")
+    return done.stdout
+
+
+def score(kind: str, estimate: Path, truth: Path) -> Scores:
+    scores: Scores = json.loads(cairn("eval", kind, estimate, truth, "--json"))
+    return scores
+
+
+def cell_text(cell: Cell) -> str:
+    if cell is None:
+        return "-"
+    return f"{cell:.3f}" if isinstance(cell, float) else str(cell)
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    print(f"### {title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(cell_text, row)) + " |")
+    print(flush=True)
