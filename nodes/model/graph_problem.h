@@ -15,7 +15,7 @@ struct SolveLimits {
 
 /// An observation is an outlier if its error is above the threshold and among the worst `share`.
 struct OutlierRules {
-  double reprojection_sigmas = 1.0;
+  double reprojection_sigmas = 2.0;
   double reprojection_share = 0.1;
   double box_edge_sigmas = 2.5;
   double box_edge_share = 0.25;

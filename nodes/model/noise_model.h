@@ -8,7 +8,7 @@ struct NoiseModel {
   double pixel_sigma_px = 1.0;
   double disparity_sigma_px = 0.12;
   /// An edge's sigma is `box_sigma_px` plus this share of the box's size across that edge.
-  double box_sigma_px = 1.5;
+  double box_sigma_px = 2;
   double box_sigma_share = 0.06;
   /// Multiplies the sigma of a cut edge where the ellipsoid reaches beyond it.
   double border_inflation = 1000;

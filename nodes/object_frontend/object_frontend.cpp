@@ -113,13 +113,11 @@ void ObjectFrontend::estimate(ObjectId key) {
 void ObjectFrontend::try_to_admit(ObjectId key, Associations& associations) {
   Candidate& candidate = candidates_.at(key);
   const Object& object = local_.objects.at(key);
-  const auto boxes = std::ssize(object.boxes);
-  if (boxes < std::min(options_.min_observations_to_match, options_.min_observations) ||
+  if (std::ssize(object.boxes) < options_.min_observations ||
       candidate.boxes_at_estimate != object.boxes.size() || !is_well_located(key)) {
     return;
   }
-  const bool may_be_new = boxes >= options_.min_observations;
-  if (may_be_new) candidate.estimate = estimate_locally(local_, key, true);
+  candidate.estimate = estimate_locally(local_, key, true);
   if (candidate.estimate.error_per_box > options_.max_error_per_box || !stands_still(local_, key)) {
     return;
   }
@@ -129,7 +127,7 @@ void ObjectFrontend::try_to_admit(ObjectId key, Associations& associations) {
                                      candidate.estimate.centre_covariance *
                                      map_from_odom_.linear().transpose();
   candidate.object = known_.match(object.label, in_map, covariance, objects_seen_beside(key));
-  if (candidate.object || !may_be_new) return;
+  if (candidate.object) return;
   candidate.object = known_.add(object.label, in_map, covariance);
   associations.new_objects[*candidate.object] = {
       object.label, local_.keyframes.back().map_from_body.inverse() * object.ellipsoid};

@@ -10,8 +10,7 @@
 namespace cairn {
 
 struct ObjectFrontendOptions : BoxMatchingOptions, DriftModel, NoiseModel {
-  int min_observations = 5;
-  int min_observations_to_match = 4;
+  int min_observations = 4;
   int max_unseen_keyframes = 6;
   double border_margin_px = 6;
   double max_centre_sigma_share = 0.5;

@@ -96,9 +96,9 @@ ParameterTable<ObjectFrontendOptions> object_frontend_parameters() {
   const ParameterRules metres{.min = 0, .max = 100, .unit = "m"};
   const ParameterRules pixels{.min = 0.01, .max = 1000, .unit = "px"};
   ParameterTable<O> table;
-  table.add("min_observations", &O::min_observations, "Before a new object is admitted", boxes)
-      .add("min_observations_to_match", &O::min_observations_to_match,
-           "Before a pending object may merge into a known one", boxes)
+  table
+      .add("min_observations", &O::min_observations, "Before a pending object is admitted", boxes)
+
       .add("max_unseen_keyframes", &O::max_unseen_keyframes, "Before a pending object is dropped",
            {.min = 1, .max = 1e4, .unit = "keyframes"})
       .add("min_shared_features", &O::min_shared_features, "For two boxes to match by appearance",

@@ -17,6 +17,15 @@ void for_each_keyframe(const Feature& feature, int first, int end, const Visit& 
   }
 }
 
+/// The second part of a cut track repeats the last keyframe of the first, so that no motion is
+/// left without a feature that spans it.
+Feature continuation_of(const Feature& feature) {
+  const auto last =
+      std::ranges::equal_range(feature.observations, feature.observations.back().keyframe, {},
+                               &FeatureObservation::keyframe);
+  return {.observations = {last.begin(), last.end()}};
+}
+
 }  // namespace
 
 Eigen::Vector3d triangulate(const FactorGraph& graph, const Feature& feature) {
@@ -44,12 +53,13 @@ void FeatureLedger::add(FactorGraph& graph, const std::vector<TrackObservation>&
   for (const auto& [track, observation] : observations) {
     const int next_feature = static_cast<int>(graph.features.size());
     int& feature = feature_of_track_.try_emplace(track, next_feature).first->second;
-    if (feature != next_feature &&
-        observation.keyframe - graph.features[feature].observations.front().keyframe >=
-            max_track_keyframes_) {
+    if (feature == next_feature) {
+      graph.features.emplace_back();
+    } else if (observation.keyframe - graph.features[feature].observations.front().keyframe >=
+               max_track_keyframes_) {
+      graph.features.push_back(continuation_of(graph.features[feature]));
       feature = next_feature;
     }
-    if (feature == next_feature) graph.features.emplace_back();
     graph.features[feature].observations.push_back(observation);
   }
 

@@ -23,8 +23,8 @@ TEST(FeatureLedger, CutsLongTracksAndLeavesOutShortOnes) {
     ledger.add(graph, {{7, {.keyframe = keyframe}}});
   }
   ASSERT_EQ(graph.features.size(), 3U);
-  EXPECT_EQ(ledger.select(graph, 0, 10, {.min_keyframes = 3}), (std::vector<int>{0, 1}));
-  EXPECT_EQ(ledger.select(graph, 2, 10, {.min_keyframes = 3}), (std::vector<int>{1}));
+  EXPECT_EQ(ledger.select(graph, 0, 10, {.min_keyframes = 3}), (std::vector<int>{0, 1, 2}));
+  EXPECT_EQ(ledger.select(graph, 2, 10, {.min_keyframes = 3}), (std::vector<int>{1, 2}));
 }
 
 }  // namespace

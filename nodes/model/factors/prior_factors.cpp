@@ -8,7 +8,7 @@ namespace cairn {
 
 std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& prior,
                                                              const Ellipsoid& current) {
-  constexpr double kAngleSigmaRad = 0.5;
+  constexpr double kAngleSigmaRad = 0.7;
   ceres::Matrix weights = ceres::Matrix::Zero(6, Ellipsoid::kSize);
   weights(3, Ellipsoid::kYaw) = weights(4, Ellipsoid::kPitch) = weights(5, Ellipsoid::kRoll) =
       1 / kAngleSigmaRad;
