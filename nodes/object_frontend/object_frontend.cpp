@@ -27,19 +27,23 @@ Associations ObjectFrontend::add_keyframe(const Pose& odom_from_body,
 
   Associations associations;
   for (const ObjectId key : follow(detections)) {
-    Candidate& candidate = candidates_.at(key);
-    estimate(key);
-    if (!candidate.object) try_to_admit(key, associations);
-    if (!candidate.object) continue;
-
-    known_.mark_seen(*candidate.object);
-    known_.tighten(*candidate.object, candidate.estimate.centre_covariance);
-    const std::vector<BoxObservation>& boxes = local_.objects.at(key).boxes;
-    while (candidate.boxes_sent < boxes.size()) {
-      associations.boxes.emplace_back(*candidate.object, boxes[candidate.boxes_sent++]);
-    }
+    if (estimate(key)) try_to_admit(key, options_.centre_sigma_share, associations);
+    send_boxes(key, associations);
   }
-  associations.rejected = drop_unseen();
+  close_candidates(
+      [&](const Object& object) {
+        // One stray box must not linger and catch the boxes of others.
+        const auto patience =
+            std::min<std::ptrdiff_t>(options_.max_unseen_keyframes, 3 * std::ssize(object.boxes));
+        return local_.keyframe_count() - 1 - object.boxes.back().keyframe > patience;
+      },
+      associations);
+  return associations;
+}
+
+Associations ObjectFrontend::finish() {
+  Associations associations;
+  close_candidates([](const Object& /*object*/) { return true; }, associations);
   return associations;
 }
 
@@ -96,7 +100,7 @@ std::vector<ObjectId> ObjectFrontend::follow(const std::vector<Sighting>& detect
 }
 
 /// Estimates again when the boxes have grown by a share, so that a long run costs little.
-void ObjectFrontend::estimate(ObjectId key) {
+bool ObjectFrontend::estimate(ObjectId key) {
   constexpr double kPendingGrowth = 1.15;
   constexpr double kAdmittedGrowth = 1.3;
   Candidate& candidate = candidates_.at(key);
@@ -104,17 +108,19 @@ void ObjectFrontend::estimate(ObjectId key) {
   const double growth = candidate.object ? kAdmittedGrowth : kPendingGrowth;
   if (boxes < 2 ||
       static_cast<double>(boxes) < growth * static_cast<double>(candidate.boxes_at_estimate)) {
-    return;
+    return false;
   }
   candidate.estimate = estimate_locally(local_, key, false);
   candidate.boxes_at_estimate = boxes;
+  return true;
 }
 
-void ObjectFrontend::try_to_admit(ObjectId key, Associations& associations) {
+void ObjectFrontend::try_to_admit(ObjectId key, double max_sigma_share,
+                                  Associations& associations) {
   Candidate& candidate = candidates_.at(key);
   const Object& object = local_.objects.at(key);
-  if (std::ssize(object.boxes) < options_.min_observations ||
-      candidate.boxes_at_estimate != object.boxes.size() || !is_well_located(key)) {
+  if (candidate.object || std::ssize(object.boxes) < options_.min_observations ||
+      centre_sigma_share(key) > max_sigma_share) {
     return;
   }
   candidate.estimate = estimate_locally(local_, key, true);
@@ -133,13 +139,23 @@ void ObjectFrontend::try_to_admit(ObjectId key, Associations& associations) {
       object.label, local_.keyframes.back().map_from_body.inverse() * object.ellipsoid};
 }
 
-bool ObjectFrontend::is_well_located(ObjectId key) const {
+void ObjectFrontend::send_boxes(ObjectId key, Associations& associations) {
+  Candidate& candidate = candidates_.at(key);
+  const std::vector<BoxObservation>& boxes = local_.objects.at(key).boxes;
+  if (!candidate.object) return;
+  known_.mark_seen(*candidate.object);
+  known_.tighten(*candidate.object, candidate.estimate.centre_covariance);
+  while (candidate.boxes_sent < boxes.size()) {
+    associations.boxes.emplace_back(*candidate.object, boxes[candidate.boxes_sent++]);
+  }
+}
+
+double ObjectFrontend::centre_sigma_share(ObjectId key) const {
   // Small things need not be located more finely than the gaps between them.
   constexpr double kMinSizeM = 1.2;
   const double size_m =
       std::max(local_.objects.at(key).shape->extents_m.head<2>().maxCoeff(), kMinSizeM);
-  return std::sqrt(candidates_.at(key).estimate.centre_covariance.trace()) <=
-         options_.max_centre_sigma_share * size_m;
+  return std::sqrt(candidates_.at(key).estimate.centre_covariance.trace()) / size_m;
 }
 
 /// The objects that had a box of their own in the same images, and so are not this one.
@@ -153,20 +169,22 @@ std::set<ObjectId> ObjectFrontend::objects_seen_beside(ObjectId key) const {
   return beside;
 }
 
-int ObjectFrontend::drop_unseen() {
-  int rejected = 0;
-  std::erase_if(candidates_, [&](const auto& entry) {
-    const auto& [key, candidate] = entry;
-    const std::vector<BoxObservation>& boxes = local_.objects.at(key).boxes;
-    // One stray box must not linger and catch the boxes of others.
-    const auto patience =
-        std::min<std::ptrdiff_t>(options_.max_unseen_keyframes, 3 * std::ssize(boxes));
-    if (local_.keyframe_count() - 1 - boxes.back().keyframe <= patience) return false;
-    rejected += static_cast<int>(!candidate.object);
+/// A pending object that will get no more boxes has a last chance, with a looser estimate.
+void ObjectFrontend::close_candidates(const std::function<bool(const Object&)>& has_ended,
+                                      Associations& associations) {
+  std::vector<ObjectId> ended;
+  for (const auto& [key, candidate] : candidates_) {
+    if (!has_ended(local_.objects.at(key))) continue;
+    ended.push_back(key);
+    if (candidate.object) continue;
+    try_to_admit(key, options_.max_centre_sigma_share, associations);
+    send_boxes(key, associations);
+    associations.rejected += static_cast<int>(!candidate.object);
+  }
+  for (const ObjectId key : ended) {
+    candidates_.erase(key);
     local_.objects.erase(key);
-    return true;
-  });
-  return rejected;
+  }
 }
 
 }  // namespace cairn

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -13,7 +14,8 @@ struct ObjectFrontendOptions : BoxMatchingOptions, DriftModel, NoiseModel {
   int min_observations = 4;
   int max_unseen_keyframes = 6;
   double border_margin_px = 6;
-  double max_centre_sigma_share = 0.5;
+  double centre_sigma_share = 0.15;
+  double max_centre_sigma_share = 0.7;
   double max_error_per_box = 6;
 };
 
@@ -32,6 +34,9 @@ class ObjectFrontend {
 
   Associations add_keyframe(const Pose& odom_from_body, const std::vector<Sighting>& detections);
 
+  /// Decides on the objects that are still pending.
+  Associations finish();
+
   /// Takes the optimiser's latest results.
   void correct_odometry(const Pose& map_from_odom) { map_from_odom_ = map_from_odom; }
   void correct_object(ObjectId id, const Ellipsoid& ellipsoid) { known_.update(id, ellipsoid); }
@@ -48,11 +53,13 @@ class ObjectFrontend {
 
   [[nodiscard]] std::optional<Sighting> expect(ObjectId key, int camera) const;
   std::vector<ObjectId> follow(const std::vector<Sighting>& detections);
-  void estimate(ObjectId key);
-  void try_to_admit(ObjectId key, Associations& associations);
-  [[nodiscard]] bool is_well_located(ObjectId key) const;
+  bool estimate(ObjectId key);
+  void try_to_admit(ObjectId key, double max_sigma_share, Associations& associations);
+  void send_boxes(ObjectId key, Associations& associations);
+  [[nodiscard]] double centre_sigma_share(ObjectId key) const;
   [[nodiscard]] std::set<ObjectId> objects_seen_beside(ObjectId key) const;
-  int drop_unseen();
+  void close_candidates(const std::function<bool(const Object&)>& has_ended,
+                        Associations& associations);
 
   ObjectFrontendOptions options_;
   SitePrior prior_;

@@ -42,7 +42,8 @@ class ObjectFrontendNode : public Node {
   static constexpr Input<msg::Detections> kDetections{"detections", "Used at keyframes"};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "Classes, earlier map and start pose"};
   static constexpr Input<msg::Estimate> kEstimate{"estimate", "The optimiser's, delayed", true};
-  static constexpr Output<msg::ObjectObservations> kObjects{"objects", "At each keyframe"};
+  static constexpr Output<msg::ObjectObservations> kObjects{"objects",
+                                                            "At each keyframe and the end"};
 
   explicit ObjectFrontendNode(const ObjectFrontendOptions& options) : options_(options) {}
 
@@ -54,15 +55,23 @@ class ObjectFrontendNode : public Node {
     const msg::Keyframe& keyframe = features->keyframe();
     if (!frontend_) frontend_.emplace(options_, prior_, from_message(keyframe.rig()));
 
-    const Associations associations =
-        frontend_->add_keyframe(from_message(keyframe.odom_from_body()), sightings(tick, keyframe));
+    send(
+        frontend_->add_keyframe(from_message(keyframe.odom_from_body()), sightings(tick, keyframe)),
+        tick);
+  }
+
+  void finish(Tick& tick) override {
+    if (frontend_) send(frontend_->finish(), tick);
+  }
+
+ private:
+  static void send(const Associations& associations, Tick& tick) {
     tick.count("objects_admitted", std::ssize(associations.new_objects));
     tick.count("pending_dropped", associations.rejected);
     tick.count("boxes_associated", std::ssize(associations.boxes));
     tick.write(kObjects, observations_message(associations));
   }
 
- private:
   static std::vector<Sighting> sightings(Tick& tick, const msg::Keyframe& keyframe) {
     std::vector<Sighting> sightings;
     const auto detections = tick.read(kDetections);
@@ -105,9 +114,11 @@ ParameterTable<ObjectFrontendOptions> object_frontend_parameters() {
            {.min = 1, .max = 1e4})
       .add("min_overlap", &O::min_overlap, "Overlap plus share of shared features, to match", share)
       .add("border_margin_px", &O::border_margin_px, "An edge this near the border is cut", pixels)
-      .add("max_centre_sigma_share", &O::max_centre_sigma_share,
-           "Centre sigma, as a share of the object's length, at which an estimate is good",
+      .add("centre_sigma_share", &O::centre_sigma_share,
+           "Centre sigma, as a share of the object's length, at which it is admitted",
            {.min = 0, .max = 100})
+      .add("max_centre_sigma_share", &O::max_centre_sigma_share,
+           "The same for an object that has gone out of view", {.min = 0, .max = 100})
       .add("max_error_per_box", &O::max_error_per_box,
            "Squared sigmas; a worse fit means a moving or false object", {.min = 0, .max = 1e6})
       .add("drift_base_m", &O::drift_base_m, "Sigma of the pose against known objects", metres)

@@ -20,7 +20,7 @@ Optimizer::Optimizer(const OptimizerOptions& options, SitePrior prior, Rig rig)
 bool Optimizer::add_keyframe(const KeyframeInput& input) {
   extend_trajectory(input);
   ledger_.add(graph_, options_.visual_features ? input.features : std::vector<TrackObservation>{});
-  add_objects(input);
+  add_objects(input.objects);
 
   const int keyframes = graph_.keyframe_count();
   const bool local_is_due = keyframes % options_.local_interval == 0;
@@ -82,7 +82,7 @@ void Optimizer::extend_trajectory(const KeyframeInput& input) {
   odom_from_latest_ = input.odom_from_body;
 }
 
-void Optimizer::add_objects(const KeyframeInput& input) {
+void Optimizer::add_objects(const ObjectInput& input) {
   const Pose& map_from_body = graph_.keyframes.back().map_from_body;
   for (const auto& [id, object] : input.new_objects) {
     graph_.objects.emplace(id, prior_.new_object(object.label, map_from_body * object.ellipsoid));

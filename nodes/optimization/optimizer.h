@@ -33,14 +33,21 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
   bool final_joint_adjustment = false;
   double max_lens_error = 0.01;
   double merge_drift_m = 0.2;
+
+  double checkpoint_interval_s = 0;
+};
+
+struct ObjectInput {
+  std::map<ObjectId, Object>
+      new_objects{};  ///< Their ellipsoids are in the latest keyframe's frame.
+  std::vector<std::pair<ObjectId, BoxObservation>> boxes{};
 };
 
 struct KeyframeInput {
   Pose odom_from_body = Pose::Identity();
   bool after_loss = false;
   std::vector<TrackObservation> features{};
-  std::map<ObjectId, Object> new_objects{};  ///< Their ellipsoids are in this keyframe's frame.
-  std::vector<std::pair<ObjectId, BoxObservation>> boxes{};
+  ObjectInput objects{};
 };
 
 /// The back end: builds the factor graph keyframe by keyframe, adjusts it locally and globally on
@@ -51,6 +58,8 @@ class Optimizer {
 
   /// Returns whether an adjustment ran.
   bool add_keyframe(const KeyframeInput& input);
+  /// Requires a keyframe.
+  void add_objects(const ObjectInput& input);
 
   /// The final refinement and object merging. Returns the features that it used.
   std::vector<int> refine();
@@ -64,7 +73,6 @@ class Optimizer {
 
  private:
   void extend_trajectory(const KeyframeInput& input);
-  void add_objects(const KeyframeInput& input);
 
   void correct_lens();
   void remove_moving_objects();

@@ -25,14 +25,18 @@ void append_features(std::uint32_t keyframe,
   }
 }
 
-KeyframeInput keyframe_input(const msg::AdmittedFeatures& features,
-                             const msg::ObjectObservations& objects) {
+KeyframeInput keyframe_input(const msg::AdmittedFeatures& features) {
   const msg::Keyframe& keyframe = features.keyframe();
   KeyframeInput input{from_message(keyframe.odom_from_body()), keyframe.after_loss()};
   for (const auto& released : features.released()) {
     append_features(released.keyframe(), released.features(), input.features);
   }
   append_features(keyframe.id(), keyframe.features(), input.features);
+  return input;
+}
+
+ObjectInput object_input(const msg::ObjectObservations& objects) {
+  ObjectInput input;
   for (const msg::NewObject& object : objects.objects()) {
     input.new_objects[object.id()] = {object.label(),
                                       Ellipsoid::from_values(object.parameters_in_body())};
@@ -50,7 +54,7 @@ class OptimizerNode : public Node {
   static constexpr Input<msg::SitePrior> kPrior{"prior", "Classes, earlier map and start pose"};
   static constexpr Output<msg::Estimate> kEstimate{"estimate", "After each adjustment"};
   static constexpr Output<msg::KeyframePoses> kPoses{"keyframe_poses", "At the end"};
-  static constexpr Output<msg::FactorGraph> kGraph{"graph", "The solved deployment, at the end"};
+  static constexpr Output<msg::FactorGraph> kGraph{"graph", "At checkpoints and the end"};
 
   explicit OptimizerNode(const OptimizerOptions& options) : options_(options) {}
 
@@ -62,11 +66,13 @@ class OptimizerNode : public Node {
     if (features->keyframe().id() != optimizer_->graph().keyframes.size()) {
       throw std::runtime_error("keyframes must be numbered 0, 1, 2, ... without gaps");
     }
-    const auto objects = tick.read(kObjects).value_or(msg::ObjectObservations());
-    if (optimizer_->add_keyframe(keyframe_input(*features, objects))) {
+    KeyframeInput input = keyframe_input(*features);
+    if (const auto objects = tick.read(kObjects)) input.objects = object_input(*objects);
+    if (optimizer_->add_keyframe(input)) {
       tick.count("outliers_removed", optimizer_->latest_outliers());
       tick.write(kEstimate, estimate());
     }
+    checkpoint_if_due(tick);
   }
 
   void finish(Tick& tick) override {
@@ -75,6 +81,7 @@ class OptimizerNode : public Node {
       tick.write(kGraph, msg::FactorGraph());
       return;
     }
+    if (const auto objects = tick.read(kObjects)) optimizer_->add_objects(object_input(*objects));
     const std::vector<int> features = optimizer_->refine();
     tick.count("objects_merged", optimizer_->merges());
     tick.count("moving_objects_removed", optimizer_->moving_objects());
@@ -92,6 +99,18 @@ class OptimizerNode : public Node {
   }
 
  private:
+  /// Leaves the features out: odometry factors stand in for them, and the graph stays small.
+  void checkpoint_if_due(Tick& tick) {
+    if (options_.checkpoint_interval_s <= 0) return;
+    if (!checkpoint_t_ns_) checkpoint_t_ns_ = tick.t_ns();
+    if (1e-9 * static_cast<double>(tick.t_ns() - *checkpoint_t_ns_) <
+        options_.checkpoint_interval_s)
+      return;
+    checkpoint_t_ns_ = tick.t_ns();
+    tick.count("checkpoints", 1);
+    tick.write(kGraph, to_message(optimizer_->graph(), {}));
+  }
+
   [[nodiscard]] msg::Estimate estimate() const {
     const FactorGraph& graph = optimizer_->graph();
     msg::Estimate message;
@@ -105,6 +124,7 @@ class OptimizerNode : public Node {
   OptimizerOptions options_;
   SitePrior prior_;
   std::optional<Optimizer> optimizer_;
+  std::optional<std::int64_t> checkpoint_t_ns_;
 };
 
 ParameterTable<OptimizerOptions> optimizer_parameters() {
@@ -139,6 +159,9 @@ ParameterTable<OptimizerOptions> optimizer_parameters() {
       .add("max_lens_error", &O::max_lens_error,
            "Largest error of focal length (as a share) or radial term that is corrected",
            {.min = 0, .max = 0.05})
+      .add("checkpoint_interval_s", &O::checkpoint_interval_s,
+           "Between graphs for an interim map, on the source's clock; 0 for none",
+           {.min = 0, .max = 1e6, .unit = "s"})
       .add("merge_drift_m", &O::merge_drift_m, "Sigma of the drift between duplicates",
            {.min = 0, .max = 100, .unit = "m"})
       .add("pixel_sigma_px", &O::pixel_sigma_px, "Of a feature's position", pixels)

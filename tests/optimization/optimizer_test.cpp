@@ -20,9 +20,9 @@ double final_error_m(const FactorGraph& truth, Optimizer& optimizer, bool object
       }
     }
     for (const auto& [id, object] : truth.objects) {
-      if (keyframe == 0 && objects_are_new) input.new_objects[id] = object;
+      if (keyframe == 0 && objects_are_new) input.objects.new_objects[id] = object;
       for (const BoxObservation& box : object.boxes) {
-        if (box.keyframe == keyframe) input.boxes.emplace_back(id, box);
+        if (box.keyframe == keyframe) input.objects.boxes.emplace_back(id, box);
       }
     }
     optimizer.add_keyframe(input);
@@ -44,9 +44,8 @@ TEST(Optimizer, TheLongTermMapCorrectsTheOdometry) {
   const FactorGraph truth = make_synthetic_graph({.keyframes = 33, .features = 0, .objects = 6});
   SitePrior prior = synthetic_prior();
   for (const auto& [id, object] : truth.objects) {
-    prior.map.objects[id] = {object.label,
-                             object.ellipsoid,
-                             {object.ellipsoid, 0.01 * Eigen::MatrixXd::Identity(7, 7)}};
+    prior.map.objects[id] = {
+        object.label, object.ellipsoid, {object.ellipsoid, 0.01 * Eigen::MatrixXd::Identity(7, 7)}};
   }
   OptimizerOptions options;
   options.odometry_sigma_share = 0.05;
