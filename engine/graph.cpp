@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "engine/node_order.h"
 
 namespace cairn {
@@ -33,13 +35,29 @@ Parameters resolve_parameters(const TypedEntry& node, const Arguments& arguments
   return values;
 }
 
+/// Gives the node's copy of its type the ports that depend on the pipeline.
+void complete_ports(TypedEntry& node, const Parameters& parameters) {
+  NodeType& type = node.type;
+  if (const auto add_ports = type.ports) add_ports(parameters, type);
+  for (const auto& [port, input] : node.entry.inputs) {
+    if (type.any_inputs && std::ranges::count(type.inputs, port, &PortSpec::name) == 0) {
+      type.inputs.push_back({port, "", ""});
+    }
+    index_named(type.inputs, port, type.name + " input", input.where);
+  }
+}
+
+bool compatible(const PortSpec& a, const PortSpec& b) {
+  return a.message_type.empty() || b.message_type.empty() || a.message_type == b.message_type;
+}
+
 PortId resolve_output(const InputEntry& input, const PortSpec& receiver,
                       const std::vector<TypedEntry>& nodes) {
   const std::size_t producer = producer_of(input, nodes);
   const NodeType& type = nodes[producer].type;
   const std::string name = input.from.substr(input.from.find('.') + 1);
   const std::size_t port = index_named(type.outputs, name, type.name + " output", input.where);
-  if (type.outputs[port].message_type != receiver.message_type) {
+  if (!compatible(type.outputs[port], receiver)) {
     reject(input.where,
            fmt::format("input '{}' takes {}, but {} gives {}", receiver.name, receiver.message_type,
                        input.from, type.outputs[port].message_type));
@@ -68,14 +86,36 @@ void connect_inputs(const std::vector<TypedEntry>& nodes, std::size_t index,
 
 Graph build_graph(const Pipeline& pipeline, const std::vector<NodeType>& types,
                   const Arguments& arguments) {
-  const std::vector<TypedEntry> nodes = order_nodes(pipeline, types);
+  std::vector<TypedEntry> nodes = order_nodes(pipeline, types);
   Graph graph;
   graph.ticks_in_flight = pipeline.ticks_in_flight;
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    graph.nodes.push_back({nodes[i].name, nodes[i].type, resolve_parameters(nodes[i], arguments)});
-    connect_inputs(nodes, i, graph.edges);
+  graph.live = pipeline.live;
+  graph.backlog_ticks = pipeline.backlog_ticks;
+  for (TypedEntry& node : nodes) {
+    Parameters parameters = resolve_parameters(node, arguments);
+    complete_ports(node, parameters);
+    graph.nodes.push_back({node.name, node.type, std::move(parameters)});
   }
+  for (std::size_t i = 0; i < nodes.size(); ++i) connect_inputs(nodes, i, graph.edges);
   return graph;
+}
+
+Connections connections_of(const Graph& graph, std::size_t node) {
+  Connections connections;
+  for (const Edge& edge : graph.edges) {
+    const GraphNode& from = graph.nodes[edge.from.node];
+    const GraphNode& to = graph.nodes[edge.to.node];
+    const PortSpec& output = from.type.outputs[edge.from.port];
+    const PortSpec& input = to.type.inputs[edge.to.port];
+    const std::string& type = (output.message_type.empty() ? input : output).message_type;
+    if (edge.to.node == node) {
+      connections.inputs.push_back({input.name, from.name + "." + output.name, type});
+    }
+    if (edge.from.node == node) {
+      connections.outputs.push_back({output.name, to.name + "." + input.name, type});
+    }
+  }
+  return connections;
 }
 
 }  // namespace cairn

@@ -36,10 +36,14 @@ struct Graph {
   std::vector<GraphNode> nodes;
   std::vector<Edge> edges;
   std::size_t ticks_in_flight = 1;
+  bool live = false;
+  std::size_t backlog_ticks = 1;  ///< Live: how far the nodes behind a feedback edge may lag.
 };
 
 /// Checks every name, type, range and connection, without constructing a node.
 Graph build_graph(const Pipeline& pipeline, const std::vector<NodeType>& types,
                   const Arguments& arguments);
+
+Connections connections_of(const Graph& graph, std::size_t node);
 
 }  // namespace cairn

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <stdexcept>
+#include <stop_token>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,8 +21,21 @@ using Payload = std::shared_ptr<const std::string>;
 struct PortSpec {
   std::string name;
   std::string help;
-  std::string message_type;  ///< The protobuf type's full name.
+  std::string message_type;  ///< The protobuf type's full name; empty stands for any type.
   bool optional = false;     ///< An input that may stay unconnected.
+};
+
+/// An edge, as seen from one of its ends.
+struct Connection {
+  std::string port;          ///< This node's port.
+  std::string peer;          ///< "NODE.PORT" at the other end.
+  std::string message_type;  ///< Empty only if both ends take any type.
+};
+
+/// A node's edges. Inputs are in the order of the ports; an output appears once for each receiver.
+struct Connections {
+  std::vector<Connection> inputs{};
+  std::vector<Connection> outputs{};
 };
 
 template <class Message>
@@ -94,6 +108,9 @@ class Node {
  public:
   virtual ~Node() = default;
 
+  /// Called once, before the first tick.
+  virtual void connect(const Connections& /*edges*/) {}
+
   /// Called for every tick, also when all inputs give "nothing" or the node has no inputs. In
   /// order, unless the node is stateless.
   virtual void process(Tick& tick) = 0;
@@ -105,11 +122,22 @@ class Node {
 /// The node that sets the clock: `advance` moves to the next tick, and `process` then writes it.
 class Source : public Node {
  public:
-  /// The next tick's time in nanoseconds, or nothing at the end of the stream. May block.
+  /// The next tick's time in nanoseconds, or nothing at the end of the stream. May block, but
+  /// should return soon after `stop_token` asks it to. A live run that drops the tick does not
+  /// call `process` for it.
   virtual std::optional<std::int64_t> advance() = 0;
 
   /// The number of ticks, if it is known.
   [[nodiscard]] virtual std::optional<std::uint64_t> length() const { return std::nullopt; }
+
+  void set_stop_token(std::stop_token token) { stop_token_ = std::move(token); }
+
+ protected:
+  /// Signals that the run was interrupted or has failed.
+  [[nodiscard]] const std::stop_token& stop_token() const { return stop_token_; }
+
+ private:
+  std::stop_token stop_token_;
 };
 
 enum class NodeKind {
@@ -127,6 +155,11 @@ struct NodeType {
   std::vector<PortSpec> outputs{};
   std::vector<ParameterSpec> parameters{};
   std::function<std::unique_ptr<Node>(const Parameters&)> create{};
+  /// Each input that the pipeline names, beyond `inputs`, becomes a port that takes any type.
+  bool any_inputs = false;
+  /// Adds the ports that depend on parameters to `type`. When a pipeline is only checked, a
+  /// parameter that waits for an arg has its default.
+  std::function<void(const Parameters&, NodeType& type)> ports{};
 };
 
 /// Completes `type` for a node that is constructed from the options that `table` declares.

@@ -21,9 +21,9 @@ Parameters with_defaults(const NodeType& type, const Parameters& given) {
 }  // namespace
 
 NodeHarness::NodeHarness(NodeType type, const Parameters& parameters)
-    : type_(std::move(type)),
-      node_(type_.create(with_defaults(type_, parameters))),
-      outputs_(type_.outputs.size()) {
+    : type_(std::move(type)), node_(type_.create(with_defaults(type_, parameters))) {
+  if (const auto add_ports = type_.ports) add_ports(with_defaults(type_, parameters), type_);
+  outputs_.resize(type_.outputs.size());
   inputs_.payloads.resize(type_.inputs.size());
   for (const PortSpec& port : type_.inputs) connected_.insert(port.name);
   for (const PortSpec& port : type_.outputs) connected_.insert(port.name);

@@ -17,7 +17,8 @@ TypedEntry resolve_type(NodeEntry entry, const std::vector<NodeType>& types) {
            std::ranges::count(type.parameters, parameter.first, &ParameterSpec::name) == 0;
   });
   std::erase_if(entry.inputs, [&](const auto& input) {
-    const bool declared = std::ranges::count(type.inputs, input.first, &PortSpec::name) > 0;
+    const bool declared = type.any_inputs || type.ports ||
+                          std::ranges::count(type.inputs, input.first, &PortSpec::name) > 0;
     return declared ? input.second.from.empty() : entry.leftovers.contains("inputs." + input.first);
   });
   return {entry.name, entry, type};
@@ -53,7 +54,6 @@ struct NodeSorter {
     }
     path.push_back(node.name);
     for (const auto& [port, input] : node.entry.inputs) {
-      index_named(node.type.inputs, port, node.type.name + " input", input.where);
       if (input.delay == 0) visit(nodes[producer_of(input, nodes)], input.where);
     }
     path.pop_back();

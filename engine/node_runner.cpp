@@ -31,6 +31,7 @@ NodeRunner::NodeRunner(const Graph& graph, std::size_t index)
   const auto start = Stopwatch::now();
   try {
     node_ = spec_.type.create(spec_.parameters);
+    node_->connect(connections_of(graph, index));
   } catch (...) {
     rethrow_named("to start");
   }

@@ -49,6 +49,8 @@ struct Pipeline {
   std::filesystem::path file;
   std::string description{};
   std::size_t ticks_in_flight = 24;
+  bool live = false;
+  std::size_t backlog_ticks = 1000;
   std::vector<ArgumentEntry> arguments{};
   std::vector<NodeEntry> nodes{};
 };

@@ -86,13 +86,18 @@ void merge_section(const TomlEntry& section, Pipeline& pipeline) {
     pipeline.description = section.text();
   } else if (section.key == "ticks_in_flight") {
     pipeline.ticks_in_flight = section.integer(1, kMaxTicks);
+  } else if (section.key == "live") {
+    pipeline.live = section.boolean();
+  } else if (section.key == "backlog_ticks") {
+    pipeline.backlog_ticks = section.integer(1, kMaxTicks);
   } else if (section.key == "args") {
     for (const auto& arg : section.entries())
       merge_argument(arg, find_or_add(pipeline.arguments, arg));
   } else if (section.key == "nodes") {
     for (const auto& node : section.entries()) merge_node(node, find_or_add(pipeline.nodes, node));
   } else if (section.key != "include") {
-    section.reject_key({"description", "include", "ticks_in_flight", "args", "nodes"});
+    section.reject_key(
+        {"description", "include", "ticks_in_flight", "live", "backlog_ticks", "args", "nodes"});
   }
 }
 
