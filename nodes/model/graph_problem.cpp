@@ -169,15 +169,20 @@ class GraphProblem::Implementation {
     Object& object = graph.objects.at(scope_.objects[index]);
     double* block = variables_.object(index);
     problem_.AddParameterBlock(block, Ellipsoid::kSize, graph.full_rotation ? nullptr : &upright_);
-    ceres::LossFunction* weight = is_revisited(object) ? nullptr : &first_pass_weight_;
+    const auto is_held = [&](const BoxObservation& box) {
+      return !variables_.is_free(box.keyframe);
+    };
+    const auto stride = 1 + std::ranges::count_if(object.boxes, is_held) / scope_.max_held_boxes;
+    int held = 0;
     for (BoxObservation& observation : object.boxes) {
+      if (is_held(observation) && held++ % stride != 0) continue;
       auto& added = boxes_.emplace_back(
           observation, block, variables_.pose_step(observation.keyframe), graph, observation);
-      problem_.AddResidualBlock(&added.factor, weight, added.blocks.data(), 2);
+      problem_.AddResidualBlock(&added.factor, nullptr, added.blocks.data(), 2);
     }
     if (object.shape && scope_.shape_priors) {
       problem_.AddResidualBlock(keep(make_shape_prior_factor(*object.shape, object.ellipsoid)),
-                                weight, block);
+                                nullptr, block);
     }
     if (object.long_term) {
       problem_.AddResidualBlock(
@@ -216,8 +221,6 @@ class GraphProblem::Implementation {
   Scope scope_;
   GraphVariables variables_;
   ceres::HuberLoss reprojection_loss_{0.5};
-  ceres::ScaledLoss first_pass_weight_{nullptr, scope_.first_pass_weight,
-                                       ceres::DO_NOT_TAKE_OWNERSHIP};
   ceres::SubsetManifold upright_{Ellipsoid::kSize, {Ellipsoid::kPitch, Ellipsoid::kRoll}};
   std::deque<Measurement<ReprojectionFactor, FeatureObservation>> reprojections_;
   std::deque<Measurement<BoxFactor, BoxObservation>> boxes_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "nodes/model/factor_graph.h"
@@ -19,9 +20,8 @@ struct Scope {
   /// The keyframes whose motion from the one before gets a visual odometry factor.
   std::vector<int> motions{};
   bool shape_priors = true;
-  /// Scales the factors of objects that were passed only once. Such an object's estimate does not
-  /// change with it, only its pull on the poses.
-  double first_pass_weight = 1;
+  /// Of an object's boxes from constant poses, about this many are used, evenly spread.
+  int max_held_boxes = std::numeric_limits<int>::max();
 };
 
 /// All features and objects, and all poses but the first.

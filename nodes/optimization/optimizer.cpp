@@ -5,6 +5,7 @@
 
 #include "nodes/model/object_gate.h"
 #include "nodes/optimization/object_merging.h"
+#include "nodes/optimization/passenger_objects.h"
 #include "nodes/optimization/span_refinement.h"
 
 namespace cairn {
@@ -95,11 +96,21 @@ void Optimizer::add_objects(const ObjectInput& input) {
 
 /// Without such objects a global adjustment would only give the odometry back.
 bool Optimizer::objects_pull_on_poses() const {
-  constexpr double kNoticeableWeight = 0.01;
   const int since = graph_.keyframe_count() - options_.global_interval;
   return std::ranges::any_of(objects_observed_since(graph_, since, 1), [&](ObjectId id) {
-    return options_.first_pass_weight > kNoticeableWeight || is_revisited(graph_.objects.at(id));
+    return options_.first_pass_objects_pull || is_revisited(graph_.objects.at(id));
   });
+}
+
+void Optimizer::adjust(Scope scope, const TwoPhaseOptions& phases) {
+  // Keeps the cost of a window from growing with each lap.
+  constexpr int kMaxHeldBoxes = 40;
+  scope.max_held_boxes = kMaxHeldBoxes;
+  PassengerObjects passengers;
+  if (!options_.first_pass_objects_pull) passengers.take_from(scope, graph_);
+  latest_outliers_ = adjust_in_two_phases(graph_, scope, phases).outliers;
+  passengers.follow(graph_);
+  passengers.refit(graph_, phases);
 }
 
 void Optimizer::adjust_locally() {
@@ -111,28 +122,25 @@ void Optimizer::adjust_locally() {
 }
 
 void Optimizer::adjust_globally(int first_free) {
-  Scope scope{.first_free = first_free,
-              .end_free = graph_.keyframe_count(),
-              .first_pass_weight = options_.first_pass_weight};
+  Scope scope{.first_free = first_free, .end_free = graph_.keyframe_count()};
   scope.objects = objects_observed_since(graph_, first_free - 1, 1);
 
   scope.motions.resize(scope.end_free - first_free);
   std::iota(scope.motions.begin(), scope.motions.end(), first_free);
-  latest_outliers_ = adjust_in_two_phases(graph_, scope, {.outliers = options_}).outliers;
+  adjust(scope, {.outliers = options_});
 }
 
 std::vector<int> Optimizer::adjust_with_features(int first_free, int features_per_keyframe,
                                                  const TwoPhaseOptions& phases) {
   Scope scope{.first_free = first_free,
               .end_free = graph_.keyframe_count(),
-              .first_observing = std::max(first_free - options_.local_constant_poses, 0),
-              .first_pass_weight = options_.first_pass_weight};
+              .first_observing = std::max(first_free - options_.local_constant_poses, 0)};
   scope.features = triangulated_features(scope.first_observing,
                                          {options_.min_feature_keyframes, features_per_keyframe});
   scope.objects = objects_observed_since(graph_, scope.first_observing,
                                          first_free == 1 ? 1 : options_.min_object_boxes);
   scope.motions = motions_without_features(graph_, scope);
-  latest_outliers_ = adjust_in_two_phases(graph_, scope, phases).outliers;
+  adjust(scope, phases);
 
   // Where features held the motion, the result is the new visual odometry measurement.
   for (int keyframe = first_free; keyframe < scope.end_free; ++keyframe) {

@@ -24,9 +24,7 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
   int global_interval = 20;
   int global_span = 200;
 
-  /// An ellipsoid misfits a real shape in a way that changes smoothly along a pass, and would bend
-  /// good odometry. On a second pass the drift outweighs that.
-  double first_pass_weight = 0.001;
+  bool first_pass_objects_pull = false;
 
   int final_features = 150;
   int final_span = 25;
@@ -79,6 +77,7 @@ class Optimizer {
 
   std::vector<int> triangulated_features(int first_keyframe, const FeatureBudget& budget);
   [[nodiscard]] bool objects_pull_on_poses() const;
+  void adjust(Scope scope, const TwoPhaseOptions& phases);
   void adjust_locally();
   void adjust_globally(int first_free);
   std::vector<int> adjust_with_features(int first_free, int features_per_keyframe,

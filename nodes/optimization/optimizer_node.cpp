@@ -149,9 +149,8 @@ ParameterTable<OptimizerOptions> optimizer_parameters() {
       .add("global_interval", &O::global_interval, "Between global adjustments", keyframes)
       .add("global_span", &O::global_span,
            "Poses that a global adjustment moves, unless the whole is due", keyframes)
-      .add("first_pass_weight", &O::first_pass_weight,
-           "Pull on the poses of objects that are neither mapped nor revisited",
-           {.min = 1e-6, .max = 1})
+      .add("first_pass_objects_pull", &O::first_pass_objects_pull,
+           "Let objects that are neither mapped nor revisited move the poses")
       .add("final_features", &O::final_features, "Features per keyframe at the end", count)
       .add("final_span", &O::final_span, "Poses refined together at the end", keyframes)
       .add("final_joint_adjustment", &O::final_joint_adjustment,
