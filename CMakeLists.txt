@@ -16,7 +16,10 @@ file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/cairn)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/share/cairn/pipelines
      SYMBOLIC)
 
+include(cmake/Install.cmake)
+
 if(CAIRN_BUILD_TESTS)
   enable_testing()
+  add_subdirectory(examples/box_gate)
   add_subdirectory(tests)
 endif()

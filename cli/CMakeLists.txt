@@ -1,5 +1,6 @@
 add_executable(cairn
   check.cpp
+  completion.cpp
   eval.cpp
   graph.cpp
   main.cpp

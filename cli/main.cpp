@@ -21,6 +21,7 @@ void add_commands(CLI::App& app) {
   add_check_command(app);
   add_graph_command(app);
   add_nodes_command(app);
+  add_completion_command(app);
   add_map_command(app);
   add_eval_command(app);
   add_simulate_command(app);

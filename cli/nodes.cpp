@@ -2,24 +2,45 @@
 
 #include "cli/commands.h"
 #include "engine/describe.h"
+#include "engine/plugin_loader.h"
 #include "nodes/builtin_nodes.h"
 
 namespace cairn {
+namespace {
+
+struct NodesRequest {
+  std::string type;
+  std::vector<std::string> plugins;
+  bool markdown = false;
+};
+
+void describe_nodes(const NodesRequest& request) {
+  std::vector<NodeType> types = builtin_node_types();
+  for (const std::string& library : request.plugins) {
+    types = with_plugin_types(std::move(types), {{.text = library, .where = {"--plugin"}}});
+  }
+  if (!request.type.empty()) types = {types[index_named(types, request.type, "node type", {})]};
+  if (request.markdown) {
+    fmt::print("{}", markdown_reference(types));
+  } else if (!request.type.empty()) {
+    fmt::print("{}", node_reference(types.front()));
+  } else {
+    for (const NodeType& type : types) {
+      fmt::print("{:24} {:10} {}\n", type.name, kind_name(type.kind), type.help);
+    }
+  }
+}
+
+}  // namespace
 
 void add_nodes_command(CLI::App& app) {
-  const auto name = std::make_shared<std::string>();
+  const auto request = std::make_shared<NodesRequest>();
   CLI::App* command = app.add_subcommand("nodes", "List the node types, or describe one");
-  command->add_option("TYPE", *name, "Show this type's ports and parameters");
-  command->callback([name] {
-    const std::vector<NodeType> types = builtin_node_types();
-    if (!name->empty()) {
-      fmt::print("{}", node_reference(types[index_named(types, *name, "node type", {})]));
-      return;
-    }
-    for (const NodeType& type : types) {
-      fmt::print("{:20} {:10} {}\n", type.name, kind_name(type.kind), type.help);
-    }
-  });
+  command->add_option("TYPE", request->type, "Show this type's ports and parameters");
+  command->add_option("--plugin", request->plugins, "Add a shared library's types; may be repeated")
+      ->allow_extra_args(false);
+  command->add_flag("--markdown", request->markdown, "Write the full reference as Markdown");
+  command->callback([request] { describe_nodes(*request); });
 }
 
 }  // namespace cairn

@@ -1,8 +1,8 @@
 cairn_add_library(engine SHARED
   SOURCES
     # From a pipeline file to a checked graph.
-    arguments.cpp diagnostics.cpp graph.cpp node_order.cpp pipeline.cpp pipeline_file.cpp
-    setting.cpp toml_values.cpp
+    arguments.cpp compose.cpp diagnostics.cpp graph.cpp node_order.cpp pipeline.cpp
+    pipeline_file.cpp pipeline_sections.cpp plugin_loader.cpp setting.cpp toml_values.cpp
     # Running a graph, and reporting on it.
     describe.cpp join.cpp node_harness.cpp node_runner.cpp node_tick.cpp profile.cpp run.cpp
     tick_flow.cpp

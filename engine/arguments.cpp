@@ -41,21 +41,38 @@ Arguments::Arguments(const std::vector<ArgumentEntry>& declared, const ArgumentV
   for (const auto& [name, text] : given) index_named(declared, name, "arg", {});
   for (const ArgumentEntry& argument : declared) {
     check_flag_is_free(argument, declared);
-    const ParameterSpec spec = argument_spec(argument);
     std::optional<Setting> value;
     if (const auto found = given.find(argument.name); found != given.end()) {
       value = Setting{.text = found->second, .where = {flag_name(argument.name)}};
       if (value->text.empty() && argument.type == "path") reject(value->where, "the path is empty");
-    } else if (argument.fallback) {
-      value = substitute(*argument.fallback);
-    } else if (argument.required()) {
-      missing_.push_back(argument);
-    } else if (!argument.optional) {
-      value = Setting{.text = "false", .where = argument.where};
     }
-    if (value) parse_setting(*value, spec);
-    values_.push_back({argument.name, value});
+    add(argument, std::move(value));
   }
+}
+
+Arguments Arguments::bind(const std::vector<ArgumentEntry>& declared, const BoundValues& given) {
+  Arguments arguments;
+  for (const ArgumentEntry& argument : declared) {
+    const auto found = given.find(argument.name);
+    arguments.add(argument, found == given.end() ? std::nullopt : found->second);
+  }
+  return arguments;
+}
+
+void Arguments::add(const ArgumentEntry& argument, std::optional<Setting> value) {
+  const ParameterSpec spec = argument_spec(argument);
+  if (!value && argument.fallback) {
+    value = substitute(*argument.fallback);
+  } else if (!value && argument.required()) {
+    missing_.push_back(argument);
+  } else if (!value && !argument.optional) {
+    value = Setting{.text = "false", .where = argument.where};
+  }
+  if (value) {
+    parse_setting(*value, spec);
+    value->substituted = true;
+  }
+  values_.push_back({argument.name, value});
 }
 
 void Arguments::require_all() const {
@@ -71,6 +88,8 @@ std::optional<Setting> Arguments::find(const std::string& name) const {
 }
 
 std::optional<Setting> Arguments::substitute(Setting setting) const {
+  if (setting.substituted) return setting;
+  setting.substituted = true;
   const std::string& text = setting.text;
   if (text.starts_with("${") && text.find('}') == text.size() - 1) {
     return lookup(text.substr(2, text.size() - 3), setting.where);

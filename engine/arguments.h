@@ -12,6 +12,9 @@ namespace cairn {
 /// The text given for each of a pipeline's args, by the arg's name.
 using ArgumentValues = std::map<std::string, std::string>;
 
+/// What a node gives to its sub-graph's args; nothing stands for an outer arg without a value.
+using BoundValues = std::map<std::string, std::optional<Setting>>;
+
 /// `start_pose` becomes `--start-pose`.
 std::string flag_name(const std::string& argument);
 
@@ -19,6 +22,9 @@ std::string flag_name(const std::string& argument);
 class Arguments {
  public:
   Arguments(const std::vector<ArgumentEntry>& declared, const ArgumentValues& given);
+
+  /// The args of a sub-graph, which are no flags.
+  static Arguments bind(const std::vector<ArgumentEntry>& declared, const BoundValues& given);
 
   /// Rejects a run that lacks a required arg. A pipeline can be checked without them.
   void require_all() const;
@@ -35,6 +41,9 @@ class Arguments {
     std::string name;
     std::optional<Setting> setting;
   };
+
+  Arguments() = default;
+  void add(const ArgumentEntry& argument, std::optional<Setting> value);
 
   [[nodiscard]] const std::optional<Setting>& lookup(const std::string& name,
                                                      const Location& where) const;

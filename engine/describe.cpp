@@ -12,16 +12,20 @@ std::string edge_label(const Graph& graph, const Edge& edge) {
   return edge.delay == 0 ? ports : fmt::format("{}, delay {}", ports, edge.delay);
 }
 
+std::string port_facts(const PortSpec& port) {
+  return (port.message_type.empty() ? "any type" : port.message_type) +
+         (port.optional ? "; optional" : "");
+}
+
 std::string port_reference(const std::string& heading, const std::vector<PortSpec>& ports) {
   std::string text = ports.empty() ? "" : "\n" + heading + ":\n";
   for (const PortSpec& port : ports) {
-    text += fmt::format("  {} ({}{})\n      {}\n", port.name, port.message_type,
-                        port.optional ? "; optional" : "", port.help);
+    text += fmt::format("  {} ({})\n      {}\n", port.name, port_facts(port), port.help);
   }
   return text;
 }
 
-std::string parameter_reference(const ParameterSpec& spec) {
+std::string parameter_facts(const ParameterSpec& spec) {
   std::string facts = type_name(spec.fallback);
   if (!spec.rules.unit.empty()) facts += ", " + spec.rules.unit;
   if (const auto allowed = allowed_values(spec.rules); !allowed.empty()) facts += "; " + allowed;
@@ -30,7 +34,37 @@ std::string parameter_reference(const ParameterSpec& spec) {
   } else if (!is_blank(spec.fallback)) {
     facts += "; default " + to_text(spec.fallback);
   }
-  return fmt::format("  {} ({})\n      {}\n", spec.name, facts, spec.help);
+  return facts;
+}
+
+std::string open_ports_note(const NodeType& type) {
+  if (type.any_inputs) return "\nIt takes further inputs of any name and type.\n";
+  return type.ports ? "\nIts parameters decide which further ports it has.\n" : "";
+}
+
+std::string markdown_text(const std::string& text) {
+  std::string escaped;
+  bool in_code = false;
+  for (const char c : text) {
+    if (c == '`') in_code = !in_code;
+    if (c == '|' || (!in_code && (c == '<' || c == '*'))) escaped += '\\';
+    escaped += c == '\n' ? ' ' : c;
+  }
+  return escaped;
+}
+
+std::string markdown_section(const NodeType& type) {
+  std::string text =
+      fmt::format("\n## {}\n\n{}\n\n| Name | Role | Type | Meaning |\n|---|---|---|---|\n",
+                  type.name, markdown_text(type.help));
+  const auto row = [&](const auto& item, const char* role, const std::string& facts) {
+    text += fmt::format("| `{}` | {} | {} | {} |\n", item.name, role, markdown_text(facts),
+                        markdown_text(item.help));
+  };
+  for (const PortSpec& port : type.inputs) row(port, "input", port_facts(port));
+  for (const PortSpec& port : type.outputs) row(port, "output", port_facts(port));
+  for (const ParameterSpec& spec : type.parameters) row(spec, "parameter", parameter_facts(spec));
+  return text + open_ports_note(type);
 }
 
 }  // namespace
@@ -70,7 +104,22 @@ std::string node_reference(const NodeType& type) {
   std::string text = fmt::format("{} ({})\n{}\n", type.name, kind_name(type.kind), type.help);
   text += port_reference("Inputs", type.inputs) + port_reference("Outputs", type.outputs);
   if (!type.parameters.empty()) text += "\nParameters:\n";
-  for (const ParameterSpec& spec : type.parameters) text += parameter_reference(spec);
+  for (const ParameterSpec& spec : type.parameters) {
+    text += fmt::format("  {} ({})\n      {}\n", spec.name, parameter_facts(spec), spec.help);
+  }
+  return text + open_ports_note(type);
+}
+
+std::string markdown_reference(const std::vector<NodeType>& types) {
+  std::string text =
+      "# Node reference\n\nWritten by `cairn nodes --markdown`; `./dev docs` brings it up to "
+      "date.\n\n"
+      "| Type | Kind | Does |\n|---|---|---|\n";
+  for (const NodeType& type : types) {
+    text += fmt::format("| [`{0}`](#{0}) | {1} | {2} |\n", type.name, kind_name(type.kind),
+                        markdown_text(type.help));
+  }
+  for (const NodeType& type : types) text += markdown_section(type);
   return text;
 }
 

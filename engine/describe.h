@@ -16,4 +16,7 @@ std::string kind_name(NodeKind kind);
 /// A node type's ports and parameters, as text for a terminal.
 std::string node_reference(const NodeType& type);
 
+/// The reference page for `types`.
+std::string markdown_reference(const std::vector<NodeType>& types);
+
 }  // namespace cairn

@@ -32,6 +32,22 @@ void reject(const Location& where, const std::string& problem) {
   throw InputError(fmt::format("{}:{}: {}", where.origin, where.line, problem));
 }
 
+bool Problems::attempt(const std::function<void()>& step) {
+  try {
+    step();
+    return true;
+  } catch (const InputError& error) {
+    if (std::ranges::count(messages_, error.what()) == 0) messages_.emplace_back(error.what());
+    return false;
+  }
+}
+
+void Problems::throw_if_any() const {
+  if (messages_.empty()) return;
+  if (messages_.size() == 1) throw InputError(messages_.front());
+  throw InputError(fmt::format("{} problems\n{}", messages_.size(), fmt::join(messages_, "\n")));
+}
+
 std::string unknown_name(const std::string& kind, const std::string& name,
                          const std::vector<std::string>& known) {
   const std::string problem = fmt::format("unknown {} '{}'", kind, name);

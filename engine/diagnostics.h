@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,17 @@ struct Location {
 
 /// Throws an InputError that reads "origin:line: problem".
 [[noreturn]] void reject(const Location& where, const std::string& problem);
+
+/// Gathers rejections, so that the user sees all of them at once.
+class Problems {
+ public:
+  /// Runs `step` and keeps the InputError that it may throw. True if there was none.
+  bool attempt(const std::function<void()>& step);
+  void throw_if_any() const;
+
+ private:
+  std::vector<std::string> messages_;
+};
 
 /// "unknown KIND 'name'", followed by the closest known name or else by all of them.
 std::string unknown_name(const std::string& kind, const std::string& name,

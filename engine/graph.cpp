@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "engine/compose.h"
 #include "engine/node_order.h"
+#include "engine/plugin_loader.h"
 
 namespace cairn {
 namespace {
@@ -19,32 +21,47 @@ void check_required(const TypedEntry& node, const ParameterSpec& spec, bool has_
          fmt::format("node '{}' needs a value for '{}': {}", node.name, spec.name, spec.help));
 }
 
-Parameters resolve_parameters(const TypedEntry& node, const Arguments& arguments) {
+/// False if one of them was rejected.
+bool resolve_parameters(TypedEntry& node, const Arguments& arguments, Problems& problems) {
   const std::vector<ParameterSpec>& specs = node.type.parameters;
-  Parameters values;
-  for (const auto& [key, written] : node.entry.parameters) {
-    const auto& spec = specs[index_named(specs, key, node.type.name + " parameter", written.where)];
-    if (const auto setting = arguments.substitute(written)) {
-      values[key] = parse_setting(*setting, spec);
-    }
+  bool valid = true;
+  for (const auto& written : node.entry.parameters) {
+    valid &= problems.attempt([&] {
+      const std::string kind = node.type.name + " parameter";
+      const auto& spec = specs[index_named(specs, written.first, kind, written.second.where)];
+      if (const auto setting = arguments.substitute(written.second)) {
+        node.parameters[spec.name] = parse_setting(*setting, spec);
+      }
+    });
   }
   for (const ParameterSpec& spec : specs) {
-    const auto [value, is_default] = values.try_emplace(spec.name, spec.fallback);
-    check_required(node, spec, !is_default && !is_blank(value->second), arguments);
+    const auto [value, is_default] = node.parameters.try_emplace(spec.name, spec.fallback);
+    const bool has_value = !is_default && !is_blank(value->second);
+    // A misspelt or malformed parameter is not also reported as missing.
+    if (valid) problems.attempt([&] { check_required(node, spec, has_value, arguments); });
   }
-  return values;
+  return valid;
 }
 
 /// Gives the node's copy of its type the ports that depend on the pipeline.
-void complete_ports(TypedEntry& node, const Parameters& parameters) {
+void complete_ports(TypedEntry& node) {
   NodeType& type = node.type;
-  if (const auto add_ports = type.ports) add_ports(parameters, type);
+  if (const auto add_ports = type.ports) add_ports(node.parameters, type);
   for (const auto& [port, input] : node.entry.inputs) {
     if (type.any_inputs && std::ranges::count(type.inputs, port, &PortSpec::name) == 0) {
       type.inputs.push_back({port, "", ""});
     }
-    index_named(type.inputs, port, type.name + " input", input.where);
   }
+}
+
+TypedEntry resolve_node(const NodeEntry& entry, const std::vector<NodeType>& types,
+                        const Arguments& arguments, Problems& problems) {
+  TypedEntry node{.name = entry.name, .entry = entry, .type = {}, .ports_known = false};
+  if (!problems.attempt([&] { node = resolve_type(entry, types); })) return node;
+  const bool valid =
+      resolve_parameters(node, entry.arguments ? *entry.arguments : arguments, problems);
+  node.ports_known = (valid || !node.type.ports) && problems.attempt([&] { complete_ports(node); });
+  return node;
 }
 
 bool compatible(const PortSpec& a, const PortSpec& b) {
@@ -65,6 +82,49 @@ PortId resolve_output(const InputEntry& input, const PortSpec& receiver,
   return {producer, port};
 }
 
+void check_input(const TypedEntry& node, const std::string& port,
+                 const std::vector<TypedEntry>& nodes) {
+  const NodeType& type = node.type;
+  const InputEntry& input = node.entry.inputs.at(port);
+  const auto& spec = type.inputs[index_named(type.inputs, port, type.name + " input", input.where)];
+  if (nodes[producer_of(input, nodes)].ports_known) resolve_output(input, spec, nodes);
+  if (!input.insert.empty())
+    index_named(type.outputs, input.insert, type.name + " output", input.where);
+}
+
+void check_connected(const TypedEntry& node, const PortSpec& spec) {
+  if (spec.optional || node.entry.inputs.contains(spec.name)) return;
+  reject(node.entry.type.where,
+         fmt::format("input '{0}' of node '{1}' is not connected; add inputs.{0} = "
+                     "\"NODE.PORT\" from an output of {2}",
+                     spec.name, node.name,
+                     spec.message_type.empty() ? "any type" : "type " + spec.message_type));
+}
+
+/// The nodes in running order. Rejects the pipeline with all the mistakes that can be told apart.
+std::vector<TypedEntry> checked_nodes(const Pipeline& pipeline, const std::vector<NodeType>& types,
+                                      const Arguments& arguments) {
+  Problems problems;
+  std::vector<TypedEntry> nodes;
+  nodes.reserve(pipeline.nodes.size());
+  for (const NodeEntry& entry : pipeline.nodes) {
+    nodes.push_back(resolve_node(entry, types, arguments, problems));
+  }
+  for (const TypedEntry& node : nodes) {
+    if (!node.ports_known) continue;
+    for (const auto& input : node.entry.inputs) {
+      problems.attempt([&] { check_input(node, input.first, nodes); });
+    }
+    for (const PortSpec& spec : node.type.inputs)
+      problems.attempt([&] { check_connected(node, spec); });
+  }
+  if (std::ranges::all_of(nodes, &TypedEntry::ports_known)) {
+    problems.attempt([&] { nodes = order_nodes(nodes, {pipeline.file}); });
+  }
+  problems.throw_if_any();
+  return nodes;
+}
+
 void connect_inputs(const std::vector<TypedEntry>& nodes, std::size_t index,
                     std::vector<Edge>& edges) {
   const TypedEntry& node = nodes[index];
@@ -73,11 +133,6 @@ void connect_inputs(const std::vector<TypedEntry>& nodes, std::size_t index,
     if (const auto found = node.entry.inputs.find(spec.name); found != node.entry.inputs.end()) {
       const InputEntry& input = found->second;
       edges.push_back({resolve_output(input, spec, nodes), {index, port}, input.delay});
-    } else if (!spec.optional) {
-      reject(node.entry.type.where,
-             fmt::format("input '{0}' of node '{1}' is not connected; add inputs.{0} = "
-                         "\"NODE.PORT\" from an output of type {2}",
-                         spec.name, node.name, spec.message_type));
     }
   }
 }
@@ -86,16 +141,15 @@ void connect_inputs(const std::vector<TypedEntry>& nodes, std::size_t index,
 
 Graph build_graph(const Pipeline& pipeline, const std::vector<NodeType>& types,
                   const Arguments& arguments) {
-  std::vector<TypedEntry> nodes = order_nodes(pipeline, types);
+  const Pipeline flat = compose(pipeline, arguments);
+  const std::vector<TypedEntry> nodes =
+      checked_nodes(flat, with_plugin_types(types, flat.plugins), arguments);
   Graph graph;
   graph.ticks_in_flight = pipeline.ticks_in_flight;
   graph.live = pipeline.live;
   graph.backlog_ticks = pipeline.backlog_ticks;
-  for (TypedEntry& node : nodes) {
-    Parameters parameters = resolve_parameters(node, arguments);
-    complete_ports(node, parameters);
-    graph.nodes.push_back({node.name, node.type, std::move(parameters)});
-  }
+  for (const TypedEntry& node : nodes)
+    graph.nodes.push_back({node.name, node.type, node.parameters});
   for (std::size_t i = 0; i < nodes.size(); ++i) connect_inputs(nodes, i, graph.edges);
   return graph;
 }

@@ -7,23 +7,6 @@
 namespace cairn {
 namespace {
 
-TypedEntry resolve_type(NodeEntry entry, const std::vector<NodeType>& types) {
-  if (entry.type.text.empty()) {
-    reject(entry.type.where, "node '" + entry.name + "' needs a type; `cairn nodes` lists them");
-  }
-  const NodeType& type = types[index_named(types, entry.type.text, "node type", entry.type.where)];
-  std::erase_if(entry.parameters, [&](const auto& parameter) {
-    return entry.leftovers.contains(parameter.first) &&
-           std::ranges::count(type.parameters, parameter.first, &ParameterSpec::name) == 0;
-  });
-  std::erase_if(entry.inputs, [&](const auto& input) {
-    const bool declared = type.any_inputs || type.ports ||
-                          std::ranges::count(type.inputs, input.first, &PortSpec::name) > 0;
-    return declared ? input.second.from.empty() : entry.leftovers.contains("inputs." + input.first);
-  });
-  return {entry.name, entry, type};
-}
-
 std::size_t find_source(const std::vector<TypedEntry>& nodes, const Location& file) {
   std::optional<std::size_t> source;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
@@ -63,18 +46,31 @@ struct NodeSorter {
 
 }  // namespace
 
+TypedEntry resolve_type(NodeEntry entry, const std::vector<NodeType>& types) {
+  if (entry.type.text.empty()) {
+    reject(entry.type.where, "node '" + entry.name + "' needs a type; `cairn nodes` lists them");
+  }
+  const NodeType& type = types[index_named(types, entry.type.text, "node type", entry.type.where)];
+  std::erase_if(entry.parameters, [&](const auto& parameter) {
+    return entry.leftovers.contains(parameter.first) &&
+           std::ranges::count(type.parameters, parameter.first, &ParameterSpec::name) == 0;
+  });
+  std::erase_if(entry.inputs, [&](const auto& input) {
+    const bool declared = type.any_inputs || type.ports ||
+                          std::ranges::count(type.inputs, input.first, &PortSpec::name) > 0;
+    return declared ? input.second.from.empty() : entry.leftovers.contains("inputs." + input.first);
+  });
+  return {entry.name, entry, type};
+}
+
 std::size_t producer_of(const InputEntry& input, const std::vector<TypedEntry>& nodes) {
   const std::size_t dot = input.from.find('.');
   if (dot == std::string::npos) reject(input.where, "expected NODE.PORT, not '" + input.from + "'");
   return index_named(nodes, input.from.substr(0, dot), "node", input.where);
 }
 
-std::vector<TypedEntry> order_nodes(const Pipeline& pipeline, const std::vector<NodeType>& types) {
-  std::vector<TypedEntry> nodes;
-  nodes.reserve(pipeline.nodes.size());
-  for (const NodeEntry& entry : pipeline.nodes) nodes.push_back(resolve_type(entry, types));
-
-  const TypedEntry& source = nodes[find_source(nodes, {pipeline.file})];
+std::vector<TypedEntry> order_nodes(const std::vector<TypedEntry>& nodes, const Location& file) {
+  const TypedEntry& source = nodes[find_source(nodes, file)];
   for (const auto& [port, input] : source.entry.inputs) {
     reject(input.where, "'" + source.name + "' is a source, and takes no inputs");
   }

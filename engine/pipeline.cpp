@@ -5,6 +5,21 @@
 
 namespace cairn {
 
+void NodeEntry::set(const std::string& key, const Setting& value) {
+  constexpr std::string_view kInputs = "inputs.";
+  if (key == "type") {
+    set_type(value);
+  } else if (key.starts_with(kInputs)) {
+    const std::string port = key.substr(kInputs.size());
+    InputEntry input = inputs[port];
+    input.from = value.text;
+    input.where = value.where;
+    set_input(port, std::move(input));
+  } else {
+    set_parameter(key, value);
+  }
+}
+
 void NodeEntry::set_type(Setting new_type) {
   if (!type.text.empty() && type.text != new_type.text) {
     for (const auto& [key, value] : parameters) leftovers.insert(key);
@@ -32,16 +47,7 @@ void apply_override(Pipeline& pipeline, const std::string& assignment) {
   const std::string name = assignment.substr(0, dot);
   const std::string key = assignment.substr(dot + 1, equals - dot - 1);
   const Setting value{.text = assignment.substr(equals + 1), .where = where};
-  NodeEntry& node = pipeline.nodes[index_named(pipeline.nodes, name, "node", where)];
-  constexpr std::string_view kInputs = "inputs.";
-  if (key == "type") {
-    node.set_type(value);
-  } else if (key.starts_with(kInputs)) {
-    const std::string port = key.substr(kInputs.size());
-    node.set_input(port, {value.text, node.inputs[port].delay, where});
-  } else {
-    node.set_parameter(key, value);
-  }
+  pipeline.nodes[index_named(pipeline.nodes, name, "node", where)].set(key, value);
 }
 
 }  // namespace cairn

@@ -15,6 +15,7 @@ struct Setting {
   std::string text{};
   std::optional<std::vector<std::string>> items{};  ///< Replaces `text` for a TOML array.
   Location where{};
+  bool substituted = false;  ///< Its args are filled in, so any `${` that remains is text.
 };
 
 /// Reads `setting` as the type that `spec` declares, and checks its range and choices.
