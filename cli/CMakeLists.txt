@@ -3,6 +3,7 @@ add_executable(cairn
   completion.cpp
   eval.cpp
   graph.cpp
+  keys.cpp
   main.cpp
   map.cpp
   nodes.cpp
@@ -15,6 +16,7 @@ add_executable(cairn
   series_folder.cpp
   simulate.cpp
   stop_signal.cpp
+  taps.cpp
 )
 cairn_configure_target(cairn)
 target_compile_definitions(cairn PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")
@@ -22,6 +24,7 @@ target_link_libraries(cairn PRIVATE
   cairn_evaluation
   cairn_nodes
   cairn_simulation
+  cairn_transport
   CLI11::CLI11
   nlohmann_json::nlohmann_json
   spdlog::spdlog

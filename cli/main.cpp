@@ -23,6 +23,7 @@ void add_commands(CLI::App& app) {
   add_nodes_command(app);
   add_completion_command(app);
   add_map_command(app);
+  add_keys_command(app);
   add_eval_command(app);
   add_simulate_command(app);
 }

@@ -17,6 +17,18 @@ std::string run_usage() {
   return usage;
 }
 
+/// A pipeline's own arg of the same name takes precedence.
+void add_tap_flags(CLI::App& parser, RunRequest& request) {
+  if (parser.get_option_no_throw("--record") == nullptr) {
+    parser.add_option("--record", request.record, "Record edges to an MCAP file")
+        ->type_name("FILE NODE.PORT");
+  }
+  if (parser.get_option_no_throw("--print") == nullptr) {
+    parser.add_option("--print", request.print, "Print edges as JSON lines")
+        ->type_name("NODE.PORT");
+  }
+}
+
 /// Gives nothing for --help.
 std::optional<RunRequest> parse_request(const std::vector<std::string>& words) {
   RunRequest request{words.front()};
@@ -25,6 +37,7 @@ std::optional<RunRequest> parse_request(const std::vector<std::string>& words) {
 
   CLI::App parser(pipeline.description, "cairn run " + request.pipeline);
   add_pipeline_flags(parser, pipeline.arguments, request);
+  add_tap_flags(parser, request);
   if (!parse_flags(parser, std::span(words).subspan(1))) return std::nullopt;
   return request;
 }
@@ -40,11 +53,13 @@ void run_command(const std::vector<std::string>& words) {
   const std::optional<RunRequest> request = parse_request(words);
   if (!request) return;
   const RunResult result = run_pipeline(*request);
-  fmt::print("{}\n", profile_table(result.profile));
+  std::FILE* const report = request->print.empty() ? stdout : stderr;
+  fmt::print(report, "{}\n", profile_table(result.profile));
   if (result.profile.interrupted) {
-    fmt::print("Interrupted: the results cover the first {} ticks.\n", result.profile.ticks);
+    fmt::print(report, "Interrupted: the results cover the first {} ticks.\n",
+               result.profile.ticks);
   }
-  for (const std::string& line : result.summary) fmt::print("{}\n", line);
+  for (const std::string& line : result.summary) fmt::print(report, "{}\n", line);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 
 #include "cli/progress_bar.h"
 #include "cli/stop_signal.h"
+#include "cli/taps.h"
 #include "engine/pipeline_file.h"
 #include "nodes/builtin_nodes.h"
 
@@ -37,7 +38,8 @@ void prepare_output_folder(const std::filesystem::path& folder) {
 }
 
 RunResult run_pipeline(const RunRequest& request) {
-  const Pipeline pipeline = load_with_overrides(request.pipeline, request.overrides);
+  Pipeline pipeline = load_with_overrides(request.pipeline, request.overrides);
+  add_taps(pipeline, request);
   const Arguments arguments(pipeline.arguments, request.arguments);
   arguments.require_all();
   const Graph graph = build_graph(pipeline, builtin_node_types(), arguments);

@@ -13,6 +13,8 @@ struct RunRequest {
   ArgumentValues arguments{};
   std::vector<std::string> overrides{};  ///< Each "NODE.KEY=VALUE".
   int threads = 0;                       ///< 0 uses every core.
+  std::vector<std::string> record{};     ///< A file, and then the edges to record in it.
+  std::vector<std::string> print{};      ///< The edges to print.
 };
 
 Pipeline load_with_overrides(const std::string& name, const std::vector<std::string>& overrides);

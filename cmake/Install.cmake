@@ -65,5 +65,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "Estimates a robot's trajectory and a map of lasting objects from stereo images\nand 2D boxes.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS libzmq5) # Loaded on demand, so the line above misses it.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, cmake, g++, libprotobuf-dev, protobuf-compiler")
 include(CPack)

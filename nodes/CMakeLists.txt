@@ -4,6 +4,7 @@ add_subdirectory(stereo_decode)
 add_subdirectory(detection_ingest)
 add_subdirectory(outputs)
 add_subdirectory(mcap)
+add_subdirectory(transport)
 add_subdirectory(feature_filter)
 add_subdirectory(simulation)
 add_subdirectory(evaluation)
@@ -22,6 +23,7 @@ cairn_add_library(nodes
     cairn_orb_tracking
     cairn_sources
     cairn_stereo_decode
+    cairn_transport
     cairn_detection_ingest
     cairn_outputs
 )

@@ -15,6 +15,9 @@
 #include "nodes/sources/sequence_source_node.h"
 #include "nodes/sources/site_prior_node.h"
 #include "nodes/stereo_decode/stereo_decode_node.h"
+#include "nodes/transport/json_nodes.h"
+#include "nodes/transport/link_nodes.h"
+#include "nodes/transport/recording_nodes.h"
 
 namespace cairn {
 
@@ -30,6 +33,12 @@ std::vector<NodeType> builtin_node_types() {
   types.push_back(pose_output_node_type());
   types.push_back(trajectory_writer_node_type());
   types.push_back(map_writer_node_type());
+  types.push_back(mcap_recorder_node_type());
+  types.push_back(mcap_source_node_type());
+  types.push_back(print_json_node_type());
+  types.push_back(zmq_publish_node_type());
+  types.push_back(zmq_sender_node_type());
+  types.push_back(zmq_receiver_node_type());
   types.push_back(feature_filter_node_type());
   types.push_back(orb_tracker_node_type());
   types.push_back(object_frontend_node_type());

@@ -1,4 +1,4 @@
-set(schemas geometry images features detections objects estimate long_term_map)
+set(schemas geometry images features detections objects estimate long_term_map transport)
 
 foreach(schema IN LISTS schemas)
   set(generated ${PROJECT_BINARY_DIR}/generated/schemas/${schema}.pb)
