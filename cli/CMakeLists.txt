@@ -8,6 +8,7 @@ add_executable(cairn
   map.cpp
   nodes.cpp
   pipeline_flags.cpp
+  profile.cpp
   progress_bar.cpp
   run.cpp
   run_pipeline.cpp
@@ -29,6 +30,9 @@ target_link_libraries(cairn PRIVATE
   nlohmann_json::nlohmann_json
   spdlog::spdlog
 )
+
+get_property(modules GLOBAL PROPERTY CAIRN_MODULES)
+add_dependencies(cairn ${modules})
 
 # CLI11 is slow to compile, and none of this code is hot: one translation unit, lightly optimised.
 target_compile_options(cairn PRIVATE -O1)

@@ -15,6 +15,7 @@ void add_check_command(CLI::App& app);
 void add_graph_command(CLI::App& app);
 void add_nodes_command(CLI::App& app);
 void add_completion_command(CLI::App& app);
+void add_profile_command(CLI::App& app);
 void add_map_command(CLI::App& app);
 void add_keys_command(CLI::App& app);
 void add_eval_command(CLI::App& app);

@@ -22,6 +22,7 @@ void add_commands(CLI::App& app) {
   add_graph_command(app);
   add_nodes_command(app);
   add_completion_command(app);
+  add_profile_command(app);
   add_map_command(app);
   add_keys_command(app);
   add_eval_command(app);

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <nlohmann/json.hpp>
+
 #include "cli/commands.h"
 #include "cli/pipeline_flags.h"
 #include "engine/pipeline_file.h"
@@ -38,8 +40,28 @@ std::optional<RunRequest> parse_request(const std::vector<std::string>& words) {
   CLI::App parser(pipeline.description, "cairn run " + request.pipeline);
   add_pipeline_flags(parser, pipeline.arguments, request);
   add_tap_flags(parser, request);
+  parser.add_option("--trace", request.trace, "Write a trace for Perfetto or chrome://tracing")
+      ->type_name("FILE");
+  parser.add_option("--stall-after", request.stall_s, "Seconds without progress before a report")
+      ->check(CLI::PositiveNumber)
+      ->capture_default_str();
   if (!parse_flags(parser, std::span(words).subspan(1))) return std::nullopt;
   return request;
+}
+
+void print_result(const RunResult& result, std::FILE* stream) {
+  fmt::print(stream, "{}\n", profile_table(result.profile));
+  if (result.profile.interrupted) {
+    fmt::print(stream, "Interrupted: the results cover the first {} ticks.\n",
+               result.profile.ticks);
+  }
+  for (const std::string& line : result.summary) fmt::print(stream, "{}\n", line);
+}
+
+/// A live run's standard output is JSON lines to the end.
+void print_summary_as_json(const RunResult& result) {
+  const nlohmann::json last_line{{"summary", result.summary}};
+  fmt::print("{}\n", last_line.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
 }
 
 void run_command(const std::vector<std::string>& words) {
@@ -53,13 +75,8 @@ void run_command(const std::vector<std::string>& words) {
   const std::optional<RunRequest> request = parse_request(words);
   if (!request) return;
   const RunResult result = run_pipeline(*request);
-  std::FILE* const report = request->print.empty() ? stdout : stderr;
-  fmt::print(report, "{}\n", profile_table(result.profile));
-  if (result.profile.interrupted) {
-    fmt::print(report, "Interrupted: the results cover the first {} ticks.\n",
-               result.profile.ticks);
-  }
-  for (const std::string& line : result.summary) fmt::print(report, "{}\n", line);
+  print_result(result, result.profile.live || !request->print.empty() ? stderr : stdout);
+  if (result.profile.live) print_summary_as_json(result);
 }
 
 }  // namespace

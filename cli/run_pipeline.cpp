@@ -1,8 +1,10 @@
 #include "cli/run_pipeline.h"
 
+#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
 #include <fstream>
 
 #include "cli/progress_bar.h"
@@ -14,10 +16,10 @@
 namespace cairn {
 namespace {
 
-void save_profile(const Profile& profile, const std::filesystem::path& file) {
+bool save_profile(const Profile& profile, const std::filesystem::path& file) {
   std::ofstream stream(file);
   stream << profile_json(profile) << std::flush;
-  if (!stream) throw std::runtime_error("cannot write " + file.string());
+  return stream.good();
 }
 
 }  // namespace
@@ -46,13 +48,24 @@ RunResult run_pipeline(const RunRequest& request) {
   const std::optional<Setting> output = arguments.find("output");
   if (output) prepare_output_folder(output->text);
 
+  const auto keep = [&](const Profile& profile) {
+    return !output || save_profile(profile, std::filesystem::path(output->text) / "profile.json");
+  };
+
+  // A reader of the live poses that goes away must not cost the map.
+  if (graph.live) std::signal(SIGPIPE, SIG_IGN);
   const StopSignal stop;
   ProgressBar progress;
-  RunResult result =
-      run_graph(graph, {.threads = request.threads,
-                        .stop = &StopSignal::requested(),
-                        .on_progress = [&](auto done, auto total) { progress.show(done, total); }});
-  if (output) save_profile(result.profile, std::filesystem::path(output->text) / "profile.json");
+  RunOptions options{.threads = request.threads,
+                     .stop = &StopSignal::requested(),
+                     .on_failure = keep,
+                     .on_stall = [](const std::string& report) { spdlog::warn("{}", report); },
+                     .stall_s = request.stall_s,
+                     .trace = request.trace};
+  if (!graph.live) options.on_progress = [&](auto done, auto total) { progress.show(done, total); };
+  RunResult result = run_graph(graph, options);
+  if (!keep(result.profile))
+    throw std::runtime_error("cannot write profile.json in " + output->text);
   return result;
 }
 

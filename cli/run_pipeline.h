@@ -15,6 +15,8 @@ struct RunRequest {
   int threads = 0;                       ///< 0 uses every core.
   std::vector<std::string> record{};     ///< A file, and then the edges to record in it.
   std::vector<std::string> print{};      ///< The edges to print.
+  std::string trace{};
+  double stall_s = RunOptions().stall_s;
 };
 
 Pipeline load_with_overrides(const std::string& name, const std::vector<std::string>& overrides);

@@ -26,6 +26,17 @@ function(cairn_add_library name)
   target_link_libraries(cairn_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()
 
+# cairn_add_module(NAME SOURCES ... LIBRARIES ...) builds lib/cairn/NAME.so; see engine/module.h.
+function(cairn_add_module name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_library(cairn_${name} MODULE ${ARG_SOURCES})
+  cairn_configure_target(cairn_${name})
+  target_link_libraries(cairn_${name} PRIVATE ${ARG_LIBRARIES})
+  set_target_properties(cairn_${name} PROPERTIES
+    PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/cairn)
+  set_property(GLOBAL APPEND PROPERTY CAIRN_MODULES cairn_${name})
+endfunction()
+
 # cairn_add_test(NAME SOURCES ... LIBRARIES ...) builds NAME_test.
 function(cairn_add_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})

@@ -23,8 +23,8 @@ ParameterSpec argument_spec(const ArgumentEntry& argument) {
 void check_flag_is_free(const ArgumentEntry& argument, const std::vector<ArgumentEntry>& all) {
   const std::string flag = flag_name(argument.name);
   const auto same = [&](const ArgumentEntry& other) { return flag_name(other.name) == flag; };
-  if (flag == "--help" || flag == "--set" || flag == "--threads" ||
-      std::ranges::count_if(all, same) > 1) {
+  if (flag == "--help" || flag == "--set" || flag == "--threads" || flag == "--trace" ||
+      flag == "--stall-after" || std::ranges::count_if(all, same) > 1) {
     reject(argument.where, "the flag " + flag + " is taken; give this arg another name");
   }
 }

@@ -5,7 +5,7 @@ namespace cairn {
 Join::Join(const Graph& graph, std::size_t node)
     : port_count_(graph.nodes[node].type.inputs.size()) {
   for (const Edge& edge : graph.edges) {
-    if (edge.to.node == node) edges_.push_back(edge);
+    if (edge.to.node == node && !gives_latest(graph, edge)) edges_.push_back(edge);
   }
 }
 
@@ -19,6 +19,7 @@ void Join::add(std::size_t producer, const Packet& outputs) {
   if (producer == kSourceIndex) {
     PendingTick& tick = pending(outputs.sequence);
     tick.inputs.t_ns = outputs.t_ns;
+    tick.inputs.arrived_at = outputs.arrived_at;
     --tick.missing;
   }
   for (const Edge& edge : edges_) {

@@ -10,6 +10,11 @@
 
 namespace cairn {
 
+/// A live graph's delayed edges bypass the joins; see LatestValues.
+inline bool gives_latest(const Graph& graph, const Edge& edge) {
+  return graph.live && edge.delay > 0;
+}
+
 /// Gathers one node's inputs by tick. Packets may arrive in any order; ticks leave in sequence.
 /// Every node also waits for the source, which gives the tick its time. Not thread-safe.
 class Join {

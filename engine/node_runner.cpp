@@ -1,6 +1,7 @@
 #include "engine/node_runner.h"
 
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 #include <tbb/task_arena.h>
 
 namespace cairn {
@@ -8,80 +9,126 @@ namespace {
 
 constexpr std::size_t kWarningsKept = 10;
 
-double seconds(Stopwatch::duration duration) {
-  return std::chrono::duration<double>(duration).count();
-}
-
-void add_traffic(const Packet& packet, Traffic& traffic) {
-  for (const Payload& payload : packet.payloads) {
-    if (!payload) continue;
-    ++traffic.messages;
-    traffic.bytes += payload->size();
-  }
+void add_traffic(const Payload& payload, Traffic& traffic) {
+  if (!payload) return;
+  ++traffic.messages;
+  traffic.bytes += payload->size();
 }
 
 }  // namespace
 
-NodeRunner::NodeRunner(const Graph& graph, std::size_t index)
-    : spec_(graph.nodes[index]), profile_{spec_.name, spec_.type.name} {
-  for (const Edge& edge : graph.edges) {
-    if (edge.from.node == index) connected_.insert(spec_.type.outputs[edge.from.port].name);
-    if (edge.to.node == index) connected_.insert(spec_.type.inputs[edge.to.port].name);
-  }
+NodeRunner::NodeRunner(const Graph& graph, std::size_t index, Trace& trace,
+                       const std::stop_token& stop)
+    : spec_(graph.nodes[index]),
+      live_(graph.live),
+      trace_(trace),
+      profile_{spec_.name, spec_.type.name, spec_.type.kind == NodeKind::kStateless} {
+  profile_.outputs.resize(spec_.type.outputs.size());
+  const Connections edges = connections_of(graph, index);
+  for (const Connection& input : edges.inputs) connected_.insert(input.port);
+  for (const Connection& output : edges.outputs) connected_.insert(output.port);
   const auto start = Stopwatch::now();
+  const double start_cpu_s = cpu_seconds();
   try {
     node_ = spec_.type.create(spec_.parameters);
-    node_->connect(connections_of(graph, index));
+    if (index == kSourceIndex) source().set_stop_token(stop);
+    node_->connect(edges);
   } catch (...) {
     rethrow_named("to start");
   }
-  profile_.setup_s = seconds(Stopwatch::now() - start);
+  profile_.setup_s = to_seconds(Stopwatch::now() - start);
+  profile_.cpu_s = cpu_seconds() - start_cpu_s;
+  trace_.add(spec_.name, "setup", 0, start);
 }
 
 Packet NodeRunner::process(const Packet& inputs) {
+  --queued_;
   return process_since(Stopwatch::now(), inputs);
 }
 
-std::optional<Packet> NodeRunner::produce(std::uint64_t sequence) {
+std::optional<std::int64_t> NodeRunner::advance() {
   const auto start = Stopwatch::now();
+  const double start_cpu_s = cpu_seconds();
   std::optional<std::int64_t> t_ns;
+  state_ = Activity::kAdvancing;
   try {
     t_ns = tbb::this_task_arena::isolate([&] { return source().advance(); });
   } catch (...) {
-    rethrow_named(fmt::format("at tick {}", sequence));
+    rethrow_named(fmt::format("at tick {}", profile_.latency.count()));
   }
-  if (!t_ns) return std::nullopt;
-  return process_since(start,
-                       {sequence, *t_ns, std::vector<Payload>(spec_.type.inputs.size()), start});
+  state_ = Activity::kIdle;
+  // A live source spends `advance` waiting for the world, which is not work.
+  arrival_ = live_ ? Stopwatch::now() : start;
+  profile_.cpu_s += cpu_seconds() - start_cpu_s;
+  return t_ns;
+}
+
+Packet NodeRunner::produce(std::uint64_t sequence, std::int64_t t_ns) {
+  return process_since(arrival_, {sequence, t_ns, std::vector<Payload>(spec_.type.inputs.size()),
+                                  arrival_, arrival_});
+}
+
+void NodeRunner::count_drop(const char* cause) {
+  ++profile_.counters[kDrops];
+  if (++profile_.counters[cause] == 1) {
+    spdlog::warn("'{}' dropped a frame; the profile counts it and any more as {}", spec_.name,
+                 cause);
+  }
+  trace_.add(spec_.name + " drop", cause, profile_.latency.count(), arrival_);
 }
 
 Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inputs) {
+  const std::uint64_t queue_depth = queued_;
+  std::unique_lock lock(records_mutex_);
+  processing_.insert(inputs.sequence);
+  lock.unlock();
+
   NodeTick tick(spec_.type, connected_, inputs);
+  const double start_cpu_s = cpu_seconds();
   try {
     // Otherwise a thread that waits in the node's own parallel loop could pick up another node.
     tbb::this_task_arena::isolate([&] { node_->process(tick); });
   } catch (...) {
     rethrow_named(fmt::format("at tick {}", inputs.sequence));
   }
+  const double cpu_s = cpu_seconds() - start_cpu_s;
   const auto end = Stopwatch::now();
-  const std::scoped_lock lock(records_mutex_);
-  profile_.latency.add(seconds(end - start));
-  profile_.queue_wait.add(seconds(start - inputs.ready_at));
+  trace_.add(spec_.name, "process", inputs.sequence, start);
+
+  lock.lock();
+  processing_.erase(inputs.sequence);
+  profile_.cpu_s += cpu_s;
+  profile_.latency.add(to_seconds(end - start));
+  profile_.queue_wait.add(to_seconds(start - inputs.ready_at));
+  profile_.from_source.add(to_seconds(end - inputs.arrived_at));
+  profile_.queue_depth_sum += queue_depth;
+  profile_.queue_depth_max = std::max(profile_.queue_depth_max, queue_depth);
   record(tick);
   return tick.outputs();
 }
 
 Packet NodeRunner::finish(const Packet& inputs) {
   const auto start = Stopwatch::now();
+  const double start_cpu_s = cpu_seconds();
   NodeTick tick(spec_.type, connected_, inputs);
+  state_ = Activity::kFinishing;
   try {
     node_->finish(tick);
   } catch (...) {
     rethrow_named("at the end of the stream");
   }
-  profile_.finish_s = seconds(Stopwatch::now() - start);
+  state_ = Activity::kIdle;
+  profile_.finish_s = to_seconds(Stopwatch::now() - start);
+  profile_.cpu_s += cpu_seconds() - start_cpu_s;
+  trace_.add(spec_.name, "finish", inputs.sequence, start);
   record(tick);
   return tick.outputs();
+}
+
+Activity NodeRunner::activity() const {
+  const std::scoped_lock lock(records_mutex_);
+  if (processing_.empty()) return {state_, profile_.latency.count()};
+  return {Activity::kProcessing, *processing_.begin()};
 }
 
 std::vector<std::string> NodeRunner::summary() const {
@@ -109,9 +156,12 @@ void NodeRunner::rethrow_named(const std::string& when) const {
 }
 
 void NodeRunner::record(const NodeTick& tick) {
-  add_traffic(tick.inputs(), profile_.in);
-  add_traffic(tick.outputs(), profile_.out);
-  profile_.serialization_s += seconds(tick.serialization_time());
+  for (const Payload& payload : tick.inputs().payloads) add_traffic(payload, profile_.in);
+  for (std::size_t port = 0; port < profile_.outputs.size(); ++port) {
+    add_traffic(tick.outputs().payloads[port], profile_.out);
+    add_traffic(tick.outputs().payloads[port], profile_.outputs[port]);
+  }
+  profile_.serialization_s += to_seconds(tick.serialization_time());
   const Remarks& remarks = tick.remarks();
   for (const auto& [name, amount] : remarks.counters) profile_.counters[name] += amount;
   for (const std::string& line : remarks.summary) summary_.emplace(tick.sequence(), line);

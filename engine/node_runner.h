@@ -1,31 +1,47 @@
 #pragma once
 
+#include <atomic>
 #include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "engine/graph.h"
 #include "engine/node_tick.h"
 #include "engine/profile.h"
+#include "engine/trace.h"
 
 namespace cairn {
+
+/// What a node is doing now.
+struct Activity {
+  enum State { kIdle, kAdvancing, kProcessing, kFinishing };
+  State state = kIdle;
+  std::uint64_t next_tick = 0;  ///< The first that it has not completed.
+};
 
 /// Owns one node of a graph and makes every call to it: timed, and named in any exception.
 class NodeRunner {
  public:
-  NodeRunner(const Graph& graph, std::size_t index);
+  NodeRunner(const Graph& graph, std::size_t index, Trace& trace, const std::stop_token& stop);
 
+  /// Says that one more tick is ready for `process`.
+  void note_queued() { ++queued_; }
   /// Thread-safe if the node is stateless.
   Packet process(const Packet& inputs);
   Packet finish(const Packet& inputs);
 
-  /// For the source: makes tick `sequence`, or gives nothing at the end of the stream.
-  std::optional<Packet> produce(std::uint64_t sequence);
+  // For the source: each `advance` that gives a time is followed by `produce` or `count_drop`.
+  std::optional<std::int64_t> advance();
+  Packet produce(std::uint64_t sequence, std::int64_t t_ns);
+  void count_drop(const char* cause);
   [[nodiscard]] std::optional<std::uint64_t> length() const { return source().length(); }
 
+  /// Thread-safe.
+  [[nodiscard]] Activity activity() const;
   [[nodiscard]] const NodeProfile& profile() const { return profile_; }
   /// The node's summary lines and warnings, in tick order.
   [[nodiscard]] std::vector<std::string> summary() const;
@@ -37,10 +53,16 @@ class NodeRunner {
   void record(const NodeTick& tick);
 
   const GraphNode& spec_;
+  const bool live_;
+  Trace& trace_;
   PortNames connected_;
   std::unique_ptr<Node> node_;
+  Stopwatch::time_point arrival_;  ///< Of the source's current tick.
+  std::atomic<std::uint64_t> queued_ = 0;
+  std::atomic<Activity::State> state_ = Activity::kIdle;  ///< Apart from `processing_`.
 
-  std::mutex records_mutex_;
+  mutable std::mutex records_mutex_;
+  std::set<std::uint64_t> processing_;
   NodeProfile profile_;
   std::multimap<std::uint64_t, std::string> summary_;
   std::multimap<std::uint64_t, std::string> first_warnings_;

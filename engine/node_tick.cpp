@@ -18,7 +18,8 @@ NodeTick::NodeTick(const NodeType& type, const PortNames& connected, const Packe
     : type_(type),
       connected_(connected),
       inputs_(inputs),
-      outputs_{inputs.sequence, inputs.t_ns, std::vector<Payload>(type.outputs.size())} {}
+      outputs_{inputs.sequence, inputs.t_ns, std::vector<Payload>(type.outputs.size()),
+               inputs.ready_at, inputs.arrived_at} {}
 
 bool NodeTick::connected(std::string_view port) const {
   return connected_.contains(port);

@@ -1,17 +1,15 @@
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <map>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "engine/clocks.h"
 #include "engine/node.h"
 
 namespace cairn {
-
-using Stopwatch = std::chrono::steady_clock;
 
 /// What a node receives or gives at one tick: one payload for each of its inputs or outputs.
 struct Packet {
@@ -19,6 +17,7 @@ struct Packet {
   std::int64_t t_ns = 0;
   std::vector<Payload> payloads{};
   Stopwatch::time_point ready_at = Stopwatch::now();
+  Stopwatch::time_point arrived_at{};  ///< When the tick reached the source.
 };
 
 /// What a node reported besides its messages.

@@ -11,6 +11,7 @@
 #include "nodes/outputs/trajectory_writer_node.h"
 #include "nodes/simulation/simulated_measurements_node.h"
 #include "nodes/simulation/simulated_source_node.h"
+#include "nodes/sources/live_source_node.h"
 #include "nodes/sources/odometry_source_node.h"
 #include "nodes/sources/sequence_source_node.h"
 #include "nodes/sources/site_prior_node.h"
@@ -24,6 +25,7 @@ namespace cairn {
 std::vector<NodeType> builtin_node_types() {
   std::vector<NodeType> types;
   types.push_back(sequence_source_node_type());
+  types.push_back(live_source_node_type());
   types.push_back(odometry_source_node_type());
   types.push_back(simulated_source_node_type());
   types.push_back(simulated_measurements_node_type());

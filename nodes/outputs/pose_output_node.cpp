@@ -1,13 +1,18 @@
 #include "nodes/outputs/pose_output_node.h"
 
+#include <fmt/format.h>
+
 #include <cerrno>
+#include <cstdio>
 #include <fstream>
 #include <system_error>
 
 #include "nodes/io/atomic_file.h"
+#include "nodes/io/numbers.h"
 #include "nodes/io/trajectory_file.h"
 #include "schemas/estimate.pb.h"
 #include "schemas/features.pb.h"
+#include "schemas/live_pose.pb.h"
 #include "schemas/long_term_map.pb.h"
 
 namespace cairn {
@@ -15,15 +20,25 @@ namespace {
 
 struct PoseOutputOptions {
   std::filesystem::path path;
+  bool print = false;
 };
+
+std::string pose_json_line(std::int64_t t_ns, bool tracking, const msg::Pose& pose) {
+  return fmt::format(R"({{"t":{},"state":"{}","x":{:.6f},"y":{:.6f},"z":{:.6f},)"
+                     R"("qx":{:.9f},"qy":{:.9f},"qz":{:.9f},"qw":{:.9f}}}{})",
+                     format_seconds(t_ns), tracking ? "tracking" : "lost", pose.x(), pose.y(),
+                     pose.z(), pose.qx(), pose.qy(), pose.qz(), pose.qw(), '\n');
+}
 
 class PoseOutputNode : public Node {
  public:
   static constexpr Input<msg::Odometry> kOdometry{"odometry", "every frame's pose"};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "where the deployment starts"};
   static constexpr Input<msg::Estimate> kEstimate{"estimate", "corrects the odometry", true};
+  static constexpr Output<msg::LivePose> kPose{"pose", "for every frame, tracking or lost"};
 
-  explicit PoseOutputNode(const PoseOutputOptions& options) : path_(options.path) {
+  explicit PoseOutputNode(const PoseOutputOptions& options)
+      : path_(options.path), print_(options.print) {
     prepare_output(path_);
   }
 
@@ -34,14 +49,27 @@ class PoseOutputNode : public Node {
       map_from_odom_ = from_message(estimate->map_from_odom());
     }
     const auto odometry = tick.read(kOdometry);
-    if (!odometry || odometry->state() != msg::Odometry::TRACKING) return;
-    append(
-        format_tum_line({tick.t_ns(), map_from_odom_ * from_message(odometry->odom_from_body())}));
+    // A frame that could not be read has no odometry, and keeps the pose before it.
+    if (odometry) odom_from_body_ = from_message(odometry->odom_from_body());
+    const bool tracking = odometry && odometry->state() == msg::Odometry::TRACKING;
+    const Pose map_from_body = map_from_odom_ * odom_from_body_;
+
+    msg::LivePose pose;
+    pose.set_state(tracking ? msg::LivePose::TRACKING : msg::LivePose::LOST);
+    *pose.mutable_map_from_body() = to_message(map_from_body);
+    tick.write(kPose, pose);
+    if (print_) print(tick, pose_json_line(tick.t_ns(), tracking, pose.map_from_body()));
+    if (tracking) append(format_tum_line({tick.t_ns(), map_from_body}));
   }
 
   void finish(Tick& /*tick*/) override { append(""); }
 
  private:
+  void print(Tick& tick, const std::string& line) {
+    print_ = std::fputs(line.c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
+    if (!print_) tick.warn("cannot write to standard output; going on without printing poses");
+  }
+
   void append(std::string_view text) {
     // Opened late, so that a run refused for bad input leaves the previous run's file alone.
     if (!file_.is_open()) file_.open(path_);
@@ -51,7 +79,9 @@ class PoseOutputNode : public Node {
   }
 
   std::filesystem::path path_;
+  bool print_;
   std::ofstream file_;
+  Pose odom_from_body_ = Pose::Identity();
   Pose map_from_odom_ = Pose::Identity();
 };
 
@@ -62,9 +92,11 @@ NodeType pose_output_node_type() {
       {.name = "pose_output",
        .help = "Streams each frame's pose in the map, as it is known when the frame arrives.",
        .inputs = {PoseOutputNode::kOdometry.spec(), PoseOutputNode::kPrior.spec(),
-                  PoseOutputNode::kEstimate.spec()}},
-      ParameterTable<PoseOutputOptions>().add("path", &PoseOutputOptions::path,
-                                              "the TUM file to write", {.required = true}));
+                  PoseOutputNode::kEstimate.spec()},
+       .outputs = {PoseOutputNode::kPose.spec()}},
+      ParameterTable<PoseOutputOptions>()
+          .add("path", &PoseOutputOptions::path, "the TUM file to write", {.required = true})
+          .add("print", &PoseOutputOptions::print, "also write JSON lines to standard output"));
 }
 
 }  // namespace cairn

@@ -1,4 +1,8 @@
 cairn_add_library(sources
   SOURCES kitti_recording.cpp odometry_schedule.cpp odometry_source_node.cpp recording.cpp
           sequence_source_node.cpp site_prior_node.cpp
-  PUBLIC cairn_io)
+          live_source_node.cpp stereo_video.cpp video_address.cpp
+  PUBLIC cairn_io
+  PRIVATE spdlog::spdlog ${CMAKE_DL_LIBS})
+
+cairn_add_module(video_input SOURCES video_input_module.cpp LIBRARIES opencv_imgproc opencv_videoio)

@@ -27,16 +27,25 @@ fs::path image_folder(const fs::path& sequence, int camera) {
   return sequence / fmt::format("image_{}", camera);
 }
 
-std::vector<std::int64_t> read_frame_times(const fs::path& path) {
+/// One time far ahead would make all after it look backwards. As a repeat, it alone is dropped.
+void level_time_spikes(std::vector<std::int64_t>& times) {
+  for (std::size_t i = 1; i + 2 < times.size(); ++i) {
+    const bool is_spike = times[i - 1] < times[i + 1] && times[i + 2] < times[i];
+    if (is_spike && times[i + 1] < times[i]) times[i] = times[i - 1];
+  }
+}
+
+std::vector<std::int64_t> read_frame_times(const fs::path& path, bool keep_bad_times) {
   std::vector<std::int64_t> times;
   for (const TextLine& line : read_lines(path)) {
     const std::optional<std::int64_t> t_ns = parse_seconds(line.text);
     if (!t_ns) fail_at(path, line.number, excerpt(line.text) + " is not a time in seconds");
-    if (!times.empty() && *t_ns <= times.back()) {
+    if (!keep_bad_times && !times.empty() && *t_ns <= times.back()) {
       fail_at(path, line.number, "the time repeats or goes back; each frame needs a later one");
     }
     times.push_back(*t_ns);
   }
+  level_time_spikes(times);
   return times;
 }
 
@@ -69,9 +78,10 @@ std::map<std::size_t, KittiFrame> find_numbered_images(const fs::path& sequence,
 }
 
 /// Pairs images and times in order if there are as many of each, and else by the images' numbers.
-std::vector<KittiFrame> list_kitti_frames(const fs::path& sequence, int left_camera) {
+std::vector<KittiFrame> list_kitti_frames(const RecordingRequest& request, int left_camera) {
+  const fs::path& sequence = request.input;
   const fs::path times_file = sequence / "times.txt";
-  const std::vector<std::int64_t> times = read_frame_times(times_file);
+  const std::vector<std::int64_t> times = read_frame_times(times_file, request.keep_bad_times);
   std::vector<KittiFrame> frames;
   const std::map<std::size_t, KittiFrame> images = find_numbered_images(sequence, left_camera);
   for (const auto& [number, frame] : images) {
@@ -151,7 +161,7 @@ std::unique_ptr<Recording> open_kitti_sequence(const RecordingRequest& request) 
     throw InputError(file.string() +
                      " describes one camera; give a calibration of the stereo pair");
   }
-  std::vector<KittiFrame> frames = list_kitti_frames(request.input, left_camera);
+  std::vector<KittiFrame> frames = list_kitti_frames(request, left_camera);
   const GreyImage first = first_readable_image(request.input, frames);
   if (!has_image_size(calibration)) set_image_size(calibration, first.width, first.height);
   return std::make_unique<KittiRecording>(std::move(frames), std::move(calibration));

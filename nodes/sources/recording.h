@@ -30,6 +30,8 @@ struct RecordingRequest {
   std::filesystem::path input{};
   std::filesystem::path calibration{};  ///< Empty for the recording's own.
   Pose body_from_left = level_body_from_camera();
+  /// A live run drops and counts frames whose time repeats or goes back; others refuse them.
+  bool keep_bad_times = false;
 };
 
 /// Recognises the kind of recording from its content. Throws InputError.

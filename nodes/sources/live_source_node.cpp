@@ -1,0 +1,102 @@
+#include "nodes/sources/live_source_node.h"
+
+#include <spdlog/spdlog.h>
+
+#include <utility>
+
+#include "nodes/io/pose_text.h"
+#include "nodes/sources/pacer.h"
+#include "nodes/sources/recording_source.h"
+#include "nodes/sources/stereo_video.h"
+#include "nodes/sources/video_address.h"
+
+namespace cairn {
+namespace {
+
+struct LiveSourceOptions {
+  std::string input;
+  std::string right;
+  std::filesystem::path calibration;
+  std::string mounting;
+  double speed = 1;
+  double retry_s = 1;
+};
+
+std::unique_ptr<Recording> open_live_input(const LiveSourceOptions& options) {
+  const RecordingRequest request{.input = options.input,
+                                 .calibration = options.calibration,
+                                 .body_from_left = parse_mounting(options.mounting),
+                                 .keep_bad_times = true};
+  const std::optional<VideoRequest> left = parse_video_address(options.input);
+  if (options.right.empty()) {
+    return left ? std::make_unique<StereoVideo>(std::vector{*left}, request)
+                : open_recording(request);
+  }
+  const std::optional<VideoRequest> right = parse_video_address(options.right);
+  if (!left || !right || (left->kind == VideoKind::kFile) != (right->kind == VideoKind::kFile)) {
+    throw InputError(
+        "--input and --right must be two video files, or two cameras or streams; "
+        "check that both exist");
+  }
+  return std::make_unique<StereoVideo>(std::vector{*left, *right}, request);
+}
+
+class LiveSourceNode : public RecordingSource {
+ public:
+  explicit LiveSourceNode(const LiveSourceOptions& options)
+      : RecordingSource(open_live_input(options)), pacer_(options.speed), retry_(options.retry_s) {}
+
+  std::optional<std::int64_t> advance() override {
+    const std::optional<std::int64_t> t_ns = RecordingSource::advance();
+    auto* video = dynamic_cast<StereoVideo*>(&recording());
+    if (video != nullptr && !video->is_file()) return t_ns ? t_ns : reconnect(*video);
+    return t_ns && pacer_.wait_for(*t_ns, stop_token()) ? t_ns : std::nullopt;
+  }
+
+  void process(Tick& tick) override {
+    if (reconnections_ > 0) tick.count("reconnections", std::exchange(reconnections_, 0));
+    RecordingSource::process(tick);
+  }
+
+ private:
+  std::optional<std::int64_t> reconnect(StereoVideo& video) {
+    spdlog::warn("lost {}; trying again every {:g} s", video.name(), retry_.count());
+    while (sleep_unless_stopped(retry_, stop_token())) {
+      video.reopen();
+      const std::optional<std::int64_t> t_ns = video.advance();
+      if (!t_ns) continue;
+      spdlog::info("{} is back", video.name());
+      ++reconnections_;
+      return t_ns;
+    }
+    return std::nullopt;
+  }
+
+  Pacer pacer_;
+  std::chrono::duration<double> retry_;
+  int reconnections_ = 0;
+};
+
+}  // namespace
+
+NodeType live_source_node_type() {
+  using Options = LiveSourceOptions;
+  return with_options<LiveSourceNode>(
+      {.name = "live_source",
+       .help = "Takes a stereo camera or stream, or plays a recording or video at its own rate.",
+       .kind = NodeKind::kSource,
+       .outputs = {RecordingSource::kFrames.spec(), RecordingSource::kInfo.spec()}},
+      ParameterTable<Options>()
+          .add("input", &Options::input, "a recording, video, device, URL or GStreamer pipeline",
+               {.required = true})
+          .add("right", &Options::right, "the right camera, unless both are side by side")
+          .add("calibration", &Options::calibration, "needed unless a recording has its own")
+          .add("mounting", &Options::mounting,
+               "the left camera in the body, 'x y z roll pitch yaw'; level if not given")
+          .add("speed", &Options::speed, "multiplies the rate of a recording or video file",
+               {.min = 0.001, .max = 1e6})
+          .add("retry_s", &Options::retry_s, "between attempts to reach a lost camera or stream",
+               {.min = 0.01, .max = 3600, .unit = "s"}));
+}
+
+}  // namespace cairn

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "engine/node.h"
+#include "nodes/sources/recording.h"
+
+namespace cairn {
+
+/// A source that gives one tick for each frame of a Recording.
+class RecordingSource : public Source {
+ public:
+  static constexpr Output<msg::RecordedFrame> kFrames{"frames", "the images as recorded"};
+  static constexpr Output<msg::FrameInfo> kInfo{"info", "the frame without its images"};
+
+  std::optional<std::int64_t> advance() override {
+    ++frames_passed_;
+    return recording_->advance();
+  }
+
+  [[nodiscard]] std::optional<std::uint64_t> length() const override {
+    return recording_->length();
+  }
+
+  void process(Tick& tick) override {
+    msg::FrameInfo info;
+    *info.mutable_calibration() = recording_->calibration();
+    info.set_index(frames_passed_ - 1);
+    tick.write(kInfo, info);
+
+    msg::RecordedFrame frame;
+    *frame.mutable_calibration() = info.calibration();
+    frame.set_index(info.index());
+    for (const int camera : {0, 1}) *frame.add_images() = recording_->read_image(camera);
+    tick.write(kFrames, frame);
+  }
+
+ protected:
+  explicit RecordingSource(std::unique_ptr<Recording> recording)
+      : recording_(std::move(recording)) {}
+
+  [[nodiscard]] Recording& recording() { return *recording_; }
+
+ private:
+  std::unique_ptr<Recording> recording_;
+  std::uint64_t frames_passed_ = 0;
+};
+
+}  // namespace cairn
