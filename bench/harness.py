@@ -36,15 +36,24 @@ def progress(message: str) -> None:
     print(f"bench: {message}", file=sys.stderr, flush=True)
 
 
-def cairn(*words: Word) -> str:
+def call(program: Path, *words: Word) -> str:
     """Gives the program's output, or ends the benchmark with its error."""
-    if not CAIRN.exists():
-        sys.exit(f"{CAIRN} is missing; run ./dev build")
-    command = [str(word) for word in (CAIRN, *words)]
+    if not program.exists():
+        sys.exit(f"{program} is missing; run ./dev build all")
+    command = [str(word) for word in (program, *words)]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if done.returncode != 0:
         sys.exit(f"{' '.join(command)}: status {done.returncode}\n{done.stderr}")
     return done.stdout
+
+
+def cairn(*words: Word) -> str:
+    return call(CAIRN, *words)
+
+
+def measure(name: str, *words: Word) -> str:
+    """Runs the program made from bench/NAME_bench.cpp."""
+    return call(ROOT / f"build/bench/{name}_bench", *words)
 
 
 def score(kind: str, estimate: Path, truth: Path) -> Scores:

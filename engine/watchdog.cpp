@@ -71,7 +71,9 @@ std::jthread start_watchdog(const Graph& graph, const std::deque<NodeRunner>& ru
       std::vector<Activity> activities;
       std::uint64_t progress = 0;
       for (const NodeRunner& runner : runners) {
-        progress += activities.emplace_back(runner.activity()).next_tick;
+        const Activity& activity = activities.emplace_back(runner.activity());
+        // Rises whenever a tick is started or completed.
+        progress += 2 * activity.next_tick + (activity.state == Activity::kProcessing ? 1 : 0);
       }
       if (std::exchange(progress_seen, progress) != progress) {
         last_progress = Stopwatch::now();

@@ -3,3 +3,7 @@ cairn_add_test(cli
   LIBRARIES nlohmann_json::nlohmann_json)
 target_compile_definitions(cli_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
 add_dependencies(cli_test cairn)
+
+cairn_add_test(live SOURCES live_test.cpp LIBRARIES cairn_io nlohmann_json::nlohmann_json)
+target_compile_definitions(live_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
+add_dependencies(live_test cairn)

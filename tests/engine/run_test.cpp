@@ -7,7 +7,7 @@
 #include <random>
 #include <thread>
 
-#include "tests/engine/test_nodes.h"
+#include "tests/engine/test_graphs.h"
 
 namespace cairn::test {
 namespace {
@@ -15,26 +15,6 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
-
-Graph make_graph(const std::vector<NodeType>& types, const std::vector<Edge>& edges,
-                 std::size_t ticks_in_flight = 6) {
-  Graph graph{{}, edges, ticks_in_flight};
-  for (const NodeType& type : types) graph.nodes.push_back({type.name, type});
-  return graph;
-}
-
-Edge to_a(std::size_t from, std::size_t to, std::size_t delay = 0) {
-  return {{from, 0}, {to, 0}, delay};
-}
-Edge to_b(std::size_t from, std::size_t to, std::size_t delay = 0) {
-  return {{from, 0}, {to, 1}, delay};
-}
-
-/// Keeps input a of every tick, and then of the end of the stream.
-NodeType recorder(std::vector<Value>& seen) {
-  const Step record = [&seen](Tick& tick) { seen.push_back(take(tick, kA)); };
-  return scripted_type("recorder", record, record);
-}
 
 /// A hash of a tick's inputs, or sometimes nothing.
 Value mix(std::size_t node, std::size_t tick, Value a, Value b) {
@@ -64,8 +44,8 @@ struct RandomGraph {
     const bool stateless = random() % 2 == 0;
     const auto step = [this, node, stateless, salt = random(),
                        calls = std::size_t{0}](Tick& tick) mutable {
-      std::this_thread::sleep_for(
-          std::chrono::microseconds(std::mt19937(salt + tick.sequence())() % 200));
+      const auto pause_us = std::minstd_rand(salt + tick.sequence())() % 1000;
+      if (pause_us < 200) std::this_thread::sleep_for(std::chrono::microseconds(pause_us));
       // A stateful node numbers the ticks itself, so any reordering changes its results.
       const std::size_t index = stateless ? tick.sequence() : calls++;
       EXPECT_EQ(tick.t_ns(), kTickNs * index);
@@ -96,7 +76,7 @@ struct RandomGraph {
 };
 
 TEST(Run, RandomGraphsWithRandomSleepsMatchAPlainLoop) {
-  for (unsigned seed = 0; seed < 60; ++seed) {
+  for (unsigned seed = 0; seed < 1000; ++seed) {
     RandomGraph subject(seed);
     run_graph(subject.graph, {.threads = static_cast<int>(1 + seed % 4)});
     ASSERT_EQ(subject.written, subject.expected()) << "seed " << seed;
