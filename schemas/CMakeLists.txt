@@ -1,5 +1,4 @@
-set(schemas geometry images features detections objects estimate long_term_map transport)
-set(schemas geometry images features detections objects estimate long_term_map live_pose)
+set(schemas geometry images features detections objects estimate long_term_map live_pose transport)
 
 foreach(schema IN LISTS schemas)
   set(generated ${PROJECT_BINARY_DIR}/generated/schemas/${schema}.pb)
