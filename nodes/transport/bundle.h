@@ -43,7 +43,7 @@ class BundleSource : public Source {
   void connect(const Connections& edges) override;
   std::optional<std::int64_t> advance() final;
   void process(Tick& tick) final;
-  void finish(Tick& tick) final;
+  void finish(Tick& tick) override;
 
  protected:
   /// Gives nothing if the stream breaks off before its end.

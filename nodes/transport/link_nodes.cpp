@@ -37,13 +37,15 @@ class ReceiverNode : public BundleSource {
     spdlog::info("listening on {}", link_.address());
   }
 
+  void finish(Tick& tick) override {
+    // Empty results must not replace those of an earlier run.
+    if (link_.bundles() == 0) throw std::runtime_error("stopped before a sender's first tick");
+    BundleSource::finish(tick);
+  }
+
  private:
   std::optional<Bundle> next() override {
     std::optional<Bundle> bundle = link_.receive(wanted(), stop_token());
-    // Empty results must not replace those of an earlier run.
-    if (link_.bundles() == 0 && !link_.sender_lost()) {
-      throw std::runtime_error("stopped before a sender's first tick");
-    }
     if (link_.sender_lost() && (fail_on_loss_ || link_.bundles() == 0)) {
       throw std::runtime_error(warning());
     }

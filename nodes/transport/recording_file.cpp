@@ -32,13 +32,14 @@ RecordingWriter::RecordingWriter(const std::filesystem::path& path, const EdgeTy
 
 RecordingWriter::~RecordingWriter() {
   try {
-    if (!closed_) file_.flush();
+    if (needs_flush_) file_.flush();
   } catch (const std::exception& error) {
     spdlog::warn("{}", error.what());
   }
 }
 
 void RecordingWriter::write(const Bundle& bundle) {
+  needs_flush_ = false;
   // MCAP has no negative times; the mark keeps the true one.
   const std::uint64_t time_ns = std::max<std::int64_t>(bundle.t_ns, 0);
   const auto write_on = [&](const std::string& topic, const std::string& bytes) {
@@ -53,11 +54,12 @@ void RecordingWriter::write(const Bundle& bundle) {
   write_on(kTicksTopic, mark.SerializeAsString());
 
   if (bundle.end_of_stream) {
-    closed_ = true;
     file_.close();
   } else if (bundle.sequence == 0 || time_ns - flushed_ns_ >= kFlushIntervalNs) {
     flushed_ns_ = time_ns;
     file_.flush();
+  } else {
+    needs_flush_ = true;
   }
 }
 

@@ -22,7 +22,7 @@ class RecordingWriter {
   mcap::Writer file_;
   std::map<std::string, std::uint16_t> channels_;
   std::uint64_t flushed_ns_ = 0;
-  bool closed_ = false;
+  bool needs_flush_ = false;  // False as well after a write that failed.
 };
 
 class RecordingReader {

@@ -114,6 +114,13 @@ TEST_F(Split, TheRobotNoticesASilentServer) {
   expect_end(*robot_, 1, address_ + " was lost after");
 }
 
+TEST_F(Split, AWaitingServerStopsOnCtrlCAndWritesNoMap) {
+  start_server();
+  server_->signal(SIGINT);
+  expect_end(*server_, 1, "before a sender's first tick");
+  EXPECT_FALSE(exists(path("split/map.cairn")));
+}
+
 TEST_F(Split, ASubscriberGetsJson) {
   folder_.write("publish.toml", R"(
     include = ["server.toml"]
