@@ -8,6 +8,8 @@ namespace cairn {
 namespace {
 
 constexpr std::size_t kWarningsKept = 10;
+/// Nodes start and finish one at a time, so all CPU time in between is theirs, on any thread.
+constexpr clockid_t kWhileAlone = CLOCK_PROCESS_CPUTIME_ID;
 
 void add_traffic(const Payload& payload, Traffic& traffic) {
   if (!payload) return;
@@ -28,7 +30,7 @@ NodeRunner::NodeRunner(const Graph& graph, std::size_t index, Trace& trace,
   for (const Connection& input : edges.inputs) connected_.insert(input.port);
   for (const Connection& output : edges.outputs) connected_.insert(output.port);
   const auto start = Stopwatch::now();
-  const double start_cpu_s = cpu_seconds();
+  const double start_cpu_s = cpu_seconds(kWhileAlone);
   try {
     node_ = spec_.type.create(spec_.parameters);
     if (index == kSourceIndex) source().set_stop_token(stop);
@@ -37,7 +39,7 @@ NodeRunner::NodeRunner(const Graph& graph, std::size_t index, Trace& trace,
     rethrow_named("to start");
   }
   profile_.setup_s = to_seconds(Stopwatch::now() - start);
-  profile_.cpu_s = cpu_seconds() - start_cpu_s;
+  profile_.cpu_s = cpu_seconds(kWhileAlone) - start_cpu_s;
   trace_.add(spec_.name, "setup", 0, start);
 }
 
@@ -109,7 +111,7 @@ Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inpu
 
 Packet NodeRunner::finish(const Packet& inputs) {
   const auto start = Stopwatch::now();
-  const double start_cpu_s = cpu_seconds();
+  const double start_cpu_s = cpu_seconds(kWhileAlone);
   NodeTick tick(spec_.type, connected_, inputs);
   state_ = Activity::kFinishing;
   try {
@@ -119,7 +121,7 @@ Packet NodeRunner::finish(const Packet& inputs) {
   }
   state_ = Activity::kIdle;
   profile_.finish_s = to_seconds(Stopwatch::now() - start);
-  profile_.cpu_s += cpu_seconds() - start_cpu_s;
+  profile_.cpu_s += cpu_seconds(kWhileAlone) - start_cpu_s;
   trace_.add(spec_.name, "finish", inputs.sequence, start);
   record(tick);
   return tick.outputs();

@@ -36,7 +36,7 @@ struct NodeProfile {
   std::uint64_t queue_depth_max = 0;
   double setup_s = 0;
   double finish_s = 0;
-  double cpu_s = 0;  ///< Of the threads that called the node, without helpers that it started.
+  double cpu_s = 0;  ///< Leaves out other threads that `process` sets to work.
   double serialization_s = 0;
   std::map<std::string, std::int64_t> counters{};
 

@@ -5,7 +5,7 @@
 #include <tbb/info.h>
 #include <tbb/task_arena.h>
 
-#include "engine/background_lane.h"
+#include "engine/live_flow.h"
 #include "engine/tick_flow.h"
 #include "engine/watchdog.h"
 
@@ -32,7 +32,8 @@ class GraphRun {
   RunResult run() {
     control_.unless_failed([this] {
       const std::jthread watchdog = start_watchdog(graph_, runners_, options_, control_);
-      const std::int64_t last_t_ns = flow_ticks(graph_, runners_, options_, control_);
+      const auto flow = graph_.live ? flow_live : flow_ticks;
+      const std::int64_t last_t_ns = flow(graph_, runners_, options_, control_);
       interrupted_ = control_.stop_token().stop_requested();
       finish_nodes(last_t_ns);
     });
@@ -96,7 +97,7 @@ class GraphRun {
   const Stopwatch::time_point start_ = Stopwatch::now();
   const double start_cpu_s_ = cpu_seconds(CLOCK_PROCESS_CPUTIME_ID);
   Trace trace_{options_.trace};
-  RunControl control_;
+  RunControl control_{options_.stop};
   std::deque<NodeRunner> runners_;
   bool interrupted_ = false;
 };

@@ -9,8 +9,14 @@ namespace cairn {
 /// How the threads of one run tell each other to end.
 class RunControl {
  public:
-  /// Asks the source to end the stream.
-  void request_stop() { stop_.request_stop(); }
+  /// `interrupt` may be null. It is a plain flag so that a signal handler can set it.
+  explicit RunControl(const std::atomic<bool>* interrupt) : interrupt_(interrupt) {}
+
+  /// Whether the source is to end the stream. Passes an interrupt on to the stop token.
+  bool stop_requested() {
+    if (interrupt_ != nullptr && *interrupt_) stop_.request_stop();
+    return stop_.stop_requested();
+  }
   [[nodiscard]] std::stop_token stop_token() const { return stop_.get_token(); }
 
   /// After the first exception no more work is done, so every queue empties.
@@ -20,7 +26,7 @@ class RunControl {
       work();
     } catch (...) {
       if (!failed_.exchange(true)) failure_ = std::current_exception();
-      request_stop();
+      stop_.request_stop();
     }
   }
 
@@ -30,6 +36,7 @@ class RunControl {
   }
 
  private:
+  const std::atomic<bool>* interrupt_;
   std::stop_source stop_;
   std::atomic<bool> failed_ = false;
   std::exception_ptr failure_;

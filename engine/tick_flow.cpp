@@ -3,8 +3,7 @@
 //   credits -> clock -> [join -> worker] for each node -> retirement -> credits
 //
 // The source spends a credit on each tick, and gets it back when every node has done that tick.
-// That bounds all queues. A live source does not wait for a credit: it runs on its own thread,
-// enters through `inlet_`, and drops a tick for which there is no room.
+// That bounds all queues.
 #include "engine/tick_flow.h"
 
 #include <tbb/flow_graph.h>
@@ -12,7 +11,7 @@
 
 #include <map>
 
-#include "engine/background_lane.h"
+#include "engine/join.h"
 
 namespace cairn {
 namespace {
@@ -35,44 +34,31 @@ class TickFlow {
  public:
   TickFlow(const Graph& graph, std::deque<NodeRunner>& runners, const RunOptions& options,
            RunControl& control)
-      : graph_(graph), runners_(runners), options_(options), control_(control) {
-    const std::vector<bool> background = background_nodes(graph);
-    for (std::size_t node = 1; node < graph.nodes.size(); ++node) {
-      if (!background[node]) add_worker(node);
-    }
-    for (const auto& [node, worker] : workers_) {
-      add_join(node);
+      : graph_(graph),
+        runners_(runners),
+        options_(options),
+        control_(control),
+        length_(runners.front().length()) {
+    for (std::size_t node = 1; node < graph.nodes.size(); ++node) add_worker(node);
+    for (std::size_t node = 1; node < graph.nodes.size(); ++node) add_join(node);
+    for (std::size_t node = 0; node < graph.nodes.size(); ++node) {
       flow::make_edge(output_of(node), retirement_);
     }
-    flow::make_edge(output_of(kSourceIndex), retirement_);
-    if (!graph.live) flow::make_edge(flow::output_port<0>(retirement_), clock_);
+    flow::make_edge(flow::output_port<0>(retirement_), clock_);
   }
 
   std::int64_t run() {
-    std::jthread live_source;
-    if (graph_.live) {
-      inlet_.gateway().reserve_wait();
-      live_source = std::jthread([this] {
-        control_.unless_failed([this] { play_live(); });
-        inlet_.gateway().release_wait();
-      });
-    } else {
-      for (std::size_t i = 0; i < graph_.ticks_in_flight; ++i) clock_.try_put({});
-    }
+    for (std::size_t i = 0; i < graph_.ticks_in_flight; ++i) clock_.try_put({});
     flow_.wait_for_all();
-    background_.drain();
     control_.rethrow_failure();
-    if (retired_ != ticks_ || background_.backlog(ticks_) > 0) {
-      throw std::logic_error("the graph stalled with ticks in flight");
-    }
+    if (retired_ != ticks_) throw std::logic_error("the graph stalled with ticks in flight");
     return last_t_ns_;
   }
 
  private:
   flow::sender<Delivery>& output_of(std::size_t node) {
-    if (node != kSourceIndex) return flow::output_port<0>(workers_.at(node));
-    if (graph_.live) return flow::output_port<0>(inlet_);
-    return flow::output_port<0>(clock_);
+    if (node == kSourceIndex) return flow::output_port<0>(clock_);
+    return flow::output_port<0>(workers_[node - 1]);
   }
 
   void add_worker(std::size_t node) {
@@ -82,12 +68,9 @@ class TickFlow {
     const std::size_t concurrency = stateless ? tbb::this_task_arena::max_concurrency() : 1;
     const flow::node_priority_t priority = stateless ? flow::no_priority : node;
     const auto body = [this, node](const Packet& inputs, auto& ports) {
-      control_.unless_failed([&] {
-        std::get<0>(ports).try_put(
-            share(node, runners_[node].process(latest_.added_to(inputs, node))));
-      });
+      control_.unless_failed([&] { deliver(node, runners_[node].process(inputs), ports); });
     };
-    workers_.try_emplace(node, flow_, concurrency, body, priority);
+    workers_.emplace_back(flow_, concurrency, body, priority);
   }
 
   void add_join(std::size_t node) {
@@ -101,51 +84,24 @@ class TickFlow {
     };
     auto& step = join_steps_.emplace_back(flow_, flow::serial, body, bookkeeping_priority_);
     for (const std::size_t producer : join.producers()) flow::make_edge(output_of(producer), step);
-    flow::make_edge(flow::output_port<0>(step), workers_.at(node));
+    flow::make_edge(flow::output_port<0>(step), workers_[node - 1]);
   }
 
-  /// Hands a node's outputs to the receivers outside the flow graph, and wraps them for the rest.
-  Delivery share(std::size_t node, Packet outputs) {
-    latest_.post(node, outputs);
-    background_.add(node, outputs);
-    return {node, std::make_shared<const Packet>(std::move(outputs))};
+  static void deliver(std::size_t node, Packet outputs, auto& ports) {
+    std::get<0>(ports).try_put({node, std::make_shared<const Packet>(std::move(outputs))});
   }
 
-  std::optional<std::int64_t> advance() {
-    if (options_.stop != nullptr && *options_.stop) control_.request_stop();
-    if (ended_ || control_.stop_token().stop_requested()) return std::nullopt;
-    const std::optional<std::int64_t> t_ns = source_.advance();
+  void start_tick(auto& ports) {
+    if (ended_ || control_.stop_requested()) return;
+    const std::optional<std::int64_t> t_ns = runners_.front().advance();
     ended_ = !t_ns;
-    return t_ns;
-  }
-
-  Delivery start_tick(std::int64_t t_ns) {
-    last_t_ns_ = t_ns;
-    return share(kSourceIndex, source_.produce(ticks_++, t_ns));
-  }
-
-  void play_live() {
-    while (const std::optional<std::int64_t> t_ns = advance()) {
-      if (ticks_ > 0 && *t_ns <= last_t_ns_) {
-        source_.count_drop(kDropsBadTime);
-      } else if (ticks_ - retired_ >= graph_.ticks_in_flight) {
-        source_.count_drop(kDropsOverload);
-      } else if (background_.backlog(ticks_) >= graph_.backlog_ticks) {
-        source_.count_drop(kDropsBacklog);
-      } else {
-        inlet_.gateway().try_put(start_tick(*t_ns));
-      }
-    }
-  }
-
-  void spend_credit(auto& ports) {
-    control_.unless_failed([&] {
-      if (const auto t_ns = advance()) std::get<0>(ports).try_put(start_tick(*t_ns));
-    });
+    if (ended_) return;
+    last_t_ns_ = *t_ns;
+    deliver(kSourceIndex, runners_.front().produce(ticks_++, *t_ns), ports);
   }
 
   void retire(std::uint64_t sequence, auto& ports) {
-    if (++nodes_done_[sequence] <= workers_.size()) return;
+    if (++nodes_done_[sequence] < graph_.nodes.size()) return;
     nodes_done_.erase(sequence);
     ++retired_;
     if (options_.on_progress) options_.on_progress(retired_, length_);
@@ -156,25 +112,22 @@ class TickFlow {
   std::deque<NodeRunner>& runners_;
   const RunOptions& options_;
   RunControl& control_;
-  NodeRunner& source_ = runners_.front();
-  const std::optional<std::uint64_t> length_ = source_.length();
+  const std::optional<std::uint64_t> length_;
   const flow::node_priority_t bookkeeping_priority_ = graph_.nodes.size();
 
   std::uint64_t ticks_ = 0;
   std::int64_t last_t_ns_ = 0;
   bool ended_ = false;
   std::map<std::uint64_t, std::size_t> nodes_done_;
-  std::atomic<std::uint64_t> retired_ = 0;
+  std::uint64_t retired_ = 0;
   std::deque<Join> joins_;
-  LatestValues latest_{graph_};
-  BackgroundLane background_{graph_, runners_, latest_, control_};
 
   flow::graph flow_;
-  Step<Credit, Delivery> clock_{flow_, flow::serial,
-                                [this](Credit /*spent*/, auto& ports) { spend_credit(ports); }};
-  flow::async_node<Credit, Delivery> inlet_{flow_, flow::serial, [](Credit, auto& /*gateway*/) {}};
+  Step<Credit, Delivery> clock_{flow_, flow::serial, [this](Credit /*spent*/, auto& ports) {
+                                  control_.unless_failed([&] { start_tick(ports); });
+                                }};
   std::deque<Step<Delivery, Packet>> join_steps_;
-  std::map<std::size_t, Step<Packet, Delivery>> workers_;
+  std::deque<Step<Packet, Delivery>> workers_;
   Step<Delivery, Credit> retirement_{
       flow_, flow::serial,
       [this](const Delivery& done, auto& ports) { retire(done.outputs->sequence, ports); },

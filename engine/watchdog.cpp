@@ -67,7 +67,7 @@ std::jthread start_watchdog(const Graph& graph, const std::deque<NodeRunner>& ru
     auto last_progress = Stopwatch::now();
     bool reported = false;
     while (wait_one_interval(dismissed)) {
-      if (options.stop != nullptr && *options.stop) control.request_stop();
+      control.stop_requested();  // Wakes a blocked source after an interrupt.
       std::vector<Activity> activities;
       std::uint64_t progress = 0;
       for (const NodeRunner& runner : runners) {

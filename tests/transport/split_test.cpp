@@ -121,6 +121,20 @@ TEST_F(Split, AWaitingServerStopsOnCtrlCAndWritesNoMap) {
   EXPECT_FALSE(exists(path("split/map.cairn")));
 }
 
+TEST_F(Split, ALiveRunPublishesItsPoses) {
+  cairn("simulate --output site --frames 60 --deployments 1");
+  const Background live(words_of("run live --input '" + path("site/drive01").string() +
+                                 "' --speed 0.1 --publish * --output out"));
+  Socket subscriber(ZMQ_SUB);
+  subscriber.set(ZMQ_SUBSCRIBE, "pose");
+  subscriber.connect({live.await("publishing on ")});
+  const Frames frames = subscriber.receive(std::chrono::seconds(60));
+  ASSERT_EQ(frames.size(), 2U);
+  const nlohmann::json pose = nlohmann::json::parse(frames[1]).at("message");
+  EXPECT_EQ(pose.at("state"), "TRACKING");
+  EXPECT_TRUE(pose.contains("map_from_body"));
+}
+
 TEST_F(Split, ASubscriberGetsJson) {
   folder_.write("publish.toml", R"(
     include = ["server.toml"]
