@@ -11,5 +11,6 @@ cairn_add_library(io
     trajectory_file.cpp
     # Calibrations
     calibration_file.cpp camera_info_file.cpp kitti_calibration.cpp
+    camera_info.cpp rectification.cpp
   PUBLIC cairn_model
   PRIVATE JPEG::JPEG PNG::PNG PkgConfig::deflate tomlplusplus::tomlplusplus yaml-cpp)

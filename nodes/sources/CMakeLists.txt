@@ -2,6 +2,7 @@ cairn_add_library(sources
   SOURCES kitti_recording.cpp odometry_schedule.cpp odometry_source_node.cpp recording.cpp
           sequence_source_node.cpp site_prior_node.cpp
           live_source_node.cpp stereo_video.cpp video_address.cpp
+          frame_times.cpp
   PUBLIC cairn_io
   PRIVATE spdlog::spdlog ${CMAKE_DL_LIBS})
 

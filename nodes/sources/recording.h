@@ -2,13 +2,23 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "nodes/model/pose.h"
 #include "schemas/images.pb.h"
 
 namespace cairn {
+
+/// What a reader has to tell the user, besides its frames.
+struct RecordingNotes {
+  std::vector<std::string> warnings{};
+  std::map<std::string, std::int64_t> counters{};
+};
 
 /// Stereo frames in order of time, read one at a time, whatever holds them.
 class Recording {
@@ -24,6 +34,24 @@ class Recording {
   virtual std::optional<std::int64_t> advance() = 0;
   /// The current frame's image of camera 0 or 1; without data if it is missing.
   [[nodiscard]] virtual msg::Image read_image(int camera) = 0;
+
+  /// The kind of recording, in a few words.
+  [[nodiscard]] virtual std::string format() const { return "stereo recording"; }
+  /// The current frame's right time minus its left time, if each image has its own.
+  [[nodiscard]] virtual std::optional<std::int64_t> skew_ns() const { return std::nullopt; }
+
+  /// The notes since the last call.
+  RecordingNotes take_notes() { return std::exchange(notes_, {}); }
+
+ protected:
+  RecordingNotes& notes() { return notes_; }
+  void warn(std::string line) { notes_.warnings.push_back(std::move(line)); }
+  void count(const std::string& counter, std::int64_t amount = 1) {
+    notes_.counters[counter] += amount;
+  }
+
+ private:
+  RecordingNotes notes_;
 };
 
 struct RecordingRequest {
@@ -32,6 +60,11 @@ struct RecordingRequest {
   Pose body_from_left = level_body_from_camera();
   /// A live run drops and counts frames whose time repeats or goes back; others refuse them.
   bool keep_bad_times = false;
+  /// For bags: from a role, such as "left", to the topic that fills it.
+  std::map<std::string, std::string> topics{};
+  double rate_hz = 0;       ///< For numbered images without times; 0 if not given.
+  double baseline_m = 0;    ///< Replaces the length of the calibration's baseline, unless 0.
+  bool swap_sides = false;  ///< The images called left are the right camera's.
 };
 
 /// Recognises the kind of recording from its content. Throws InputError.

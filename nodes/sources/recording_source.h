@@ -31,7 +31,10 @@ class RecordingSource : public Source {
     frame.set_index(info.index());
     for (const int camera : {0, 1}) *frame.add_images() = recording_->read_image(camera);
     tick.write(kFrames, frame);
+    pass_on_notes(tick);
   }
+
+  void finish(Tick& tick) override { pass_on_notes(tick); }
 
  protected:
   explicit RecordingSource(std::unique_ptr<Recording> recording)
@@ -40,6 +43,12 @@ class RecordingSource : public Source {
   [[nodiscard]] Recording& recording() { return *recording_; }
 
  private:
+  void pass_on_notes(Tick& tick) {
+    RecordingNotes notes = recording_->take_notes();
+    for (std::string& line : notes.warnings) tick.warn(std::move(line));
+    for (const auto& [counter, amount] : notes.counters) tick.count(counter, amount);
+  }
+
   std::unique_ptr<Recording> recording_;
   std::uint64_t frames_passed_ = 0;
 };
