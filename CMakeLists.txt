@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Cairn VERSION 0.1.0 DESCRIPTION "Long-term object-visual SLAM" LANGUAGES C CXX)
 
 option(CAIRN_BUILD_TESTS "Build the tests" ON)
+option(CAIRN_FUZZ "Build the fuzzers, as the preset `fuzz` does" OFF)
 
 include(cmake/Targets.cmake)
 include(cmake/Dependencies.cmake)
@@ -23,4 +24,5 @@ if(CAIRN_BUILD_TESTS)
   add_subdirectory(examples/box_gate)
   add_subdirectory(tests)
   add_subdirectory(bench)
+  add_subdirectory(fuzz)
 endif()

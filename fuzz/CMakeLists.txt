@@ -1,0 +1,27 @@
+# cairn_add_fuzzer(NAME SOURCE... [LIBRARIES ...]) builds NAME_fuzzer.cpp with the parser's own
+# sources, named from nodes/. It starts from the files in seeds/NAME. Outside the `fuzz` preset
+# nothing is built, and the target only tells the linter how to read the file.
+function(cairn_add_fuzzer name)
+  cmake_parse_arguments(ARG "" "" "LIBRARIES" ${ARGN})
+  if(CAIRN_FUZZ)
+    list(TRANSFORM ARG_UNPARSED_ARGUMENTS PREPEND ${PROJECT_SOURCE_DIR}/nodes/)
+    add_executable(${name}_fuzzer ${name}_fuzzer.cpp ${ARG_UNPARSED_ARGUMENTS})
+    # Functions that the fuzzer never calls need not have their dependencies listed.
+    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer LINKER:--gc-sections)
+  else()
+    add_library(${name}_fuzzer OBJECT EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
+  endif()
+  target_include_directories(${name}_fuzzer PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(${name}_fuzzer PRIVATE Eigen3::Eigen fmt::fmt ${ARG_LIBRARIES})
+endfunction()
+
+pkg_check_modules(fuzz_compression REQUIRED IMPORTED_TARGET libdeflate liblz4 libzstd)
+set(compression PkgConfig::fuzz_compression)
+set(text io/numbers.cpp io/text_file.cpp)
+
+cairn_add_fuzzer(text ${text})
+cairn_add_fuzzer(csv ${text} io/csv.cpp)
+cairn_add_fuzzer(trajectory ${text} io/pose_text.cpp io/trajectory_file.cpp)
+cairn_add_fuzzer(map ${text} io/map_file.cpp LIBRARIES cairn_schemas ${compression})
+cairn_add_fuzzer(png io/image_codec.cpp io/png_grey8.cpp LIBRARIES ${compression})
+cairn_add_fuzzer(mcap mcap/compression.cpp mcap/reader.cpp LIBRARIES ${compression})
