@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness import Cell, cairn, measure, positive, print_table, progress
 
-SETTINGS = {
+SETTINGS: dict[str, list[str]] = {
     "default": [],
     "global adjustment at every keyframe": ["--set", "optimizer.global_interval=1"],
 }
