@@ -22,7 +22,8 @@ def run(flags: argparse.Namespace) -> None:
     memory: list[list[Cell]] = []
     for mode in ("offline", "live"):
         for ticks in (100, 1000):
-            result = json.loads(measure("engine", mode, ticks))
+            # The warning about the first drop comes before the result.
+            result = json.loads(measure("engine", mode, ticks).splitlines()[-1])
             memory.append([mode, result["ticks"], result["drops"], result["peak_mb"]])
     print_table(
         "A source of 1 MB frames, 100 times faster than its sink",
