@@ -16,7 +16,9 @@ function(cairn_add_fuzzer name)
 endfunction()
 
 pkg_check_modules(fuzz_compression REQUIRED IMPORTED_TARGET libdeflate liblz4 libzstd)
-set(compression PkgConfig::fuzz_compression)
+find_package(BZip2 REQUIRED)
+find_package(SQLite3 REQUIRED)
+set(compression BZip2::BZip2 PkgConfig::fuzz_compression)
 set(text io/numbers.cpp io/text_file.cpp)
 
 cairn_add_fuzzer(text ${text})
@@ -25,3 +27,9 @@ cairn_add_fuzzer(trajectory ${text} io/pose_text.cpp io/trajectory_file.cpp)
 cairn_add_fuzzer(map ${text} io/map_file.cpp LIBRARIES cairn_schemas ${compression})
 cairn_add_fuzzer(png io/image_codec.cpp io/png_grey8.cpp LIBRARIES ${compression})
 cairn_add_fuzzer(mcap mcap/compression.cpp mcap/reader.cpp LIBRARIES ${compression})
+cairn_add_fuzzer(bag ${text} bags/bag.cpp bags/bag_files.cpp bags/mcap_storage.cpp
+  bags/ros1_records.cpp bags/ros1_storage.cpp bags/sqlite_storage.cpp bags/storage.cpp
+  bags/zstd_storage.cpp mcap/compression.cpp mcap/reader.cpp
+  LIBRARIES ${compression} SQLite::SQLite3 yaml-cpp)
+cairn_add_fuzzer(ros_message ${text} bags/bag_calibration.cpp bags/detection_message.cpp
+  bags/image_message.cpp io/image_codec.cpp LIBRARIES cairn_schemas)

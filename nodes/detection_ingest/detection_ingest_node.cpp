@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "nodes/bags/bag_files.h"
+#include "nodes/bags/bag_measurements.h"
 #include "nodes/detection_ingest/box_geometry.h"
 #include "nodes/detection_ingest/box_timeline.h"
 #include "nodes/io/numbers.h"
@@ -16,6 +18,7 @@ namespace {
 struct DetectionIngestOptions {
   std::filesystem::path detections;
   std::filesystem::path input;
+  std::string topic;
   double min_confidence = 0.2;
   double time_tolerance_s = 0.01;
 };
@@ -24,7 +27,10 @@ std::filesystem::path find_detections_file(const DetectionIngestOptions& options
   if (!options.detections.empty() || options.input.empty()) return options.detections;
   std::error_code unreadable;
   const std::filesystem::path inside = options.input / "detections.csv";
-  return std::filesystem::exists(inside, unreadable) ? inside : std::filesystem::path();
+  if (std::filesystem::exists(inside, unreadable)) return inside;
+  const bool in_bag = options.topic.empty() ? bags::is_bag_with_detections(options.input)
+                                            : bags::is_bag(options.input);
+  return in_bag ? options.input : std::filesystem::path();
 }
 
 msg::Detection to_detection(const RecordedBox& box, const std::string& label,
@@ -47,9 +53,7 @@ class DetectionIngestNode : public Node {
   static constexpr Output<msg::Detections> kBoxes{"boxes", "the frame's boxes"};
 
   explicit DetectionIngestNode(const DetectionIngestOptions& options)
-      : options_(options),
-        file_(find_detections_file(options)),
-        timeline_(file_.empty() ? std::vector<RecordedBox>{} : read_detections(file_)) {}
+      : options_(options), file_(find_detections_file(options)), timeline_(load_boxes()) {}
 
   void process(Tick& tick) override {
     if (file_.empty()) return;
@@ -74,6 +78,7 @@ class DetectionIngestNode : public Node {
       return;
     }
     tick.count("boxes_without_frame", static_cast<std::int64_t>(without_frame()));
+    for (const std::string& line : bag_warnings_) tick.warn(line);
     tick.summarize(summary());
     if (kept_ == 0 && first_frame_ns_ <= tick.t_ns()) {
       tick.warn(fmt::format("no box of {} was used: {}", file_.string(), why_none(tick.t_ns())));
@@ -81,6 +86,15 @@ class DetectionIngestNode : public Node {
   }
 
  private:
+  std::vector<RecordedBox> load_boxes() {
+    if (file_.empty()) return {};
+    if (!bags::is_bag(file_)) return read_detections(file_);
+    bags::Bag bag(file_);
+    std::vector<RecordedBox> boxes = read_bag_detections(bag, options_.topic);
+    if (file_ != options_.input) bag_warnings_ = bag.warnings();  // The source reports its own.
+    return boxes;
+  }
+
   /// Adds `box` to `detections` if it is usable. Returns the counter that it belongs to.
   std::string_view admit(const RecordedBox& box, const msg::Calibration& calibration,
                          msg::Detections& detections) {
@@ -132,6 +146,7 @@ class DetectionIngestNode : public Node {
 
   DetectionIngestOptions options_;
   std::filesystem::path file_;
+  std::set<std::string> bag_warnings_;
   BoxTimeline timeline_;
   std::map<std::string, std::string> labels_;  // From lower case to the priors' spelling.
   std::int64_t first_frame_ns_ = INT64_MAX;
@@ -154,6 +169,7 @@ NodeType detection_ingest_node_type() {
           .add("detections", &Options::detections, "2D boxes from any detector, a CSV file")
           .add("input", &Options::input,
                "a folder whose detections.csv is used if no file is given")
+          .add("topic", &Options::topic, "a bag's boxes, if several topics fit")
           .add("min_confidence", &Options::min_confidence, "less confident boxes are ignored",
                {.min = 0, .max = 1})
           .add("time_tolerance_s", &Options::time_tolerance_s,

@@ -1,5 +1,6 @@
 #include "nodes/mcap/compression.h"
 
+#include <bzlib.h>
 #include <fmt/format.h>
 #include <libdeflate.h>
 #include <lz4frame.h>
@@ -63,6 +64,26 @@ std::string inflate_lz4(std::string_view bytes, std::uint64_t max_size) {
   });
 }
 
+/// ROS 1 bags use it.
+std::string inflate_bz2(std::string_view bytes, std::uint64_t max_size) {
+  bz_stream stream{};
+  if (BZ2_bzDecompressInit(&stream, 0, 0) != BZ_OK) throw std::bad_alloc();
+  const std::unique_ptr<bz_stream, decltype(&BZ2_bzDecompressEnd)> owner(&stream,
+                                                                         BZ2_bzDecompressEnd);
+  int code = BZ_OK;
+  return inflate(bytes, max_size, [&](std::string_view& input, std::span<char> output) {
+    if (code == BZ_STREAM_END) return std::size_t{0};
+    stream.next_in = const_cast<char*>(input.data());
+    stream.avail_in = input.size();
+    stream.next_out = output.data();
+    stream.avail_out = output.size();
+    code = BZ2_bzDecompress(&stream);
+    if (code < 0) throw FormatError("bz2: the data is damaged");
+    input.remove_prefix(input.size() - stream.avail_in);
+    return output.size() - stream.avail_out;
+  });
+}
+
 }  // namespace
 
 std::uint32_t crc32(std::string_view bytes, std::uint32_t so_far) {
@@ -84,8 +105,9 @@ std::string decompress(std::string_view compression, std::string_view bytes,
   if (compression.empty()) return std::string(bytes);
   if (compression == "zstd") return inflate_zstd(bytes, max_size);
   if (compression == "lz4") return inflate_lz4(bytes, max_size);
+  if (compression == "bz2") return inflate_bz2(bytes, max_size);
   throw FormatError(
-      fmt::format("the compression {:?} is not zstd or lz4", compression.substr(0, 20)));
+      fmt::format("the compression {:?} is not zstd, lz4 or bz2", compression.substr(0, 20)));
 }
 
 }  // namespace cairn::mcap

@@ -11,7 +11,7 @@ std::uint32_t crc32(std::string_view bytes, std::uint32_t so_far = 0);
 
 std::string compress_zstd(std::string_view bytes);
 
-/// Undoes "zstd", "lz4" or "" (none), giving as much as `bytes` hold if they are cut short. Memory
+/// Undoes "zstd", "lz4", "bz2" or "", giving as much as `bytes` hold if they are cut short. Memory
 /// grows with the real output, whatever a header claims. Throws FormatError beyond `max_size`.
 std::string decompress(std::string_view compression, std::string_view bytes,
                        std::uint64_t max_size);

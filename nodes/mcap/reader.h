@@ -25,6 +25,11 @@ class Reader {
   /// Continues at a record whose offset an index gave.
   void seek(std::uint64_t offset);
 
+  /// Where the latest record starts, or the chunk that held it: a place to `seek` to.
+  [[nodiscard]] std::uint64_t record_offset() const { return record_offset_; }
+  /// Whether the latest chunk has records left.
+  [[nodiscard]] bool in_chunk() const { return chunk_offset_ < chunk_.size(); }
+
   /// Says so if `next` found the file cut short; otherwise empty.
   [[nodiscard]] const std::string& warning() const { return warning_; }
 

@@ -3,7 +3,8 @@ cairn_add_library(sources
           sequence_source_node.cpp site_prior_node.cpp
           live_source_node.cpp stereo_video.cpp video_address.cpp
           frame_times.cpp
-  PUBLIC cairn_io
+          bag_recording.cpp
+  PUBLIC cairn_bags cairn_io
   PRIVATE spdlog::spdlog ${CMAKE_DL_LIBS})
 
 cairn_add_module(video_input SOURCES video_input_module.cpp LIBRARIES opencv_imgproc opencv_videoio)

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "nodes/bags/bag_files.h"
 #include "nodes/io/pose_text.h"
 #include "nodes/sources/pacer.h"
 #include "nodes/sources/recording_source.h"
@@ -18,15 +19,19 @@ struct LiveSourceOptions {
   std::string right;
   std::filesystem::path calibration;
   std::string mounting;
+  std::string left_topic;
+  std::string right_topic;
   double speed = 1;
   double retry_s = 1;
 };
 
 std::unique_ptr<Recording> open_live_input(const LiveSourceOptions& options) {
-  const RecordingRequest request{.input = options.input,
-                                 .calibration = options.calibration,
-                                 .body_from_left = parse_mounting(options.mounting),
-                                 .keep_bad_times = true};
+  RecordingRequest request{.input = options.input,
+                           .calibration = options.calibration,
+                           .body_from_left = parse_mounting(options.mounting),
+                           .keep_bad_times = true};
+  request.topics = {{"left", options.left_topic}, {"right", options.right_topic}};
+  if (options.right.empty() && bags::is_bag(request.input)) return open_recording(request);
   const std::optional<VideoRequest> left = parse_video_address(options.input);
   if (options.right.empty()) {
     return left ? std::make_unique<StereoVideo>(std::vector{*left}, request)
@@ -91,6 +96,8 @@ NodeType live_source_node_type() {
                {.required = true})
           .add("right", &Options::right, "the right camera, unless both are side by side")
           .add("calibration", &Options::calibration, "needed unless a recording has its own")
+          .add("left_topic", &Options::left_topic, "a bag's left images, if several topics fit")
+          .add("right_topic", &Options::right_topic, "a bag's right images, if several topics fit")
           .add("mounting", &Options::mounting,
                "the left camera in the body, 'x y z roll pitch yaw'; level if not given")
           .add("speed", &Options::speed, "multiplies the rate of a recording or video file",

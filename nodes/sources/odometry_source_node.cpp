@@ -6,6 +6,9 @@
 #include <span>
 #include <utility>
 
+#include "nodes/bags/bag_calibration.h"
+#include "nodes/bags/bag_files.h"
+#include "nodes/bags/bag_measurements.h"
 #include "nodes/io/calibration_file.h"
 #include "nodes/io/detections_file.h"
 #include "nodes/io/image_codec.h"
@@ -22,6 +25,9 @@ struct OdometrySourceOptions : KeyframeSpacing {
   std::filesystem::path calibration;
   std::filesystem::path detections;
   std::string mounting;
+  std::string odometry_topic;
+  std::string calibration_topic;
+  std::string detections_topic;
   int image_width = 0;
   int image_height = 0;
 };
@@ -35,6 +41,13 @@ Eigen::Vector2i guess_image_size(const msg::Camera& camera, const std::vector<Re
   return (image.max().array().ceil() + 1).max(1).min(kMaxImageSide).cast<int>();
 }
 
+msg::Calibration load_calibration(const OdometrySourceOptions& options) {
+  const Pose mounting = parse_mounting(options.mounting);
+  if (!bags::is_bag(options.calibration)) return read_calibration({options.calibration, mounting});
+  bags::Bag bag(options.calibration);
+  return read_bag_calibration(bag, options.calibration_topic, mounting);
+}
+
 class OdometrySourceNode : public Source {
  public:
   static constexpr Output<msg::Odometry> kOdometry{"odometry", "the pose at every tick"};
@@ -42,12 +55,17 @@ class OdometrySourceNode : public Source {
   static constexpr Output<msg::FrameInfo> kInfo{"info", "the calibration, at every tick"};
 
   explicit OdometrySourceNode(const OdometrySourceOptions& options)
-      : calibration_(read_calibration({options.calibration, parse_mounting(options.mounting)})) {
+      : calibration_(load_calibration(options)) {
     std::vector<RecordedBox> boxes;
-    if (!options.detections.empty()) boxes = read_detections(options.detections);
+    if (bags::is_bag(options.detections)) {
+      bags::Bag bag(options.detections);
+      boxes = read_bag_detections(bag, options.detections_topic);
+    } else if (!options.detections.empty()) {
+      boxes = read_detections(options.detections);
+    }
     std::vector<std::int64_t> detections_ns(boxes.size());
     std::ranges::transform(boxes, detections_ns.begin(), &RecordedBox::t_ns);
-    ticks_ = schedule_odometry(read_trajectory(options.odometry), detections_ns, options);
+    ticks_ = schedule_odometry(load_odometry(options), detections_ns, options);
     if (!has_image_size(calibration_)) choose_image_size(options, boxes);
   }
 
@@ -59,7 +77,7 @@ class OdometrySourceNode : public Source {
   [[nodiscard]] std::optional<std::uint64_t> length() const override { return ticks_.size(); }
 
   void process(Tick& tick) override {
-    if (!size_warning_.empty()) tick.warn(std::exchange(size_warning_, {}));
+    for (const std::string& line : std::exchange(warnings_, {})) tick.warn(line);
     const OdometryTick& now = ticks_.at(next_ - 1);
     // A live run may pass over ticks, and keyframes with them.
     const bool due = std::ranges::any_of(std::span(ticks_).subspan(written_, next_ - written_),
@@ -80,14 +98,22 @@ class OdometrySourceNode : public Source {
   }
 
  private:
+  Trajectory load_odometry(const OdometrySourceOptions& options) {
+    if (!bags::is_bag(options.odometry)) return read_trajectory(options.odometry);
+    bags::Bag bag(options.odometry);
+    Trajectory trajectory = read_bag_odometry(bag, options.odometry_topic);
+    warnings_ = bag.warnings();
+    return trajectory;
+  }
+
   void choose_image_size(const OdometrySourceOptions& options,
                          const std::vector<RecordedBox>& boxes) {
     Eigen::Vector2i size(options.image_width, options.image_height);
     if (size.minCoeff() == 0) {
       size = guess_image_size(calibration_.rectified().cameras(0), boxes);
-      size_warning_ = fmt::format(
+      warnings_.insert(fmt::format(
           "{} gives no image size, so {} x {} is assumed; set image_width and image_height",
-          options.calibration.string(), size.x(), size.y());
+          options.calibration.string(), size.x(), size.y()));
     }
     set_image_size(calibration_, size.x(), size.y());
   }
@@ -102,7 +128,7 @@ class OdometrySourceNode : public Source {
   }
 
   msg::Calibration calibration_;
-  std::string size_warning_;
+  std::set<std::string> warnings_;
   std::vector<OdometryTick> ticks_;
   std::size_t next_ = 0;
   std::size_t written_ = 0;
@@ -122,10 +148,14 @@ NodeType odometry_source_node_type() {
        .outputs = {OdometrySourceNode::kOdometry.spec(), OdometrySourceNode::kKeyframes.spec(),
                    OdometrySourceNode::kInfo.spec()}},
       ParameterTable<Options>()
-          .add("odometry", &Options::odometry, "the body's poses, a TUM file", {.required = true})
+          .add("odometry", &Options::odometry, "the body's poses, a TUM file or a bag",
+               {.required = true})
           .add("calibration", &Options::calibration, "a ROS camera_info YAML or KITTI's calib.txt",
                {.required = true})
           .add("detections", &Options::detections, "the boxes, whose times become ticks too")
+          .add("odometry_topic", &Options::odometry_topic, "in a bag, if several topics fit")
+          .add("calibration_topic", &Options::calibration_topic, "in a bag, if several topics fit")
+          .add("detections_topic", &Options::detections_topic, "in a bag, if several topics fit")
           .add("mounting", &Options::mounting,
                "the left camera in the body, 'x y z roll pitch yaw'; level if not given")
           .add("image_width", &Options::image_width, "for a calibration that gives none", side)

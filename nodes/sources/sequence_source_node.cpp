@@ -10,13 +10,18 @@ struct SequenceSourceOptions {
   std::filesystem::path input;
   std::filesystem::path calibration;
   std::string mounting;
+  std::string left_topic;
+  std::string right_topic;
 };
 
 class SequenceSourceNode : public RecordingSource {
  public:
   explicit SequenceSourceNode(const SequenceSourceOptions& options)
       : RecordingSource(open_recording(
-            {options.input, options.calibration, parse_mounting(options.mounting)})) {}
+            {.input = options.input,
+             .calibration = options.calibration,
+             .body_from_left = parse_mounting(options.mounting),
+             .topics = {{"left", options.left_topic}, {"right", options.right_topic}}})) {}
 };
 
 }  // namespace
@@ -25,12 +30,14 @@ NodeType sequence_source_node_type() {
   using Options = SequenceSourceOptions;
   return with_options<SequenceSourceNode>(
       {.name = "sequence_source",
-       .help = "Plays a stereo recording in the KITTI layout.",
+       .help = "Plays a stereo recording in the KITTI layout, or a ROS bag.",
        .kind = NodeKind::kSource,
        .outputs = {SequenceSourceNode::kFrames.spec(), SequenceSourceNode::kInfo.spec()}},
       ParameterTable<Options>()
           .add("input", &Options::input, "the recording", {.required = true})
           .add("calibration", &Options::calibration, "used instead of the recording's own")
+          .add("left_topic", &Options::left_topic, "a bag's left images, if several topics fit")
+          .add("right_topic", &Options::right_topic, "a bag's right images, if several topics fit")
           .add("mounting", &Options::mounting,
                "the left camera in the body, 'x y z roll pitch yaw'; level if not given"));
 }

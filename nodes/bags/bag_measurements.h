@@ -1,0 +1,20 @@
+#pragma once
+
+#include "nodes/bags/bag.h"
+#include "nodes/io/detections_file.h"
+#include "nodes/io/trajectory_file.h"
+
+// An empty `topic` stands for the only one that fits. All throw InputError.
+namespace cairn::bags {
+
+/// Whether `path` is a bag with a topic of boxes.
+bool is_bag_with_detections(const std::filesystem::path& path);
+
+/// The boxes of vision_msgs/Detection2DArray in order of time. They are the left camera's unless
+/// their topic's name has the word "right", and a left and a right topic are read together.
+std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic);
+
+/// The poses of nav_msgs/Odometry. There is at least one, and times ascend.
+Trajectory read_bag_odometry(Bag& bag, std::string_view topic);
+
+}  // namespace cairn::bags
