@@ -31,5 +31,6 @@ cairn_add_fuzzer(bag ${text} bags/bag.cpp bags/bag_files.cpp bags/mcap_storage.c
   bags/ros1_records.cpp bags/ros1_storage.cpp bags/sqlite_storage.cpp bags/storage.cpp
   bags/zstd_storage.cpp mcap/compression.cpp mcap/reader.cpp
   LIBRARIES ${compression} SQLite::SQLite3 yaml-cpp)
-cairn_add_fuzzer(ros_message ${text} bags/bag_calibration.cpp bags/detection_message.cpp
-  bags/image_message.cpp io/image_codec.cpp LIBRARIES cairn_schemas)
+cairn_add_fuzzer(ros_message ${text} bags/camera_info_message.cpp bags/detection_message.cpp
+  bags/image_message.cpp io/image_codec.cpp io/jpeg_codec.cpp io/png_codec.cpp io/png_grey8.cpp
+  LIBRARIES cairn_schemas jpeg png ${compression})

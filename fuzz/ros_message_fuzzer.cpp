@@ -1,5 +1,5 @@
 #include "fuzz/fuzz_input.h"
-#include "nodes/bags/bag_calibration.h"
+#include "nodes/bags/camera_info_message.h"
 #include "nodes/bags/detection_message.h"
 #include "nodes/bags/image_message.h"
 

@@ -7,7 +7,7 @@ cairn_add_library(bags
     bag.cpp bag_files.cpp mcap_storage.cpp ros1_records.cpp ros1_storage.cpp sqlite_storage.cpp
     storage.cpp zstd_storage.cpp
     # Messages
-    bag_calibration.cpp bag_measurements.cpp detection_message.cpp image_message.cpp
-    topic_choice.cpp
+    bag_calibration.cpp bag_measurements.cpp camera_info_message.cpp detection_message.cpp
+    image_message.cpp topic_choice.cpp
   PUBLIC cairn_io
   PRIVATE cairn_mcap PkgConfig::zstd SQLite::SQLite3 yaml-cpp)

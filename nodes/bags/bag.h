@@ -55,4 +55,13 @@ std::string describe_topics(const std::vector<Topic>& topics);
 /// when it was recorded.
 std::int64_t stamp_ns(const Message& message);
 
+/// Of neighbours with the same `t_ns`, keeps the first. Returns how many were dropped.
+template <class Stamped>
+std::size_t drop_repeated_times(std::vector<Stamped>& sorted) {
+  const std::size_t before = sorted.size();
+  const auto same_time = [](const Stamped& a, const Stamped& b) { return a.t_ns == b.t_ns; };
+  sorted.erase(std::unique(sorted.begin(), sorted.end(), same_time), sorted.end());
+  return before - sorted.size();
+}
+
 }  // namespace cairn::bags

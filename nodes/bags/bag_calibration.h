@@ -3,12 +3,9 @@
 #include <map>
 
 #include "nodes/bags/bag.h"
-#include "nodes/io/camera_info.h"
+#include "nodes/bags/camera_info_message.h"
 
 namespace cairn::bags {
-
-/// A sensor_msgs/CameraInfo, with its binning and region of interest applied. Throws FormatError.
-CameraInfo parse_camera_info(Wire wire);
 
 /// Keeps the first CameraInfo of one or two topics out of a scan that may serve others too.
 class CalibrationCollector {

@@ -98,12 +98,9 @@ Trajectory read_bag_odometry(Bag& bag, std::string_view topic) {
     throw InputError(fmt::format("{} has no message left on {}", bag.path().string(), chosen.name));
   }
   std::ranges::stable_sort(trajectory, {}, &StampedPose::t_ns);
-  const auto repeats = std::ranges::unique(trajectory, {}, &StampedPose::t_ns);
-  if (!repeats.empty()) {
-    bag.warn(
-        fmt::format("ignored {} messages on {} whose time repeats", repeats.size(), chosen.name));
+  if (const std::size_t repeats = drop_repeated_times(trajectory); repeats > 0) {
+    bag.warn(fmt::format("ignored {} messages on {} whose time repeats", repeats, chosen.name));
   }
-  trajectory.erase(repeats.begin(), repeats.end());
   return trajectory;
 }
 

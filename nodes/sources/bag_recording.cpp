@@ -124,12 +124,10 @@ class BagRecording : public Recording {
                        topic, format_seconds(back->t_ns)));
     }
     std::ranges::stable_sort(images, {}, &BagImage::t_ns);
-    const auto repeats = std::ranges::unique(images, {}, &BagImage::t_ns);
-    if (!repeats.empty()) {
-      warn(fmt::format("ignored {} images on {} whose stamp repeats", repeats.size(), topic));
-      count("repeated_stamps", std::ssize(repeats));
+    if (const std::size_t repeats = bags::drop_repeated_times(images); repeats > 0) {
+      warn(fmt::format("ignored {} images on {} whose stamp repeats", repeats, topic));
+      count("repeated_stamps", static_cast<std::int64_t>(repeats));
     }
-    images.erase(repeats.begin(), repeats.end());
     std::vector<std::int64_t> times_ns(images.size());
     std::ranges::transform(images, times_ns.begin(), &BagImage::t_ns);
     return times_ns;
