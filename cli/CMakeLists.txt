@@ -3,6 +3,7 @@ add_executable(cairn
   completion.cpp
   eval.cpp
   graph.cpp
+  inspect.cpp
   keys.cpp
   main.cpp
   map.cpp
@@ -23,6 +24,7 @@ cairn_configure_target(cairn)
 target_compile_definitions(cairn PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cairn PRIVATE
   cairn_evaluation
+  cairn_inspection
   cairn_nodes
   cairn_simulation
   cairn_transport

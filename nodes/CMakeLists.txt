@@ -28,6 +28,7 @@ cairn_add_library(nodes
     cairn_detection_ingest
     cairn_outputs
 )
+add_subdirectory(inspection)
 add_subdirectory(io)
 add_subdirectory(long_term_map)
 add_subdirectory(object_frontend)

@@ -15,6 +15,7 @@
 #include "nodes/sources/odometry_source_node.h"
 #include "nodes/sources/sequence_source_node.h"
 #include "nodes/sources/site_prior_node.h"
+#include "nodes/stereo_decode/stereo_check_node.h"
 #include "nodes/stereo_decode/stereo_decode_node.h"
 #include "nodes/transport/json_nodes.h"
 #include "nodes/transport/link_nodes.h"
@@ -31,6 +32,7 @@ std::vector<NodeType> builtin_node_types() {
   types.push_back(simulated_measurements_node_type());
   types.push_back(site_prior_node_type());
   types.push_back(stereo_decode_node_type());
+  types.push_back(stereo_check_node_type());
   types.push_back(detection_ingest_node_type());
   types.push_back(pose_output_node_type());
   types.push_back(trajectory_writer_node_type());

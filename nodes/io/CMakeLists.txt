@@ -11,6 +11,7 @@ cairn_add_library(io
     trajectory_file.cpp
     # Calibrations
     calibration_file.cpp camera_info_file.cpp kitti_calibration.cpp
-    camera_info.cpp rectification.cpp
+    calibration_formats.cpp camera_info.cpp kalibr_calibration.cpp opencv_calibration.cpp
+    rectification.cpp yaml_map.cpp zed_calibration.cpp
   PUBLIC cairn_model
   PRIVATE JPEG::JPEG PNG::PNG PkgConfig::deflate tomlplusplus::tomlplusplus yaml-cpp)

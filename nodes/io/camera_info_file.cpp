@@ -1,130 +1,99 @@
-#include "nodes/io/camera_info_file.h"
-
+// The two forms in which ROS saves a CameraInfo: YAML, and the calibrator's ost.txt.
 #include <fmt/format.h>
-#include <yaml-cpp/yaml.h>
 
 #include <algorithm>
-#include <cmath>
+#include <map>
 
-#include "nodes/io/image_codec.h"
+#include "nodes/io/calibration_formats.h"
+#include "nodes/io/camera_info.h"
+#include "nodes/io/numbers.h"
 #include "nodes/io/text_file.h"
+#include "nodes/io/yaml_map.h"
 
 namespace cairn {
 namespace {
 
-/// Thrown as yaml-cpp's own errors are, so that one handler adds the file's name.
-[[noreturn]] void reject_yaml(const YAML::Node& node, const std::string& problem) {
-  throw YAML::Exception(node ? node.Mark() : YAML::Mark::null_mark(), problem);
+std::uint32_t to_image_side(double pixels) {
+  return static_cast<std::uint32_t>(std::clamp(pixels, 0.0, 1e9));
 }
 
-std::vector<double> yaml_numbers(const YAML::Node& file, const std::string& key) {
-  const YAML::Node node = file[key];
-  if (!node || !node.IsMap() || !node["data"] || !node["data"].IsSequence()) {
-    reject_yaml(node, key + " should hold a list named data");
-  }
-  std::vector<double> numbers;
-  for (const YAML::Node& item : node["data"]) {
-    numbers.push_back(item.as<double>(NAN));
-    if (!std::isfinite(numbers.back())) reject_yaml(item, key + " should hold only numbers");
-  }
-  return numbers;
+CameraInfo yaml_camera_info(const YamlMap& file) {
+  CameraInfo info{.width = to_image_side(file.numbers("image_width", 1)[0]),
+                  .height = to_image_side(file.numbers("image_height", 1)[0]),
+                  .distortion_model = file.text("distortion_model", "plumb_bob")};
+  const auto fill = [&](const std::string& key, std::span<double> matrix) {
+    if (file.has(key)) std::ranges::copy(file.numbers(key, matrix.size()), matrix.begin());
+  };
+  fill("camera_matrix", info.k);
+  fill("rectification_matrix", info.r);
+  fill("projection_matrix", info.p);
+  if (file.has("distortion_coefficients")) info.d = file.numbers("distortion_coefficients");
+  return info;
 }
 
-/// The first three columns of a matrix with three rows.
-Eigen::Matrix3d yaml_matrix(const YAML::Node& file, const std::string& key, std::size_t columns) {
-  const std::vector<double> numbers = yaml_numbers(file, key);
-  if (numbers.size() != 3 * columns) {
-    reject_yaml(file[key], fmt::format("{} should hold {} numbers", key, 3 * columns));
-  }
-  return Eigen::Matrix3d::NullaryExpr(
-      [&](std::size_t row, std::size_t column) { return numbers[row * columns + column]; });
-}
+/// The numbers under each heading of one camera.
+using OstCamera = std::map<std::string, std::vector<double>>;
 
-int yaml_image_side(const YAML::Node& file, const std::string& key) {
-  const auto side = file[key].as<std::uint32_t>(0);
-  if (side == 0 || side > kMaxImageSide) {
-    reject_yaml(file[key], fmt::format("{} should be 1 to {} pixels", key, kMaxImageSide));
-  }
-  return static_cast<int>(side);
-}
-
-Camera yaml_camera(const YAML::Node& file, const std::string& key, std::size_t columns,
-                   const Pose& body_from_camera) {
-  const Eigen::Matrix3d k = yaml_matrix(file, key, columns);
-  if (k(0, 0) <= 0 || k(1, 1) <= 0) {
-    reject_yaml(file[key], key + " has no focal length; calibrate the camera");
-  }
-  return {.width = yaml_image_side(file, "image_width"),
-          .height = yaml_image_side(file, "image_height"),
-          .fx = k(0, 0),
-          .fy = k(1, 1),
-          .cx = k(0, 2),
-          .cy = k(1, 2),
-          .body_from_camera = body_from_camera};
-}
-
-Pose yaml_recorded_from_rectified(const YAML::Node& file) {
-  const std::string key = "rectification_matrix";
-  if (!file[key]) return Pose::Identity();
-  const Eigen::Matrix3d rotation = yaml_matrix(file, key, 3);
-  if (!rotation.isUnitary(1e-3) || rotation.determinant() < 0) {
-    reject_yaml(file[key], key + " is not a rotation");
-  }
-  return make_pose(Eigen::Quaterniond(rotation).conjugate(), Eigen::Vector3d::Zero());
-}
-
-msg::Lens yaml_lens(const YAML::Node& file, const Camera& recorded) {
-  msg::Lens lens;
-  *lens.mutable_camera() = to_message(recorded);
-  const std::string key = "distortion_coefficients";
-  if (!file[key]) return lens;
-  const std::vector<double> coefficients = yaml_numbers(file, key);
-  const auto model = file["distortion_model"].as<std::string>("plumb_bob");
-  const bool fisheye = model == "equidistant" || model == "fisheye";
-  if (!fisheye && model != "plumb_bob" && model != "rational_polynomial") {
-    reject_yaml(file["distortion_model"],
-                "distortion_model should be plumb_bob, rational_polynomial or equidistant");
-  }
-  const std::size_t most = fisheye ? 4 : 8;
-  for (std::size_t i = 0; i < coefficients.size(); ++i) {
-    if (i < most) {
-      lens.add_distortion(coefficients[i]);
-    } else if (coefficients[i] != 0) {
-      reject_yaml(file[key], fmt::format("{} takes at most {} coefficients", model, most));
+std::vector<OstCamera> read_ost_cameras(const std::filesystem::path& path) {
+  std::vector<OstCamera> cameras;
+  std::string heading;
+  for (const TextLine& line : read_lines(path)) {
+    if (line.text == "[image]") cameras.emplace_back();
+    const auto numbers = parse_finite_numbers(split_words(line.text));
+    if (!numbers) {
+      const bool numeric = line.text.find_first_of("+-.0123456789") == 0;
+      if (numeric) fail_at(path, line.number, excerpt(line.text) + " should be numbers");
+      heading = line.text;
+    } else if (!cameras.empty()) {
+      std::ranges::copy(*numbers, std::back_inserter(cameras.back()[heading]));
     }
   }
-  if (fisheye) {
-    lens.set_model(msg::Lens::FISHEYE);
-  } else if (std::ranges::any_of(coefficients, [](double value) { return value != 0; })) {
-    lens.set_model(msg::Lens::RADIAL_TANGENTIAL);
+  if (cameras.empty() || cameras.size() > 2) {
+    throw CalibrationError("it should hold one or two [image] sections");
   }
-  return lens;
+  return cameras;
 }
 
-msg::Calibration parse_camera_info(const YAML::Node& file, const Pose& body_from_camera) {
-  const Camera recorded = yaml_camera(file, "camera_matrix", 3, body_from_camera);
-  const Camera rectified = file["projection_matrix"]
-                               ? yaml_camera(file, "projection_matrix", 4,
-                                             body_from_camera * yaml_recorded_from_rectified(file))
-                               : recorded;
-  const msg::Lens lens = yaml_lens(file, recorded);
-  msg::Calibration calibration;
-  *calibration.mutable_rectified() = to_message(Rig{rectified});
-  const bool same_pinhole = rectified.fx == recorded.fx && rectified.fy == recorded.fy &&
-                            rectified.cx == recorded.cx && rectified.cy == recorded.cy &&
-                            rectified.body_from_camera.isApprox(body_from_camera);
-  if (lens.model() != msg::Lens::NONE || !same_pinhole) *calibration.add_lenses() = lens;
-  return calibration;
+CameraInfo ost_camera_info(OstCamera camera) {
+  const auto sized = [&](const std::string& heading, std::size_t count) {
+    if (camera[heading].size() == count) return camera[heading];
+    throw CalibrationError(fmt::format("'{}' should be followed by {} numbers", heading, count));
+  };
+  CameraInfo info{.width = to_image_side(sized("width", 1)[0]),
+                  .height = to_image_side(sized("height", 1)[0]),
+                  .d = camera["distortion"]};
+  // The file names no model, but the calibrator writes four coefficients only for a fisheye.
+  if (info.d.size() == 4) info.distortion_model = "equidistant";
+  std::ranges::copy(sized("camera matrix", 9), info.k.begin());
+  std::ranges::copy(sized("rectification", 9), info.r.begin());
+  std::ranges::copy(sized("projection", 12), info.p.begin());
+  return info;
+}
+
+msg::Calibration from_requested_infos(std::vector<CameraInfo> cameras,
+                                      const CalibrationRequest& request) {
+  if (request.baseline_m > 0 && cameras.size() == 2 && cameras[1].p[3] < 0) {
+    cameras[1].p[3] = -cameras[1].p[0] * request.baseline_m;
+  }
+  return calibration_from_camera_info(cameras, request.body_from_left);
 }
 
 }  // namespace
 
 msg::Calibration read_camera_info(const CalibrationRequest& request) {
-  try {
-    return parse_camera_info(YAML::Load(read_text(request.path)), request.body_from_left);
-  } catch (const YAML::Exception& error) {
-    fail_at(request.path, 1 + std::max(error.mark.line, 0), error.msg);
+  std::vector<CameraInfo> cameras;
+  for (const std::filesystem::path& path : with_partner_file(request.path)) {
+    cameras.push_back(yaml_camera_info(YamlMap(path)));
   }
+  return from_requested_infos(std::move(cameras), request);
+}
+
+msg::Calibration read_ost(const CalibrationRequest& request) {
+  std::vector<CameraInfo> cameras;
+  for (OstCamera& camera : read_ost_cameras(request.path)) {
+    cameras.push_back(ost_camera_info(std::move(camera)));
+  }
+  return from_requested_infos(std::move(cameras), request);
 }
 
 }  // namespace cairn

@@ -119,7 +119,7 @@ void check_baseline(double baseline_m) {
   }
   if (baseline_m > kMaxBaselineM) {
     throw CalibrationError(fmt::format(
-        "the baseline is {:.1f} m; if that is millimetres, divide the translation by 1000",
+        "the baseline is {:.1f} m; if that is millimetres, give it in metres with --baseline",
         baseline_m));
   }
 }

@@ -7,6 +7,7 @@
 #include "nodes/bags/bag_files.h"
 #include "nodes/io/pose_text.h"
 #include "nodes/sources/pacer.h"
+#include "nodes/sources/recording_options.h"
 #include "nodes/sources/recording_source.h"
 #include "nodes/sources/stereo_video.h"
 #include "nodes/sources/video_address.h"
@@ -14,7 +15,7 @@
 namespace cairn {
 namespace {
 
-struct LiveSourceOptions {
+struct LiveSourceOptions : RecordingFixes {
   std::string input;
   std::string right;
   std::filesystem::path calibration;
@@ -29,7 +30,8 @@ std::unique_ptr<Recording> open_live_input(const LiveSourceOptions& options) {
   RecordingRequest request{.input = options.input,
                            .calibration = options.calibration,
                            .body_from_left = parse_mounting(options.mounting),
-                           .keep_bad_times = true};
+                           .keep_bad_times = true,
+                           .fixes = options};
   request.topics = {{"left", options.left_topic}, {"right", options.right_topic}};
   if (options.right.empty() && bags::is_bag(request.input)) return open_recording(request);
   const std::optional<VideoRequest> left = parse_video_address(options.input);
@@ -91,7 +93,7 @@ NodeType live_source_node_type() {
        .help = "Takes a stereo camera or stream, or plays a recording or video at its own rate.",
        .kind = NodeKind::kSource,
        .outputs = {RecordingSource::kFrames.spec(), RecordingSource::kInfo.spec()}},
-      ParameterTable<Options>()
+      with_recording_fixes(ParameterTable<Options>())
           .add("input", &Options::input, "a recording, video, device, URL or GStreamer pipeline",
                {.required = true})
           .add("right", &Options::right, "the right camera, unless both are side by side")

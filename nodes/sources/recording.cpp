@@ -3,7 +3,9 @@
 #include "engine/errors.h"
 #include "nodes/bags/bag_files.h"
 #include "nodes/sources/bag_recording.h"
-#include "nodes/sources/kitti_recording.h"
+#include "nodes/sources/folder_layouts.h"
+#include "nodes/sources/stereo_video.h"
+#include "nodes/sources/video_address.h"
 
 namespace cairn {
 
@@ -13,14 +15,20 @@ std::unique_ptr<Recording> open_recording(const RecordingRequest& request) {
       throw InputError("the input " + request.input.string() + " does not exist; check its path");
     }
     if (bags::is_bag(request.input)) return open_bag_recording(request);
-    if (is_kitti_sequence(request.input)) return open_kitti_sequence(request);
+    if (auto listing = list_image_folder(request)) {
+      return open_image_files(std::move(*listing), request);
+    }
+    if (const auto video = parse_video_address(request.input);
+        video && video->kind == VideoKind::kFile) {
+      return std::make_unique<StereoVideo>(std::vector{*video}, request);
+    }
   } catch (const std::filesystem::filesystem_error& error) {
     throw InputError("cannot read " + error.path1().string() + ": " + error.code().message());
   }
   throw InputError(
       request.input.string() +
-      " is not a recording that Cairn knows; expected a ROS bag, or a folder with image_0/, "
-      "image_1/, times.txt and calib.txt");
+      " is not a recording that Cairn knows; expected a ROS bag, a KITTI or EuRoC folder, one "
+      "with left/ and right/, or a side-by-side video");
 }
 
 }  // namespace cairn

@@ -54,6 +54,13 @@ class Recording {
   RecordingNotes notes_;
 };
 
+/// What the user knows better than the files.
+struct RecordingFixes {
+  double rate_hz = 0;       ///< For numbered images without times; 0 if not given.
+  double baseline_m = 0;    ///< Replaces the length of the calibration's baseline, unless 0.
+  bool swap_sides = false;  ///< The images called left are the right camera's.
+};
+
 struct RecordingRequest {
   std::filesystem::path input{};
   std::filesystem::path calibration{};  ///< Empty for the recording's own.
@@ -62,9 +69,7 @@ struct RecordingRequest {
   bool keep_bad_times = false;
   /// For bags: from a role, such as "left", to the topic that fills it.
   std::map<std::string, std::string> topics{};
-  double rate_hz = 0;       ///< For numbered images without times; 0 if not given.
-  double baseline_m = 0;    ///< Replaces the length of the calibration's baseline, unless 0.
-  bool swap_sides = false;  ///< The images called left are the right camera's.
+  RecordingFixes fixes{};
 };
 
 /// Recognises the kind of recording from its content. Throws InputError.

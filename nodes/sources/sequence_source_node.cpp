@@ -1,12 +1,13 @@
 #include "nodes/sources/sequence_source_node.h"
 
 #include "nodes/io/pose_text.h"
+#include "nodes/sources/recording_options.h"
 #include "nodes/sources/recording_source.h"
 
 namespace cairn {
 namespace {
 
-struct SequenceSourceOptions {
+struct SequenceSourceOptions : RecordingFixes {
   std::filesystem::path input;
   std::filesystem::path calibration;
   std::string mounting;
@@ -21,7 +22,8 @@ class SequenceSourceNode : public RecordingSource {
             {.input = options.input,
              .calibration = options.calibration,
              .body_from_left = parse_mounting(options.mounting),
-             .topics = {{"left", options.left_topic}, {"right", options.right_topic}}})) {}
+             .topics = {{"left", options.left_topic}, {"right", options.right_topic}},
+             .fixes = options})) {}
 };
 
 }  // namespace
@@ -30,10 +32,10 @@ NodeType sequence_source_node_type() {
   using Options = SequenceSourceOptions;
   return with_options<SequenceSourceNode>(
       {.name = "sequence_source",
-       .help = "Plays a stereo recording in the KITTI layout, or a ROS bag.",
+       .help = "Plays a stereo recording: a folder, a video or a ROS bag.",
        .kind = NodeKind::kSource,
        .outputs = {SequenceSourceNode::kFrames.spec(), SequenceSourceNode::kInfo.spec()}},
-      ParameterTable<Options>()
+      with_recording_fixes(ParameterTable<Options>())
           .add("input", &Options::input, "the recording", {.required = true})
           .add("calibration", &Options::calibration, "used instead of the recording's own")
           .add("left_topic", &Options::left_topic, "a bag's left images, if several topics fit")

@@ -20,19 +20,6 @@ struct SitePriorOptions {
   std::string ellipsoids = "upright";
 };
 
-std::filesystem::path find_classes_file(const std::string& name_or_file) {
-  std::error_code unreadable;
-  std::set<std::string> names;
-  const std::filesystem::path folder = data_directory() / "pipelines/classes";
-  for (const auto& entry : std::filesystem::directory_iterator(folder, unreadable)) {
-    if (entry.path().stem() == name_or_file) return entry.path();
-    names.insert(entry.path().stem().string());
-  }
-  if (std::filesystem::exists(name_or_file, unreadable)) return name_or_file;
-  throw InputError(fmt::format("the classes '{}' are neither a file nor a predefined set ({})",
-                               name_or_file, fmt::join(names, ", ")));
-}
-
 void check_ellipsoid_kind(const SitePriorOptions& options, const msg::LongTermMap& map) {
   constexpr int kUprightParameters = 7;
   for (const msg::MapObject& object : map.objects()) {
@@ -91,6 +78,19 @@ class SitePriorNode : public Node {
 };
 
 }  // namespace
+
+std::filesystem::path find_classes_file(const std::string& name_or_file) {
+  std::error_code unreadable;
+  std::set<std::string> names;
+  const std::filesystem::path folder = data_directory() / "pipelines/classes";
+  for (const auto& entry : std::filesystem::directory_iterator(folder, unreadable)) {
+    if (entry.path().stem() == name_or_file) return entry.path();
+    names.insert(entry.path().stem().string());
+  }
+  if (std::filesystem::exists(name_or_file, unreadable)) return name_or_file;
+  throw InputError(fmt::format("the classes '{}' are neither a file nor a predefined set ({})",
+                               name_or_file, fmt::join(names, ", ")));
+}
 
 NodeType site_prior_node_type() {
   using Options = SitePriorOptions;

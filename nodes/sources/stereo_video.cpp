@@ -7,24 +7,12 @@
 
 #include "engine/errors.h"
 #include "engine/module.h"
-#include "nodes/io/calibration_file.h"
 #include "nodes/io/text_file.h"
+#include "nodes/sources/recording_calibration.h"
 #include "nodes/sources/video_address.h"
 
 namespace cairn {
 namespace {
-
-msg::Calibration read_video_calibration(const RecordingRequest& request) {
-  if (request.calibration.empty()) {
-    throw InputError("a camera or video holds no calibration; give one with --calibration");
-  }
-  msg::Calibration calibration = read_calibration({request.calibration, request.body_from_left});
-  if (calibration.rectified().cameras_size() != 2) {
-    throw InputError(request.calibration.string() +
-                     " describes one camera; give a calibration of the stereo pair");
-  }
-  return calibration;
-}
 
 GreyImage half_of(const GreyImage& both, int side) {
   GreyImage half{both.width / 2, both.height};
@@ -38,8 +26,13 @@ GreyImage half_of(const GreyImage& both, int side) {
 }  // namespace
 
 StereoVideo::StereoVideo(std::vector<VideoRequest> videos, const RecordingRequest& request)
-    : videos_(std::move(videos)), calibration_(read_video_calibration(request)) {
-  const msg::Camera& camera = recording_camera(calibration_, 0);
+    : videos_(std::move(videos)), swap_sides_(request.fixes.swap_sides) {
+  // A device is asked for the calibration's size. The size that comes then settles the calibration.
+  const msg::Camera camera =
+      recording_camera(read_calibration({.path = locate_calibration(request),
+                                         .may_guess_size = true,
+                                         .baseline_m = request.fixes.baseline_m}),
+                       0);
   for (VideoRequest& video : videos_) {
     video.width = camera.width() * (videos_.size() == 1 ? 2 : 1);
     video.height = camera.height();
@@ -51,23 +44,15 @@ StereoVideo::StereoVideo(std::vector<VideoRequest> videos, const RecordingReques
     throw InputError("no frame comes from " + name() +
                      "; check the address, and that it is a video which may be read");
   }
-  adopt_image_size();
-}
-
-void StereoVideo::adopt_image_size() {
-  const GreyImage& left = images_->front();
-  if (!has_image_size(calibration_)) set_image_size(calibration_, left.width, left.height);
-  const msg::Camera& camera = recording_camera(calibration_, 0);
-  // A calibration without a size still shows when half a frame is taken for a whole one.
-  const bool centred = std::abs(camera.cx() / left.width - 0.5) < 0.25;
-  if (std::cmp_equal(left.width, camera.width()) && std::cmp_equal(left.height, camera.height()) &&
-      centred) {
-    return;
+  try {
+    calibration_ =
+        read_stereo_calibration(request, images_->front().width, images_->front().height);
+  } catch (const InputError& error) {
+    throw InputError(
+        fmt::format("{}: {}. One video must hold both images side by side, or else give the second "
+                    "with --right",
+                    name(), error.what()));
   }
-  throw InputError(fmt::format(
-      "{} gives {} x {} pixels for each camera, which does not fit the calibration; one video must "
-      "hold both images side by side, or else give the second with --right",
-      name(), left.width, left.height));
 }
 
 std::string StereoVideo::name() const {
@@ -104,7 +89,7 @@ void StereoVideo::retrieve() {
 
 msg::Image StereoVideo::read_image(int camera) {
   if (!images_) retrieve();
-  const GreyImage& grey = images_->at(camera);
+  const GreyImage& grey = images_->at(swap_sides_ ? 1 - camera : camera);
   const std::string origin = name();
   msg::Image image;
   image.set_width(grey.width);

@@ -21,6 +21,7 @@ class StereoVideo : public Recording {
   [[nodiscard]] std::optional<std::uint64_t> length() const override { return std::nullopt; }
   std::optional<std::int64_t> advance() override;
   [[nodiscard]] msg::Image read_image(int camera) override;
+  [[nodiscard]] std::string format() const override { return "stereo video"; }
 
   [[nodiscard]] bool is_file() const { return videos_.front().kind == VideoKind::kFile; }
   [[nodiscard]] std::string name() const;
@@ -29,9 +30,9 @@ class StereoVideo : public Recording {
 
  private:
   void retrieve();
-  void adopt_image_size();
 
   std::vector<VideoRequest> videos_;
+  bool swap_sides_;
   msg::Calibration calibration_;
   std::vector<std::unique_ptr<VideoCapture>> captures_;
   std::optional<std::array<GreyImage, 2>> images_;  ///< Of the current frame, once retrieved.

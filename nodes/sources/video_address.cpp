@@ -2,10 +2,22 @@
 
 #include <algorithm>
 #include <array>
+#include <fstream>
 
 #include "nodes/io/text_file.h"
 
 namespace cairn {
+namespace {
+
+/// MP4 and QuickTime, AVI, Matroska and WebM, or YUV4MPEG.
+bool starts_like_video(const std::string& path) {
+  std::string head(12, '\0');
+  std::ifstream(path, std::ios::binary).read(head.data(), std::ssize(head));
+  return head.substr(4, 4) == "ftyp" || head.ends_with("AVI ") ||
+         head.starts_with("\x1A\x45\xDF\xA3") || head.starts_with("YUV4MPEG2");
+}
+
+}  // namespace
 
 std::optional<VideoRequest> parse_video_address(const std::string& input) {
   constexpr std::array kExtensions{".avi", ".m4v", ".mjpeg", ".mjpg", ".mkv", ".mov",
@@ -15,7 +27,9 @@ std::optional<VideoRequest> parse_video_address(const std::string& input) {
   if (is_character_file(file)) return VideoRequest{VideoKind::kDevice, input};
   if (exists(file)) {
     const std::string extension = lower_case(std::filesystem::path(input).extension().string());
-    if (is_directory(file) || std::ranges::count(kExtensions, extension) == 0) return std::nullopt;
+    const bool is_video = std::ranges::count(kExtensions, extension) > 0 ||
+                          (is_regular_file(file) && starts_like_video(input));
+    if (is_directory(file) || !is_video) return std::nullopt;
     return VideoRequest{VideoKind::kFile, input};
   }
   if (input.find('!') != std::string::npos && input.find("appsink") != std::string::npos) {

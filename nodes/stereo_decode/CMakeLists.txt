@@ -1,4 +1,5 @@
 cairn_add_library(stereo_decode
-  SOURCES rectifier.cpp stereo_decode_node.cpp
+  SOURCES recorded_image.cpp rectifier.cpp stereo_alignment.cpp stereo_check_node.cpp
+          stereo_decode_node.cpp
   PUBLIC cairn_io opencv_core
   PRIVATE opencv_imgproc)

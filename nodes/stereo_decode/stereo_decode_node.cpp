@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "nodes/io/calibration_file.h"
+#include "nodes/stereo_decode/recorded_image.h"
 #include "nodes/stereo_decode/rectifier.h"
 #include "schemas/images.pb.h"
 
@@ -36,26 +37,6 @@ class RectifierCache {
   std::string key_;
   std::vector<Rectifier> rectifiers_;  // Copies share their tables.
 };
-
-GreyImage take_pixels(msg::Image& image) {
-  if (image.data().empty()) throw ImageError("it is missing, empty or may not be read");
-  if (image.encoding() == msg::Image::FILE) return decode_image(image.data());
-  if (image.data().size() != std::size_t{image.width()} * image.height()) {
-    throw ImageError("its pixels do not fill its width and height");
-  }
-  return {static_cast<int>(image.width()), static_cast<int>(image.height()),
-          std::move(*image.mutable_data())};
-}
-
-void check_image_size(const GreyImage& image, const msg::Camera& camera, std::string_view origin) {
-  if (std::cmp_equal(image.width, camera.width()) &&
-      std::cmp_equal(image.height, camera.height())) {
-    return;
-  }
-  throw InputError(fmt::format(
-      "{} is {} x {} pixels, but the calibration is for {} x {}; all images must have that size",
-      origin, image.width, image.height, camera.width(), camera.height()));
-}
 
 msg::Image to_grey_message(GreyImage image) {
   msg::Image message;

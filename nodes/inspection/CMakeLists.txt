@@ -1,0 +1,5 @@
+# No stage: `cairn inspect` tries the first stages' readers without running a pipeline.
+cairn_add_library(inspection
+  SOURCES frame_survey.cpp inspection.cpp
+  PUBLIC cairn_sources
+  PRIVATE cairn_stereo_decode)

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "nodes/io/calibration_file.h"
+#include "nodes/sources/recording.h"
+
+namespace cairn {
+
+/// The calibration that the request names, or else the one in or beside its input. Throws
+/// InputError if there is none.
+std::filesystem::path locate_calibration(const RecordingRequest& request);
+
+/// That calibration, checked to be a stereo pair for images of this size. Throws InputError.
+msg::Calibration read_stereo_calibration(const RecordingRequest& request, int width, int height,
+                                         int kitti_left_camera = 0);
+
+}  // namespace cairn

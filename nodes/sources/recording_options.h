@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/parameters.h"
+#include "nodes/sources/recording.h"
+
+namespace cairn {
+
+/// Adds the parameters that put right what a recording or its calibration leaves out or mixes up.
+/// `Options` derives from `RecordingFixes`.
+template <class Options>
+ParameterTable<Options> with_recording_fixes(ParameterTable<Options> table) {
+  return table
+      .add("rate_hz", &RecordingFixes::rate_hz, "of numbered images; 0 takes their times file",
+           {.min = 0, .max = 1e4, .unit = "Hz"})
+      .add("baseline_m", &RecordingFixes::baseline_m, "replaces the calibration file's, unless 0",
+           {.min = 0, .max = 10, .unit = "m"})
+      .add("swap_sides", &RecordingFixes::swap_sides,
+           "exchange left and right of a folder or video");
+}
+
+}  // namespace cairn

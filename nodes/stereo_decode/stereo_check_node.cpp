@@ -1,0 +1,65 @@
+#include "nodes/stereo_decode/stereo_check_node.h"
+
+#include "nodes/stereo_decode/recorded_image.h"
+#include "nodes/stereo_decode/stereo_alignment.h"
+
+namespace cairn {
+namespace {
+
+struct StereoCheckOptions {
+  bool refuse = true;
+};
+
+class StereoCheckNode : public Node {
+ public:
+  static constexpr Input<msg::Frame> kFrames{"frames", "rectified grey images"};
+
+  explicit StereoCheckNode(const StereoCheckOptions& options) : options_(options) {}
+
+  void process(Tick& tick) override {
+    if (done_) return;
+    std::optional<msg::Frame> frame = tick.read(kFrames);
+    if (!frame || frame->images_size() != 2) return;
+    const StereoAlignment alignment = measure_alignment(take_pixels(*frame->mutable_images(0)),
+                                                        take_pixels(*frame->mutable_images(1)));
+    if (!alignment.textured()) {
+      tick.count("blank_frames_at_start", 1);
+      return;
+    }
+    problem_ = diagnose(alignment);
+    if (problem_ && problem_->fatal) ++fatal_frames_;
+    done_ = !problem_ || ++bad_frames_ == kFramesToBeSure;
+    if (done_) report(tick);
+  }
+
+  void finish(Tick& tick) override { report(tick); }
+
+ private:
+  static constexpr int kFramesToBeSure = 3;
+
+  void report(Tick& tick) {
+    const std::optional<AlignmentProblem> problem = std::exchange(problem_, std::nullopt);
+    if (!problem) return;
+    if (options_.refuse && fatal_frames_ == kFramesToBeSure) throw InputError(problem->message);
+    tick.warn(problem->message);
+  }
+
+  StereoCheckOptions options_;
+  std::optional<AlignmentProblem> problem_;  ///< Of the last textured frame, until it is reported.
+  int bad_frames_ = 0;
+  int fatal_frames_ = 0;
+  bool done_ = false;
+};
+
+}  // namespace
+
+NodeType stereo_check_node_type() {
+  return with_options<StereoCheckNode>(
+      {.name = "stereo_check",
+       .help = "Checks on the first frames that the images are rectified and not swapped.",
+       .inputs = {StereoCheckNode::kFrames.spec()}},
+      ParameterTable<StereoCheckOptions>().add("refuse", &StereoCheckOptions::refuse,
+                                               "stop the run if they are not, instead of warning"));
+}
+
+}  // namespace cairn
