@@ -34,3 +34,9 @@ cairn_add_fuzzer(bag ${text} bags/bag.cpp bags/bag_files.cpp bags/mcap_storage.c
 cairn_add_fuzzer(ros_message ${text} bags/camera_info_message.cpp bags/detection_message.cpp
   bags/image_message.cpp io/image_codec.cpp io/jpeg_codec.cpp io/png_codec.cpp io/png_grey8.cpp
   LIBRARIES cairn_schemas jpeg png ${compression})
+cairn_add_fuzzer(frame_times ${text} sources/frame_times.cpp sources/times_file.cpp)
+cairn_add_fuzzer(calibration ${text} io/calibration_file.cpp io/calibration_formats.cpp
+  io/camera_info.cpp io/camera_info_file.cpp io/kalibr_calibration.cpp io/kitti_calibration.cpp
+  io/opencv_calibration.cpp io/rectification.cpp io/yaml_map.cpp io/zed_calibration.cpp
+  model/camera.cpp model/lens.cpp model/pose.cpp LIBRARIES cairn_schemas yaml-cpp)
+set_target_properties(calibration_fuzzer PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <set>
 
+#include "nodes/bags/bag_files.h"
+#include "nodes/bags/bag_measurements.h"
 #include "nodes/inspection/frame_survey.h"
 #include "nodes/io/calibration_file.h"
 #include "nodes/io/class_priors_file.h"
@@ -123,17 +125,26 @@ void inspect_classes(const std::vector<RecordedBox>& boxes, const std::string& c
     found.problems.emplace_back("no box has a class prior; choose others with --classes");
 }
 
+std::vector<RecordedBox> boxes_to_inspect(const InspectionRequest& request) {
+  const std::filesystem::path& input = request.recording.input;
+  std::error_code unreadable;
+  std::filesystem::path file = request.detections;
+  if (file.empty() && exists(input / "detections.csv", unreadable)) file = input / "detections.csv";
+  if (file.empty() && bags::is_bag_with_detections(input)) file = input;
+  if (file.empty()) return {};
+  if (!bags::is_bag(file)) return read_detections(file);
+  bags::Bag bag(file);
+  return read_bag_detections(bag, "");
+}
+
 void inspect_boxes(const InspectionRequest& request, std::vector<std::int64_t> times_ns,
                    Inspection& found) {
   constexpr std::int64_t kToleranceNs = 10'000'000;
-  const std::filesystem::path inside = request.recording.input / "detections.csv";
-  std::error_code unreadable;
-  if (request.detections.empty() && !exists(inside, unreadable)) {
-    found.facts.emplace_back("Boxes", "no file of detections");
+  const std::vector<RecordedBox> boxes = boxes_to_inspect(request);
+  if (boxes.empty()) {
+    found.facts.emplace_back("Boxes", "none");
     return;
   }
-  const std::vector<RecordedBox> boxes =
-      read_detections(request.detections.empty() ? inside : request.detections);
   std::ranges::sort(times_ns);
   const auto matched = std::ranges::count_if(boxes, [&](const RecordedBox& box) {
     const auto frame = std::ranges::lower_bound(times_ns, box.t_ns - kToleranceNs);
@@ -141,7 +152,7 @@ void inspect_boxes(const InspectionRequest& request, std::vector<std::int64_t> t
   });
   found.facts.emplace_back("Boxes",
                            fmt::format("{}, {} of them at a frame's time", boxes.size(), matched));
-  if (matched == 0 && !boxes.empty()) {
+  if (matched == 0) {
     found.problems.push_back(
         fmt::format("no box is at a frame's time: they start at {} s; put both on one clock",
                     format_seconds(boxes.front().t_ns)));

@@ -9,6 +9,7 @@
 #include "nodes/io/numbers.h"
 #include "nodes/io/text_file.h"
 #include "nodes/sources/frame_times.h"
+#include "nodes/sources/recording_calibration.h"
 
 namespace cairn {
 namespace {
@@ -40,18 +41,13 @@ class BagRecording : public Recording {
                                            requested_topic(request, "right"))) {
     const bool own_calibration = request.calibration.empty();
     bags::CalibrationCollector infos(own_calibration ? info_topics() : std::vector<bags::Topic>{});
+    if (request.fixes.swap_sides) std::swap(topics_[0], topics_[1]);
     list_images(infos);
     frames_ = pair_by_time(put_in_order(0), put_in_order(1));
     const GreyImage first = first_readable_pair();
-    calibration_ =
-        own_calibration
-            ? infos.calibration(bag_, request.body_from_left, is_rectified_topic(topics_[0]))
-            : read_calibration({request.calibration, request.body_from_left});
-    if (calibration_.rectified().cameras_size() != 2) {
-      throw InputError(request.calibration.string() +
-                       " describes one camera; give a calibration of the stereo pair");
-    }
-    if (!has_image_size(calibration_)) set_image_size(calibration_, first.width, first.height);
+    calibration_ = own_calibration ? infos.calibration(bag_, request.body_from_left,
+                                                       is_rectified_topic(topics_[0]))
+                                   : read_stereo_calibration(request, first.width, first.height);
     for (const std::string& line : bag_.warnings()) warn(line);
   }
 

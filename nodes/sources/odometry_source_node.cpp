@@ -43,11 +43,12 @@ Eigen::Vector2i guess_image_size(const msg::Camera& camera, const std::vector<Re
 
 msg::Calibration load_calibration(const OdometrySourceOptions& options) {
   const Pose mounting = parse_mounting(options.mounting);
-  if (!bags::is_bag(options.calibration))
+  if (!bags::is_bag(options.calibration)) {
     return read_calibration({.path = options.calibration,
                              .body_from_left = mounting,
                              .image_width = options.image_width,
                              .image_height = options.image_height});
+  }
   bags::Bag bag(options.calibration);
   return read_bag_calibration(bag, options.calibration_topic, mounting);
 }

@@ -1,0 +1,9 @@
+#include "fuzz/fuzz_input.h"
+#include "nodes/io/calibration_file.h"
+#include "schemas/geometry.pb.h"
+
+void cairn::fuzz(std::string_view bytes) {
+  const msg::Calibration calibration =
+      read_calibration({.path = as_file(bytes), .may_guess_size = true});
+  require(calibration.rectified().cameras(0).fx() > 0);
+}
