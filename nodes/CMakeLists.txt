@@ -30,6 +30,7 @@ cairn_add_library(nodes
 )
 add_subdirectory(inspection)
 add_subdirectory(io)
+add_subdirectory(rectification)
 add_subdirectory(long_term_map)
 add_subdirectory(object_frontend)
 add_subdirectory(optimization)

@@ -1,8 +1,8 @@
 #include "nodes/inspection/frame_survey.h"
 
 #include "nodes/io/calibration_file.h"
+#include "nodes/rectification/rectifier.h"
 #include "nodes/stereo_decode/recorded_image.h"
-#include "nodes/stereo_decode/rectifier.h"
 
 namespace cairn {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "nodes/rectification/stereo_alignment.h"
 #include "nodes/sources/recording.h"
-#include "nodes/stereo_decode/stereo_alignment.h"
 
 namespace cairn {
 

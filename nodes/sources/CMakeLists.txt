@@ -7,6 +7,6 @@ cairn_add_library(sources
           folder_layouts.cpp image_files.cpp image_lists.cpp recording_calibration.cpp
           times_file.cpp
   PUBLIC cairn_bags cairn_io
-  PRIVATE spdlog::spdlog ${CMAKE_DL_LIBS})
+  PRIVATE cairn_rectification spdlog::spdlog ${CMAKE_DL_LIBS})
 
 cairn_add_module(video_input SOURCES video_input_module.cpp LIBRARIES opencv_imgproc opencv_videoio)

@@ -5,20 +5,20 @@
 #include "engine/errors.h"
 #include "nodes/io/image_codec.h"
 #include "nodes/io/text_file.h"
+#include "nodes/rectification/row_trim.h"
 #include "nodes/sources/recording_calibration.h"
 
 namespace cairn {
 namespace {
 
-/// The left image of the first whole pair, which shows that the recording can be used at all.
-GreyImage first_readable_image(const std::filesystem::path& folder,
-                               const std::vector<FileFrame>& frames) {
+/// The first whole pair, which shows that the recording can be used at all.
+std::array<GreyImage, 2> first_readable_files(const std::filesystem::path& folder,
+                                              const std::vector<FileFrame>& frames) {
   std::string cause = "expected PNG or JPEG files with the same numbers on both sides";
   for (const FileFrame& frame : frames) {
     if (frame.files[0].empty() || frame.files[1].empty()) continue;
     try {
-      decode_image(read_bytes(frame.files[1]));
-      return decode_image(read_bytes(frame.files[0]));
+      return {decode_image(read_bytes(frame.files[0])), decode_image(read_bytes(frame.files[1]))};
     } catch (const std::runtime_error& error) {
       cause = error.what();
     }
@@ -76,9 +76,15 @@ std::unique_ptr<Recording> open_image_files(FileListing listing, const Recording
   if (request.fixes.swap_sides) {
     for (FileFrame& frame : listing.frames) std::swap(frame.files[0], frame.files[1]);
   }
-  const GreyImage first = first_readable_image(request.input, listing.frames);
+  const std::array<GreyImage, 2> first = first_readable_files(request.input, listing.frames);
   msg::Calibration calibration =
-      read_stereo_calibration(request, first.width, first.height, listing.kitti_left_camera);
+      read_stereo_calibration(request, first[0].width, first[0].height, listing.kitti_left_camera);
+  if (const std::optional<double> offset_px = trim_row_offset(calibration, first)) {
+    listing.warnings.push_back(
+        fmt::format("the calibration leaves rows {:.2f} px apart in the first frame; the right "
+                    "camera's pitch is trimmed to cancel that",
+                    std::abs(*offset_px)));
+  }
   return std::make_unique<ImageFiles>(std::move(listing), std::move(calibration));
 }
 

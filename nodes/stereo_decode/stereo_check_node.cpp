@@ -1,7 +1,7 @@
 #include "nodes/stereo_decode/stereo_check_node.h"
 
+#include "nodes/rectification/stereo_alignment.h"
 #include "nodes/stereo_decode/recorded_image.h"
-#include "nodes/stereo_decode/stereo_alignment.h"
 
 namespace cairn {
 namespace {

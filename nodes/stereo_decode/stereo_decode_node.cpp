@@ -6,8 +6,8 @@
 #include <mutex>
 
 #include "nodes/io/calibration_file.h"
+#include "nodes/rectification/rectifier.h"
 #include "nodes/stereo_decode/recorded_image.h"
-#include "nodes/stereo_decode/rectifier.h"
 #include "schemas/images.pb.h"
 
 namespace cairn {

@@ -126,6 +126,17 @@ TEST_F(Folders, ImagesOfAnotherSizeAreRefused) {
   EXPECT_THAT([&] { return times_ns(); }, refuses_with("is for 640 x 480"));
 }
 
+TEST_F(Folders, ASmallRowOffsetOfRawImagesIsTrimmed) {
+  request_.recording.calibration = folder_.write(
+      "rig.yml",
+      "M1: [900, 0, 100, 0, 900, 75, 0, 0, 1]\nM2: [900, 0, 100, 0, 900, 75, 0, 0, 1]\n"
+      "D1: [0.001]\nD2: [0.001]\nR: [1, 0, 0, 0, 1, 0, 0, 0, 1]\nT: [-0.1, 0, 0]");
+  write_pairs({"1.0"}, 6, 1);
+  const Inspection found = inspect(request_);
+  EXPECT_THAT(found.problems, ElementsAre(HasSubstr("pitch is trimmed")));
+  EXPECT_THAT(found.facts, Contains(Pair("Row error", testing::StartsWith("0.0"))));
+}
+
 TEST(StereoCheck, StopsARunOnUnrectifiedImages) {
   msg::Frame frame;
   for (const GreyImage& grey : {tiles(0, 0), tiles(6, 4)}) {

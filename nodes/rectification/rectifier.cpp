@@ -1,4 +1,4 @@
-#include "nodes/stereo_decode/rectifier.h"
+#include "nodes/rectification/rectifier.h"
 
 #include <opencv2/imgproc.hpp>
 

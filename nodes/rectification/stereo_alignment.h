@@ -11,8 +11,9 @@ namespace cairn {
 struct StereoAlignment {
   int corners = 0;  ///< Patches of the left image with texture enough to be looked for.
   int matches = 0;
-  double row_error_px = 0;  ///< Without its sign.
-  double disparity_px = 0;  ///< Left column minus right column.
+  double row_error_px = 0;   ///< Without its sign.
+  double disparity_px = 0;   ///< Left column minus right column.
+  double row_offset_px = 0;  ///< Right row minus left row.
 
   [[nodiscard]] bool textured() const { return corners >= 20; }
   [[nodiscard]] bool measured() const { return matches >= 12; }

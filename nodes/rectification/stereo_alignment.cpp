@@ -1,4 +1,4 @@
-#include "nodes/stereo_decode/stereo_alignment.h"
+#include "nodes/rectification/stereo_alignment.h"
 
 #include <fmt/format.h>
 
@@ -120,6 +120,7 @@ StereoAlignment measure_alignment(const GreyImage& left, const GreyImage& right)
   const TwoScales to(right, shrink);
   const std::vector<cv::Point> corners = spread_corners(from.coarse);
   std::vector<double> row_errors;
+  std::vector<double> row_offsets;
   std::vector<double> disparities;
   for (const cv::Point& corner : corners) {
     const std::optional<cv::Point> coarse = search_widely(from.coarse, to.coarse, corner);
@@ -128,16 +129,17 @@ StereoAlignment measure_alignment(const GreyImage& left, const GreyImage& right)
     const auto shift = refine_shift(from.fine, to.fine, centre, *coarse * shrink);
     if (!shift) continue;
     row_errors.push_back(std::abs(shift->y));
+    row_offsets.push_back(shift->y);
     disparities.push_back(-shift->x);
   }
   return {static_cast<int>(corners.size()), static_cast<int>(row_errors.size()),
-          middle_value(row_errors), middle_value(disparities)};
+          middle_value(row_errors), middle_value(disparities), middle_value(row_offsets)};
 }
 
 std::optional<AlignmentProblem> diagnose(const StereoAlignment& alignment) {
   constexpr double kFatalPx = 2;
   constexpr double kPoorPx = 0.8;
-  const auto [corners, matches, row_error_px, disparity_px] = alignment;
+  const auto [corners, matches, row_error_px, disparity_px, row_offset_px] = alignment;
   if (!alignment.measured()) {
     return {{false, fmt::format("only {} of {} corners of the left image were found in the right "
                                 "one; are they a stereo pair, and is the calibration theirs?",
