@@ -14,7 +14,7 @@ template <class Time>
 Time median_step(std::span<const Time> times) {
   std::vector<Time> steps;
   for (std::size_t i = 1; i < times.size(); ++i) {
-    if (times[i] > times[i - 1]) steps.push_back(times[i] - times[i - 1]);
+    if (times[i] != times[i - 1]) steps.push_back(std::abs(times[i] - times[i - 1]));
   }
   if (steps.empty()) return 0;
   const auto middle = steps.begin() + (std::ssize(steps) - 1) / 2;
