@@ -181,6 +181,11 @@ Inspection inspect(const InspectionRequest& request) {
   if (const auto format = calibration_format(request.recording.input)) {
     return inspect_calibration(request.recording, *format);
   }
+  const std::filesystem::path& input = request.recording.input;
+  const std::set<std::string> text_files{".conf", ".txt", ".yaml", ".yml"};
+  if (text_files.contains(input.extension()) && !bags::is_bag(input)) {
+    read_calibration({input});  // Throws, and says why the file is no calibration.
+  }
   const std::unique_ptr<Recording> recording = open_recording(request.recording);
   FrameSurvey survey = survey_frames(*recording);
   if (survey.times_ns.empty())
