@@ -6,8 +6,7 @@ function(cairn_add_fuzzer name)
   if(CAIRN_FUZZ)
     list(TRANSFORM ARG_UNPARSED_ARGUMENTS PREPEND ${PROJECT_SOURCE_DIR}/nodes/)
     add_executable(${name}_fuzzer ${name}_fuzzer.cpp ${ARG_UNPARSED_ARGUMENTS})
-    # Functions that the fuzzer never calls need not have their dependencies listed.
-    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer LINKER:--gc-sections)
+    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
   else()
     add_library(${name}_fuzzer OBJECT EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
   endif()
@@ -23,9 +22,14 @@ set(text io/numbers.cpp io/text_file.cpp)
 
 cairn_add_fuzzer(text ${text})
 cairn_add_fuzzer(csv ${text} io/csv.cpp)
-cairn_add_fuzzer(trajectory ${text} io/pose_text.cpp io/trajectory_file.cpp)
-cairn_add_fuzzer(map ${text} io/map_file.cpp LIBRARIES cairn_schemas ${compression})
-cairn_add_fuzzer(png io/image_codec.cpp io/png_grey8.cpp LIBRARIES ${compression})
+cairn_add_fuzzer(trajectory ${text} io/atomic_file.cpp io/pose_text.cpp io/trajectory_file.cpp
+  model/pose.cpp LIBRARIES cairn_schemas)
+cairn_add_fuzzer(detections ${text} io/box_table.cpp io/class_names.cpp io/coco_boxes.cpp io/csv.cpp
+                 io/detections_file.cpp io/label_files.cpp LIBRARIES yaml-cpp)
+cairn_add_fuzzer(map ${text} io/atomic_file.cpp io/map_file.cpp
+  LIBRARIES cairn_schemas ${compression})
+cairn_add_fuzzer(png io/image_codec.cpp io/jpeg_codec.cpp io/png_codec.cpp io/png_grey8.cpp
+  LIBRARIES jpeg png ${compression})
 cairn_add_fuzzer(mcap mcap/compression.cpp mcap/reader.cpp LIBRARIES ${compression})
 cairn_add_fuzzer(bag ${text} bags/bag.cpp bags/bag_files.cpp bags/mcap_storage.cpp
   bags/ros1_records.cpp bags/ros1_storage.cpp bags/sqlite_storage.cpp bags/storage.cpp

@@ -2,6 +2,7 @@ add_subdirectory(model)
 add_subdirectory(sources)
 add_subdirectory(stereo_decode)
 add_subdirectory(detection_ingest)
+add_subdirectory(detector)
 add_subdirectory(outputs)
 add_subdirectory(mcap)
 add_subdirectory(bags)
@@ -26,6 +27,7 @@ cairn_add_library(nodes
     cairn_stereo_decode
     cairn_transport
     cairn_detection_ingest
+    cairn_detector
     cairn_outputs
 )
 add_subdirectory(inspection)

@@ -1,6 +1,7 @@
 #include "nodes/builtin_nodes.h"
 
 #include "nodes/detection_ingest/detection_ingest_node.h"
+#include "nodes/detector/detector_node.h"
 #include "nodes/feature_filter/feature_filter_node.h"
 #include "nodes/long_term_map/ltm_extractor_node.h"
 #include "nodes/object_frontend/object_frontend_node.h"
@@ -34,6 +35,7 @@ std::vector<NodeType> builtin_node_types() {
   types.push_back(stereo_decode_node_type());
   types.push_back(stereo_check_node_type());
   types.push_back(detection_ingest_node_type());
+  types.push_back(detector_node_type());
   types.push_back(pose_output_node_type());
   types.push_back(trajectory_writer_node_type());
   types.push_back(map_writer_node_type());

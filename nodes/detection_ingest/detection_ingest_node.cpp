@@ -4,8 +4,8 @@
 
 #include "nodes/bags/bag_files.h"
 #include "nodes/bags/bag_measurements.h"
-#include "nodes/detection_ingest/box_geometry.h"
-#include "nodes/detection_ingest/box_timeline.h"
+#include "nodes/detection_ingest/box_schedule.h"
+#include "nodes/io/box_geometry.h"
 #include "nodes/io/numbers.h"
 #include "nodes/io/text_file.h"
 #include "schemas/detections.pb.h"
@@ -15,15 +15,19 @@
 namespace cairn {
 namespace {
 
-struct DetectionIngestOptions {
+struct DetectionIngestOptions : DetectionsFormat, BoxMatching {
   std::filesystem::path detections;
   std::filesystem::path input;
   std::string topic;
+  std::filesystem::path detector;
   double min_confidence = 0.2;
-  double time_tolerance_s = 0.01;
 };
 
 std::filesystem::path find_detections_file(const DetectionIngestOptions& options) {
+  if (!options.detector.empty() && !options.detections.empty()) {
+    throw InputError("boxes come from --detector or from --detections; give only one");
+  }
+  if (!options.detector.empty()) return {};
   if (!options.detections.empty() || options.input.empty()) return options.detections;
   std::error_code unreadable;
   const std::filesystem::path inside = options.input / "detections.csv";
@@ -33,11 +37,10 @@ std::filesystem::path find_detections_file(const DetectionIngestOptions& options
   return in_bag ? options.input : std::filesystem::path();
 }
 
-msg::Detection to_detection(const RecordedBox& box, const std::string& label,
-                            const Eigen::AlignedBox2f& pixels) {
+msg::Detection to_detection(const RecordedBox& box, const Eigen::AlignedBox2f& pixels) {
   msg::Detection detection;
   detection.set_camera(box.camera);
-  detection.set_label(label);
+  detection.set_label(box.label);
   detection.set_confidence(static_cast<float>(box.confidence));
   detection.set_x_min(pixels.min().x());
   detection.set_y_min(pixels.min().y());
@@ -46,77 +49,106 @@ msg::Detection to_detection(const RecordedBox& box, const std::string& label,
   return detection;
 }
 
+/// A box that lies outside the rectified image is left without a size.
+msg::Detections rectify_boxes(const std::vector<RecordedBox>& boxes,
+                              const msg::Calibration& calibration) {
+  const Eigen::AlignedBox2d no_size(Eigen::Vector2d(0, 0));
+  msg::Detections detections;
+  for (const RecordedBox& box : boxes) {
+    *detections.add_boxes() =
+        to_detection(box, rectified_box(box, calibration).value_or(no_size).cast<float>());
+  }
+  return detections;
+}
+
 class DetectionIngestNode : public Node {
  public:
   static constexpr Input<msg::FrameInfo> kInfo{"info", "the frame that boxes are wanted for"};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "the classes to keep"};
+  static constexpr Input<msg::RecordedFrame> kFrames{"frames", "gives the images' names", true};
+  static constexpr Input<msg::Detections> kDetected{"detected", "a detector node's boxes", true};
   static constexpr Output<msg::Detections> kBoxes{"boxes", "the frame's boxes"};
 
   explicit DetectionIngestNode(const DetectionIngestOptions& options)
-      : options_(options), file_(find_detections_file(options)), timeline_(load_boxes()) {}
+      : options_(options), file_(find_detections_file(options)), schedule_(load_boxes(), options) {}
 
   void process(Tick& tick) override {
-    if (file_.empty()) return;
     if (const auto prior = tick.read(kPrior)) {
       for (const auto& known : prior->classes()) labels_[lower_case(known.label())] = known.label();
     }
-    const auto info = tick.read(kInfo);
-    if (!info) return;
-    first_frame_ns_ = std::min(first_frame_ns_, tick.t_ns());
-    const auto tolerance_ns = static_cast<std::int64_t>(options_.time_tolerance_s * 1e9);
+    std::optional<msg::Detections> offered = tick.read(kDetected);
+    if (!offered && !file_.empty()) offered = boxes_from_file(tick);
+    if (!offered) return;
+    looked_ = true;
     msg::Detections detections;
-    for (const RecordedBox& box : timeline_.match(tick.t_ns(), tolerance_ns)) {
-      tick.count(admit(box, info->calibration(), detections), 1);
-    }
+    for (const msg::Detection& box : offered->boxes()) tick.count(admit(box, detections), 1);
     kept_ += detections.boxes_size();
     tick.write(kBoxes, detections);
   }
 
   void finish(Tick& tick) override {
-    if (file_.empty()) {
+    const std::filesystem::path& origin = file_.empty() ? options_.detector : file_;
+    if (origin.empty() && !looked_) {
       tick.summarize("No detections: this run is plain visual SLAM and adds no objects.");
       return;
     }
     tick.count("boxes_without_frame", static_cast<std::int64_t>(without_frame()));
     for (const std::string& line : bag_warnings_) tick.warn(line);
     tick.summarize(summary());
-    if (kept_ == 0 && first_frame_ns_ <= tick.t_ns()) {
-      tick.warn(fmt::format("no box of {} was used: {}", file_.string(), why_none(tick.t_ns())));
+    if (kept_ == 0 && looked_) {
+      tick.warn(fmt::format("no box of {} was used: {}",
+                            origin.empty() ? "the detector" : origin.string(), why_none()));
     }
   }
 
  private:
   std::vector<RecordedBox> load_boxes() {
     if (file_.empty()) return {};
-    if (!bags::is_bag(file_)) return read_detections(file_);
+    if (!bags::is_bag(file_)) return read_detections(file_, options_);
     bags::Bag bag(file_);
     std::vector<RecordedBox> boxes = read_bag_detections(bag, options_.topic);
     if (file_ != options_.input) bag_warnings_ = bag.warnings();  // The source reports its own.
+    if (!options_.class_names.empty()) name_classes(boxes, file_, options_.class_names);
     return boxes;
   }
 
+  std::optional<msg::Detections> boxes_from_file(Tick& tick) {
+    const auto info = tick.read(kInfo);
+    if (!info) return std::nullopt;
+    return rectify_boxes(schedule_.match({tick.t_ns(), info->index(), image_file(tick)}),
+                         info->calibration());
+  }
+
+  std::string image_file(Tick& tick) const {
+    if (!schedule_.by_name()) return {};
+    const auto frame = tick.read(kFrames);
+    if (!frame || frame->images().empty()) return {};
+    const std::string& origin = frame->images(0).origin();
+    return is_image_name(origin) ? origin : "";
+  }
+
   /// Adds `box` to `detections` if it is usable. Returns the counter that it belongs to.
-  std::string_view admit(const RecordedBox& box, const msg::Calibration& calibration,
-                         msg::Detections& detections) {
-    const auto label = labels_.find(lower_case(box.label));
+  std::string_view admit(const msg::Detection& box, msg::Detections& detections) {
+    const auto label = labels_.find(lower_case(box.label()));
     if (label == labels_.end()) {
-      ++without_prior_[lower_case(box.label)];
+      ++without_prior_[lower_case(box.label())];
       return "boxes_without_prior";
     }
-    if (box.confidence < options_.min_confidence) {
+    if (box.confidence() < static_cast<float>(options_.min_confidence)) {
       ++unconfident_;
       return "boxes_low_confidence";
     }
-    const std::optional<Eigen::AlignedBox2d> pixels = rectified_box(box, calibration);
-    if (!pixels) {
+    if (box.x_max() <= box.x_min()) {
       ++outside_;
       return "boxes_outside_image";
     }
-    *detections.add_boxes() = to_detection(box, label->second, pixels->cast<float>());
+    msg::Detection& kept = *detections.add_boxes();
+    kept = box;
+    kept.set_label(label->second);
     return "boxes_kept";
   }
 
-  [[nodiscard]] std::size_t without_frame() const { return timeline_.size() - timeline_.matched(); }
+  [[nodiscard]] std::size_t without_frame() const { return schedule_.size() - schedule_.matched(); }
 
   [[nodiscard]] std::string summary() const {
     std::vector<std::string> ignored;
@@ -131,14 +163,11 @@ class DetectionIngestNode : public Node {
                        fmt::join(ignored, ", "));
   }
 
-  [[nodiscard]] std::string why_none(std::int64_t last_frame_ns) const {
-    if (timeline_.size() == 0) return "it holds none";
-    if (timeline_.matched() == 0) {
-      return fmt::format(
-          "none matches a frame in time. Boxes span {} to {} s and frames {} to {} s; put both on "
-          "one clock, or raise time_tolerance_s",
-          format_seconds(timeline_.first_ns()), format_seconds(timeline_.last_ns()),
-          format_seconds(first_frame_ns_), format_seconds(last_frame_ns));
+  [[nodiscard]] std::string why_none() const {
+    if (schedule_.size() == 0 && without_prior_.empty() && unconfident_ == 0) return "it has none";
+    if (schedule_.size() > 0 && schedule_.matched() == 0) return schedule_.why_none_matched();
+    if (!without_prior_.empty() && parse_number(without_prior_.begin()->first)) {
+      return "its classes are numbers; name them with --class-names";
     }
     if (!without_prior_.empty()) return "choose priors for its classes with --classes";
     return "check min_confidence, the camera numbers and the image size";
@@ -147,9 +176,9 @@ class DetectionIngestNode : public Node {
   DetectionIngestOptions options_;
   std::filesystem::path file_;
   std::set<std::string> bag_warnings_;
-  BoxTimeline timeline_;
+  BoxSchedule schedule_;
   std::map<std::string, std::string> labels_;  // From lower case to the priors' spelling.
-  std::int64_t first_frame_ns_ = INT64_MAX;
+  bool looked_ = false;
   std::size_t kept_ = 0;
   std::size_t unconfident_ = 0;
   std::size_t outside_ = 0;
@@ -163,10 +192,21 @@ NodeType detection_ingest_node_type() {
   return with_options<DetectionIngestNode>(
       {.name = "detection_ingest",
        .help = "Matches a file of 2D boxes to the frames, and keeps the classes that have priors.",
-       .inputs = {DetectionIngestNode::kInfo.spec(), DetectionIngestNode::kPrior.spec()},
+       .inputs = {DetectionIngestNode::kInfo.spec(), DetectionIngestNode::kPrior.spec(),
+                  DetectionIngestNode::kFrames.spec(), DetectionIngestNode::kDetected.spec()},
        .outputs = {DetectionIngestNode::kBoxes.spec()}},
       ParameterTable<Options>()
-          .add("detections", &Options::detections, "2D boxes from any detector, a CSV file")
+          .add("detections", &Options::detections,
+               "2D boxes: a CSV, COCO, MOT or KITTI file, or a folder of YOLO or KITTI labels")
+          .add("detector", &Options::detector, "the model behind `detected`; then no file is read")
+          .add("class_names", &Options::class_names,
+               "for numbered classes: a file, names between commas, coco or coco91")
+          .add("yolo_confidence", &Options::yolo_confidence, "where a YOLO line has its confidence",
+               {.choices = {"auto", "last", "second"}})
+          .add("frame_offset", &Options::frame_offset, "added to the boxes' frame numbers",
+               {.min = -1e9, .max = 1e9})
+          .add("time_offset_s", &Options::time_offset_s, "added to the boxes' times",
+               {.min = -4e9, .max = 4e9, .unit = "s"})
           .add("input", &Options::input,
                "a folder whose detections.csv is used if no file is given")
           .add("topic", &Options::topic, "a bag's boxes, if several topics fit")

@@ -6,7 +6,9 @@ namespace cairn {
 
 /// Gives each frame the boxes that a detector wrote for it, in pixels of the rectified image.
 ///
-/// In: `info` (FrameInfo), `prior` (SitePrior). Out: `boxes` (Detections); nothing without a file.
+/// In: `info` (FrameInfo), `prior` (SitePrior), `frames` (RecordedFrame) for the images' names,
+/// `detected` (Detections) from a detector node. Out: `boxes` (Detections); nothing without a file
+/// or a detector.
 ///
 /// Raise `min_confidence` if false objects are mapped. Keep `time_tolerance_s` under half the time
 /// between frames, or a frame without boxes takes its neighbour's.

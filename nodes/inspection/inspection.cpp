@@ -145,6 +145,11 @@ void inspect_boxes(const InspectionRequest& request, std::vector<std::int64_t> t
     found.facts.emplace_back("Boxes", "none");
     return;
   }
+  if (!boxes.front().has_time()) {
+    found.facts.emplace_back("Boxes", fmt::format("{}, by frame or image name", boxes.size()));
+    inspect_classes(boxes, request.classes, found);
+    return;
+  }
   std::ranges::sort(times_ns);
   const auto matched = std::ranges::count_if(boxes, [&](const RecordedBox& box) {
     const auto frame = std::ranges::lower_bound(times_ns, box.t_ns - kToleranceNs);

@@ -135,9 +135,11 @@ std::uint32_t CsvTable::whole_number(const CsvRow& row, std::string_view column)
   return static_cast<std::uint32_t>(value);
 }
 
-std::int64_t CsvTable::time_ns(const CsvRow& row, std::string_view column) const {
-  const std::optional<std::int64_t> t_ns = parse_seconds(with_decimal_point(row, column));
-  if (!t_ns) reject(row, column, "a time in seconds");
+std::int64_t CsvTable::time_ns(const CsvRow& row, std::string_view column,
+                               int unit_exponent) const {
+  const std::optional<std::int64_t> t_ns =
+      parse_seconds(with_decimal_point(row, column), unit_exponent);
+  if (!t_ns) reject(row, column, unit_exponent == 0 ? "a time in seconds" : "a time before 2115");
   return *t_ns;
 }
 

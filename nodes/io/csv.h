@@ -30,7 +30,9 @@ class CsvTable {
   [[nodiscard]] double number(const CsvRow& row, std::string_view column) const;
   [[nodiscard]] double finite_number(const CsvRow& row, std::string_view column) const;
   [[nodiscard]] std::uint32_t whole_number(const CsvRow& row, std::string_view column) const;
-  [[nodiscard]] std::int64_t time_ns(const CsvRow& row, std::string_view column) const;
+  /// The cell counts units of 10^`unit_exponent` seconds.
+  [[nodiscard]] std::int64_t time_ns(const CsvRow& row, std::string_view column,
+                                     int unit_exponent = 0) const;
 
   /// Throws an InputError saying that the cell is not what was `expected`.
   [[noreturn]] void reject(const CsvRow& row, std::string_view column,

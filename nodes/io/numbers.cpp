@@ -33,10 +33,11 @@ std::optional<std::vector<double>> parse_finite_numbers(std::span<const std::str
   return numbers;
 }
 
-std::optional<std::int64_t> parse_seconds(std::string_view text) {
+std::optional<std::int64_t> parse_seconds(std::string_view text, int unit_exponent) {
   constexpr double kMaxSeconds = 4.6e9;
   const std::optional<double> seconds = parse_number(text);
-  if (!seconds || !std::isfinite(*seconds) || std::abs(*seconds) > kMaxSeconds) return std::nullopt;
+  if (!seconds || !std::isfinite(*seconds)) return std::nullopt;
+  if (std::abs(*seconds) * std::pow(10, unit_exponent) > kMaxSeconds) return std::nullopt;
   if (*seconds == 0) return 0;
 
   // The syntax and range are now known to be right, so only the decimal point has to move.
@@ -48,7 +49,7 @@ std::optional<std::int64_t> parse_seconds(std::string_view text) {
   const std::size_t point = std::min(digits.find('.'), digits.size());
   digits.erase(point, 1);
 
-  const std::int64_t whole_digits = static_cast<std::int64_t>(point) + exponent + 9;
+  const std::int64_t whole_digits = static_cast<std::int64_t>(point) + exponent + unit_exponent + 9;
   const auto digit = [&](std::int64_t i) {
     return i >= 0 && i < std::ssize(digits) ? digits[i] - '0' : 0;
   };

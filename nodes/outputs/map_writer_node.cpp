@@ -5,6 +5,7 @@
 #include "nodes/io/atomic_file.h"
 #include "nodes/io/map_file.h"
 #include "nodes/io/objects_file.h"
+#include "nodes/io/text_file.h"
 
 namespace cairn {
 namespace {
@@ -12,6 +13,7 @@ namespace {
 struct MapWriterOptions {
   std::filesystem::path map_path;
   std::filesystem::path objects_path;
+  std::filesystem::path input_map;
 };
 
 std::string describe_map(const msg::LongTermMap& map) {
@@ -37,6 +39,7 @@ class MapWriterNode : public Node {
   void process(Tick& tick) override {
     const auto map = tick.read(kMap);
     if (!map) return;
+    if (description_.empty()) keep_input_map(tick);
     write_map(options_.map_path, *map);
     write_objects(options_.objects_path, object_rows(*map));
     description_ = describe_map(*map);
@@ -53,6 +56,17 @@ class MapWriterNode : public Node {
   }
 
  private:
+  /// A deployment that went wrong must not cost the map that it started from.
+  void keep_input_map(Tick& tick) const {
+    std::error_code missing;
+    if (!std::filesystem::equivalent(options_.input_map, options_.map_path, missing)) return;
+    std::filesystem::path copy = options_.map_path;
+    copy.replace_extension(
+        fmt::format("after-{}.cairn", read_map(options_.map_path).deployments()));
+    write_file_atomically(copy, read_bytes(options_.map_path));
+    tick.summarize("The map that this run started from is kept as " + copy.string());
+  }
+
   MapWriterOptions options_;
   std::string description_;
 };
@@ -67,6 +81,8 @@ NodeType map_writer_node_type() {
        .inputs = {MapWriterNode::kMap.spec()}},
       ParameterTable<Options>()
           .add("map_path", &Options::map_path, "the map file to write", {.required = true})
+          .add("input_map", &Options::input_map,
+               "the map that the run read; copied before it is replaced")
           .add("objects_path", &Options::objects_path, "the CSV file to write",
                {.required = true}));
 }

@@ -66,10 +66,12 @@ class OdometrySourceNode : public Source {
       bags::Bag bag(options.detections);
       boxes = read_bag_detections(bag, options.detections_topic);
     } else if (!options.detections.empty()) {
-      boxes = read_detections(options.detections);
+      // YOLO labels have neither times nor pixels, so their column order does not matter here.
+      boxes = read_detections(options.detections, {.yolo_confidence = "last"});
     }
-    std::vector<std::int64_t> detections_ns(boxes.size());
-    std::ranges::transform(boxes, detections_ns.begin(), &RecordedBox::t_ns);
+    const bool timed = !boxes.empty() && boxes[0].has_time();
+    std::vector<std::int64_t> detections_ns;
+    if (timed) std::ranges::transform(boxes, std::back_inserter(detections_ns), &RecordedBox::t_ns);
     ticks_ = schedule_odometry(load_odometry(options), detections_ns, options);
     if (!has_image_size(calibration_)) choose_image_size(options, boxes);
   }

@@ -1,1 +1,2 @@
-cairn_add_test(detection_ingest SOURCES detection_ingest_test.cpp LIBRARIES cairn_detection_ingest)
+cairn_add_test(detection_ingest SOURCES detection_formats_test.cpp detection_ingest_test.cpp
+               LIBRARIES cairn_detection_ingest)

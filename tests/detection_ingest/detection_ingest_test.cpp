@@ -1,6 +1,6 @@
 #include "engine/node_harness.h"
-#include "nodes/detection_ingest/box_geometry.h"
 #include "nodes/detection_ingest/detection_ingest_node.h"
+#include "nodes/io/box_geometry.h"
 #include "nodes/model/camera.h"
 #include "schemas/detections.pb.h"
 #include "schemas/images.pb.h"
@@ -31,8 +31,9 @@ NodeHarness ingest(const std::string& rows) {
   return node;
 }
 
-std::vector<std::string> boxes_at(NodeHarness& node, std::int64_t t_ms) {
+std::vector<std::string> boxes_at(NodeHarness& node, std::int64_t t_ms, int index = 0) {
   msg::FrameInfo info;
+  info.set_index(index);
   *info.mutable_calibration() = stereo_calibration();
   node.put("info", info);
   node.process(t_ms * 1'000'000);
@@ -75,6 +76,76 @@ TEST(DetectionIngest, WarnsOfAnotherClock) {
   boxes_at(node, 100);
   node.finish();
   EXPECT_THAT(node.remarks().warnings, ElementsAre(HasSubstr("frames 0.000000 to 0.100000 s")));
+}
+
+NodeHarness ingest_with(const Parameters& parameters) {
+  NodeHarness node(detection_ingest_node_type(), parameters);
+  msg::SitePrior prior;
+  prior.add_classes()->set_label("Car");
+  node.put("prior", prior);
+  return node;
+}
+
+void show_image(NodeHarness& node, const std::string& origin) {
+  msg::RecordedFrame frame;
+  frame.add_images()->set_origin(origin);
+  node.put("frames", frame);
+}
+
+TEST(DetectionIngest, AnOffsetJoinsTwoClocks) {
+  const ScratchFolder folder;
+  const auto file = folder.write(
+      "d", "timestamp,camera,class,confidence,x_min,y_min,x_max,y_max\n1700000001,0,car,1,1,1,9,9");
+  NodeHarness node = ingest_with({{"detections", file}, {"time_offset_s", -1.7e9}});
+  EXPECT_THAT(boxes_at(node, 1000), ElementsAre("0 Car 1 1 9 9"));
+}
+
+TEST(DetectionIngest, ScalesNormalisedBoxes) {
+  NodeHarness node = ingest("1,0,car,1,0.1,0.25,0.5,0.75\n");
+  EXPECT_THAT(boxes_at(node, 1000), ElementsAre("0 Car 10 20 50 60"));
+}
+
+TEST(DetectionIngest, MatchesByNameAndOnlyWithoutOneByPosition) {
+  const ScratchFolder folder;
+  folder.write("000020.txt", "0 0.5 0.5 0.2 0.5\n");
+  folder.write("000001.txt", "0 0.5 0.5 0.4 0.5\n");
+  NodeHarness node =
+      ingest_with({{"detections", folder.path()}, {"class_names", std::string("car")}});
+  show_image(node, "left/20.png");
+  EXPECT_THAT(boxes_at(node, 0, 0), ElementsAre("0 Car 40 20 60 60"));
+  show_image(node, "left/21.png");
+  EXPECT_THAT(boxes_at(node, 100, 1), ElementsAre());
+  show_image(node, "a frame of drive.mp4");
+  EXPECT_THAT(boxes_at(node, 100, 1), ElementsAre("0 Car 30 20 70 60"));
+}
+
+TEST(DetectionIngest, SaysWhyNumberedBoxesAreNotUsed) {
+  const ScratchFolder folder;
+  const auto file = folder.write("det.txt", "3,-1,1,1,8,8,0.9,-1,-1,-1\n");
+  for (const auto& [offset, cause] : {std::pair(0, "set frame_offset"), {-2, "--class-names"}}) {
+    NodeHarness node = ingest_with({{"detections", file}, {"frame_offset", std::int64_t{offset}}});
+    boxes_at(node, 0, 0);
+    node.finish();
+    EXPECT_THAT(node.remarks().warnings, ElementsAre(HasSubstr(cause)));
+  }
+}
+
+TEST(DetectionIngest, ADetectorReplacesTheRecordingsFile) {
+  const ScratchFolder folder;
+  folder.write("detections.csv", "unreadable");
+  NodeHarness node =
+      ingest_with({{"input", folder.path()}, {"detector", folder.path() / "m.onnx"}});
+  msg::Detections found;
+  for (const char* label : {"car", "kite"}) {
+    msg::Detection& box = *found.add_boxes();
+    box.set_label(label);
+    box.set_confidence(1);
+    box.set_x_max(5);
+    box.set_y_max(6);
+  }
+  node.put("detected", found);
+  EXPECT_THAT(boxes_at(node, 0), ElementsAre("0 Car 0 0 5 6"));
+  EXPECT_THAT(boxes_at(node, 100), ElementsAre("nothing"));
 }
 
 TEST(DetectionIngest, WithoutAFileItSaysSo) {

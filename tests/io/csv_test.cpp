@@ -69,13 +69,12 @@ TEST(DetectionsFile, SortsByTimeAndMendsReversedCorners) {
 
 TEST(DetectionsFile, RefusesWhatItCouldOnlyGuess) {
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"1,0,car,0.5,0.1,0.1,0.6,0.7", "normalised"},
       {"1,0,car,0,5,1,1,9,9", "d.csv:2: 9 cells"},
       {"1,0,car,0.5,1,1,9", "d.csv:2: y_max is ''"},
       {"1,0,car,87,1,1,9,9", "confidence is '87'"},
       {"1,-1,car,0.5,1,1,9,9", "camera is '-1'"},
       {"1,0,\"car,0.5,1,1,9,9", "never closed"},
-      {"1403636579763555584,0,car,0.5,1,1,9,9", "in seconds"}};
+      {"20000000000,0,car,0.5,1,1,9,9", "timestamp_ms"}};
   for (const auto& bad : cases) EXPECT_THAT([&] { boxes_in(bad.first); }, refuses_with(bad.second));
 }
 

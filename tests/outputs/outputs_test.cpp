@@ -101,6 +101,32 @@ TEST(MapWriter, WritesBothFilesAndCountsWhatChanged) {
               ElementsAre(HasSubstr("4 objects (1 found again, 2 new, 1 not seen)")));
 }
 
+TEST(MapWriter, KeepsTheMapThatItReplaces) {
+  const ScratchFolder folder;
+  const std::string before = read_bytes(CAIRN_SOURCE_DIR "/tests/io/version1.cairn");
+  const auto path = folder.write("map.cairn", before);
+  NodeHarness node(map_writer_node_type(), {{"map_path", path},
+                                            {"objects_path", folder.path() / "objects.csv"},
+                                            {"input_map", folder.path() / "./map.cairn"}});
+  msg::LongTermMap map;
+  map.set_deployments(4);
+  node.put("map", map);
+  node.process(0);
+  node.put("map", map);
+  node.finish();
+  EXPECT_EQ(read_map(path).deployments(), 4U);
+  EXPECT_EQ(read_bytes(folder.path() / "map.after-3.cairn"), before);
+  EXPECT_FALSE(exists(folder.path() / "map.after-4.cairn"));
+}
+
+TEST(PoseOutput, SaysThatTheDiskIsFull) {
+  const ScratchFolder folder;
+  create_symlink("/dev/full", folder.path() / "online.tum");
+  NodeHarness node(pose_output_node_type(), {{"path", folder.path() / "online.tum"}});
+  EXPECT_THAT([&] { drive_to(node, 1); },
+              testing::ThrowsMessage<std::system_error>(HasSubstr("online.tum: No space left")));
+}
+
 TEST(Writers, RefuseAnUnwritablePlaceBeforeTheRun) {
   const ScratchFolder folder;
   const auto blocked = folder.write("file", "") / "out";

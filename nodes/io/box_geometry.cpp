@@ -1,4 +1,4 @@
-#include "nodes/detection_ingest/box_geometry.h"
+#include "nodes/io/box_geometry.h"
 
 #include <cmath>
 #include <numbers>
@@ -16,6 +16,12 @@ std::optional<Eigen::AlignedBox2d> clip_to_image(const Eigen::AlignedBox2d& box,
   const Eigen::AlignedBox2d inside = box.intersection({Eigen::Vector2d::Zero(), last_pixel});
   if (inside.isEmpty() || inside.sizes().minCoeff() < 1) return std::nullopt;
   return inside;
+}
+
+Eigen::AlignedBox2d in_pixels(const RecordedBox& box, const msg::Camera& camera) {
+  if (!box.normalised || box.pixels.isEmpty()) return box.pixels;
+  const Eigen::Vector2d size(camera.width(), camera.height());
+  return {box.pixels.min().cwiseProduct(size), box.pixels.max().cwiseProduct(size)};
 }
 
 /// Warps the ellipse inside the box. The corners show background, and would inflate the result.
@@ -39,7 +45,8 @@ std::optional<Eigen::AlignedBox2d> rectified_box(const RecordedBox& box,
     return std::nullopt;
   }
   const auto camera = static_cast<int>(box.camera);
-  auto recorded = clip_to_image(box.pixels, recording_camera(calibration, camera));
+  const msg::Camera& recording = recording_camera(calibration, camera);
+  auto recorded = clip_to_image(in_pixels(box, recording), recording);
   if (!recorded || calibration.lenses().empty()) return recorded;
   const msg::Camera& rectified = calibration.rectified().cameras(camera);
   const LensWarp warp(calibration.lenses(camera), from_message(rectified));
