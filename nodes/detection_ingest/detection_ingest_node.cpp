@@ -30,7 +30,7 @@ std::filesystem::path find_detections_file(const DetectionIngestOptions& options
   if (!options.detector.empty()) return {};
   if (!options.detections.empty() || options.input.empty()) return options.detections;
   std::error_code unreadable;
-  const std::filesystem::path inside = options.input / "detections.csv";
+  std::filesystem::path inside = options.input / "detections.csv";
   if (std::filesystem::exists(inside, unreadable)) return inside;
   const bool in_bag = options.topic.empty() ? bags::is_bag_with_detections(options.input)
                                             : bags::is_bag(options.input);

@@ -41,6 +41,7 @@ CocoJson parse_coco(const std::filesystem::path& path) {
 
 /// Ids are numbers, though some detectors write an image's name.
 std::string coco_id(const CocoJson& id) {
+  if (id.is_number_float()) return fmt::format("{}", id.get<double>());
   return id.is_number() ? id.dump() : id.get<std::string>();
 }
 

@@ -13,6 +13,16 @@ namespace {
 
 enum class LabelKind { kNone, kMot, kYolo, kKittiObject, kKittiTracking };
 
+/// Empty cells keep their place, except at the end.
+std::vector<std::string_view> label_cells(std::string_view line, char separator) {
+  std::vector<std::string_view> cells;
+  while (line.find_first_not_of(separator) != std::string_view::npos) {
+    cells.push_back(line.substr(0, line.find(separator)));
+    line.remove_prefix(std::min(line.size(), cells.back().size() + 1));
+  }
+  return cells;
+}
+
 /// The words of a line. Unless commas separate them, they may hold decimal commas.
 struct LabelWords {
   std::vector<std::string> words;
@@ -21,8 +31,10 @@ struct LabelWords {
   explicit LabelWords(std::string_view line) {
     const bool semicolons = line.find(';') != std::string_view::npos;
     spaced = !semicolons && split_words(line).size() >= 5 && line.find(", ") == std::string::npos;
-    for (const std::string_view word : split_words(line, spaced ? " \t" : semicolons ? ";" : ",")) {
+    const char separator = semicolons ? ';' : ',';
+    for (const std::string_view word : spaced ? split_words(line) : label_cells(line, separator)) {
       std::ranges::replace(words.emplace_back(trimmed(word)), ',', '.');
+      std::erase(words.back(), '"');
     }
   }
 
@@ -130,6 +142,7 @@ std::vector<LabelLine> split_label_lines(std::span<const LabelFile> files) {
   std::vector<LabelLine> lines;
   for (const LabelFile& file : files) {
     for (const TextLine& text : file.lines) {
+      if (text.text.find_first_not_of(",;") == std::string::npos) continue;
       const LabelLine& line =
           lines.emplace_back(LabelLine{LabelWords(text.text), &file.path, text.number});
       if (line.kind() == LabelKind::kNone || line.kind() != lines[0].kind()) {

@@ -67,7 +67,7 @@ TEST(DetectionFormats, ReadsTheObviTable) {
 }
 
 TEST(DetectionFormats, ReadsBothCocoLayouts) {
-  EXPECT_THAT(read_as_file(R"([{"image_id":42,"category_id":15,"bbox":[1,2,3,4],"score":0.5},
+  EXPECT_THAT(read_as_file(R"([{"image_id":42.0,"category_id":15,"bbox":[1,2,3,4],"score":0.5},
                                {"image_id":42,"category_id":90,"bbox":[NaN,2,3,4]}])",
                            {.class_names = "coco91"}),
               ElementsAre("42 bench 0.5 1 2 4 6", "empty"));
@@ -79,7 +79,8 @@ TEST(DetectionFormats, ReadsBothCocoLayouts) {
 }
 
 TEST(DetectionFormats, ReadsMotAndKitti) {
-  for (const char* line : {"4,-1,1,2,3,4,0.5,-1,-1,-1", "4;-1;1;2;3;4;0,5;-1;-1;-1"}) {
+  for (const char* line :
+       {"4,-1,1,2,3,4,0.5,-1,-1,-1", "4;-1;1;2;3;4;0,5;-1;-1;-1", "\"4\",-1,1,2,3,4,0.5\n,,,"}) {
     EXPECT_THAT(read_as_file(line, {.class_names = "car"}), ElementsAre("#3 car 0.5 1 2 4 6"));
   }
   EXPECT_THAT(read_as_file("Car 0 0 0 1 2 3 4 1 1 1 0 0 9 0\nDontCare 0 0 0 1 2 3 4 1 1 1 0 0 9 0"),
@@ -109,6 +110,7 @@ TEST(DetectionFormats, NamesTheCauseOfARefusal) {
       {"1 0.4 0.5 0.5 0.2 0.2", "yolo_confidence"},
       {"1 100 50 20 20", "are 0 to 1"},
       {"2 0.5 0.5 0.2 0.2", "class '2' has no name"},
+      {"1,-1,1,2,3,4\n1,-1,,2,3,4,1", "007.txt:2:"},
       {"0,-1,1,2,3,4", "counts frames from 1"},
       {"1,-1,1,2,3,4\n2,-1,1", "007.txt:2: '2,-1,1' is not a label"},
       {R"([{"image_id":1,"category_id":0}])", "box 1: key 'bbox' not found"},
