@@ -1,3 +1,3 @@
 cairn_add_library(long_term_map
-  SOURCES ltm_extractor_node.cpp map_extraction.cpp object_marginals.cpp reduced_information.cpp
-  PUBLIC cairn_solver)
+  SOURCES ltm_extractor_node.cpp
+  PUBLIC cairn_summary)

@@ -1,8 +1,8 @@
 #include "nodes/long_term_map/ltm_extractor_node.h"
 
-#include "nodes/long_term_map/map_extraction.h"
 #include "nodes/model/graph_messages.h"
 #include "nodes/model/map_messages.h"
+#include "nodes/model/summary/map_extraction.h"
 
 namespace cairn {
 namespace {
@@ -17,9 +17,14 @@ class LtmExtractorNode : public Node {
 
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
-    std::optional<FactorGraph> graph;
-    if (const auto message = tick.read(kGraph)) graph = from_message(*message, prior_);
-    if (graph) tick.write(kMap, to_message(extract_long_term_map(*graph, prior_.map, shared_)));
+    auto message = tick.read(kGraph);
+    if (!message) return;
+    const bool ends_epoch = message->ends_epoch();
+    FactorGraph graph = from_message(*message, prior_);
+    message.reset();
+    LongTermMap map = extract_long_term_map(graph, prior_.map, shared_);
+    tick.write(kMap, to_message(map));
+    if (ends_epoch) prior_.map = as_prior_of_next_epoch(std::move(map));
   }
 
   void finish(Tick& tick) override { process(tick); }

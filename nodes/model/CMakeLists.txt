@@ -13,3 +13,7 @@ cairn_add_library(solver
           two_phase.cpp
   PUBLIC cairn_graph
   PRIVATE Ceres::ceres)
+
+cairn_add_library(summary
+  SOURCES summary/map_extraction.cpp summary/object_marginals.cpp summary/reduced_information.cpp
+  PUBLIC cairn_solver)

@@ -82,6 +82,10 @@ struct FactorGraph {
 
   [[nodiscard]] int keyframe_count() const { return static_cast<int>(keyframes.size()); }
 
+  [[nodiscard]] FactorGraph without_features() const {
+    return {rig, noise, full_rotation, keyframes, {}, objects};
+  }
+
   [[nodiscard]] int ellipsoid_size() const {
     return full_rotation ? Ellipsoid::kSize : Ellipsoid::kUprightSize;
   }

@@ -6,6 +6,8 @@ namespace cairn {
 
 /// The 99% point of the chi-square distribution with three degrees of freedom.
 constexpr double kSameObjectGate = 11.3;
+/// Objects further apart are not worth testing.
+constexpr double kObjectSearchRadiusM = 20;
 
 /// The covariance of an object's centre if the poses were exact.
 Eigen::Matrix3d centre_covariance_given_poses(FactorGraph& graph, ObjectId id);

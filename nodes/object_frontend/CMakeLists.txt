@@ -1,4 +1,4 @@
 cairn_add_library(object_frontend
-  SOURCES box_matching.cpp known_objects.cpp local_estimation.cpp object_frontend.cpp
+  SOURCES box_matching.cpp candidates.cpp known_objects.cpp local_estimation.cpp object_frontend.cpp
           object_frontend_node.cpp
   PUBLIC cairn_solver)

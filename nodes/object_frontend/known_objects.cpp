@@ -16,11 +16,10 @@ KnownObjects::KnownObjects(const LongTermMap& map, const DriftModel& drift)
 std::optional<ObjectId> KnownObjects::match(const std::string& label, const Ellipsoid& ellipsoid,
                                             const Eigen::Matrix3d& centre_covariance,
                                             const std::set<ObjectId>& excluded) const {
-  constexpr double kSearchRadiusM = 20;
   std::optional<ObjectId> nearest;
   double nearest_distance = kSameObjectGate;
   for (const auto& [id, known] : objects_) {
-    if ((known.ellipsoid.centre() - ellipsoid.centre()).norm() > kSearchRadiusM) continue;
+    if ((known.ellipsoid.centre() - ellipsoid.centre()).norm() > kObjectSearchRadiusM) continue;
     if (known.label != label || excluded.contains(id)) continue;
     const double unanchored_m = driven_m_ - std::max(anchored_at_m_, known.seen_at_m.value_or(0));
     const double drift_m =

@@ -1,5 +1,6 @@
 cairn_add_library(optimization
-  SOURCES feature_ledger.cpp lens_correction.cpp object_merging.cpp optimizer.cpp optimizer_node.cpp
+  SOURCES epochs.cpp feature_ledger.cpp lens_correction.cpp object_merging.cpp optimizer.cpp
           passenger_objects.cpp span_refinement.cpp
-  PUBLIC cairn_solver
+          optimizer_messages.cpp optimizer_node.cpp optimizer_parameters.cpp
+  PUBLIC cairn_summary
   PRIVATE TBB::tbb)

@@ -8,7 +8,8 @@
 
 namespace cairn {
 
-int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m) {
+int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m,
+                            std::map<ObjectId, ObjectId>& merged_into) {
   std::map<ObjectId, Eigen::Matrix3d> covariances;
   for (const auto& [id, object] : graph.objects) {
     covariances[id] = centre_covariance_given_poses(graph, id);
@@ -21,7 +22,10 @@ int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m) {
     if (newer.long_term) continue;
     for (const auto& [older_id, older] : graph.objects) {
       if (older_id >= newer_id) break;
-      if (older.label != newer.label) continue;
+      if ((older.ellipsoid.centre() - newer.ellipsoid.centre()).norm() > kObjectSearchRadiusM ||
+          older.label != newer.label) {
+        continue;
+      }
       const double distance = squared_object_distance(
           older.ellipsoid, newer.ellipsoid, covariances[older_id] + covariances[newer_id] + drift);
       if (distance < kSameObjectGate && !seen_side_by_side(older, newer)) {
@@ -38,6 +42,7 @@ int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m) {
     Object& older = graph.objects.at(older_id);
     for (const BoxObservation& box : graph.objects.at(newer_id).boxes) older.add_box(box);
     graph.objects.erase(newer_id);
+    merged_into[newer_id] = older_id;
   }
   return static_cast<int>(merged.size() / 2);
 }

@@ -37,13 +37,11 @@ std::vector<int> Optimizer::refine() {
   refine_motions(graph_, ledger_, options_.final_span, budget, options_);
   adjust_globally(1);
   remove_moving_objects();
-  while (const int merged = merge_duplicate_objects(graph_, options_.merge_drift_m)) {
-    merges_ += merged;
-    adjust_globally(1);
-  }
+  while (merge_duplicate_objects(graph_, options_.merge_drift_m, merges_) > 0) adjust_globally(1);
   if (options_.final_joint_adjustment) {
     return adjust_with_features(1, options_.final_features, {.outliers = options_});
   }
+  if (graph_.keyframe_count() > options_.max_graph_keyframes) return {};
   return triangulated_features(0, budget);
 }
 
@@ -89,7 +87,10 @@ void Optimizer::add_objects(const ObjectInput& input) {
     graph_.objects.emplace(id, prior_.new_object(object.label, map_from_body * object.ellipsoid));
   }
   for (const auto& [id, box] : input.boxes) {
-    if (!graph_.objects.contains(id)) graph_.objects.emplace(id, prior_.mapped_object(id));
+    if (!graph_.objects.contains(id)) {
+      if (!prior_.map.objects.contains(id)) continue;  // An earlier epoch found that it moves.
+      graph_.objects.emplace(id, prior_.mapped_object(id));
+    }
     graph_.objects.at(id).add_box(box);
   }
 }

@@ -32,7 +32,10 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
   double max_lens_error = 0.01;
   double merge_drift_m = 0.2;
 
+  int max_graph_keyframes = 2000;
+
   double checkpoint_interval_s = 0;
+  int epoch_keyframes = 0;
 };
 
 struct ObjectInput {
@@ -59,13 +62,15 @@ class Optimizer {
   /// Requires a keyframe.
   void add_objects(const ObjectInput& input);
 
-  /// The final refinement and object merging. Returns the features that it used.
+  /// The final refinement and object merging. Returns the features for the map's covariances.
   std::vector<int> refine();
 
   [[nodiscard]] const FactorGraph& graph() const { return graph_; }
+  [[nodiscard]] const SitePrior& prior() const { return prior_; }
   [[nodiscard]] Pose map_from_odom() const;
   [[nodiscard]] int latest_outliers() const { return latest_outliers_; }
-  [[nodiscard]] int merges() const { return merges_; }
+  /// For each id that a merge ended, the id that took its boxes.
+  [[nodiscard]] const std::map<ObjectId, ObjectId>& merges() const { return merges_; }
   [[nodiscard]] int moving_objects() const { return moving_objects_; }
   [[nodiscard]] std::optional<LensCorrection> lens_correction() const { return lens_correction_; }
 
@@ -91,7 +96,7 @@ class Optimizer {
   Pose odom_from_latest_ = Pose::Identity();
   int keyframes_at_whole_adjustment_ = 0;
   int latest_outliers_ = 0;
-  int merges_ = 0;
+  std::map<ObjectId, ObjectId> merges_;
   int moving_objects_ = 0;
   std::optional<LensCorrection> lens_correction_;
 };

@@ -1,11 +1,11 @@
-#include "nodes/long_term_map/map_extraction.h"
+#include "nodes/model/summary/map_extraction.h"
 
 #include <gtest/gtest.h>
 
 #include <Eigen/Cholesky>
 
-#include "nodes/long_term_map/object_marginals.h"
 #include "nodes/model/map_messages.h"
+#include "nodes/model/summary/object_marginals.h"
 #include "nodes/model/two_phase.h"
 #include "tests/support/synthetic_graph.h"
 

@@ -21,7 +21,9 @@ FactorGraph graph_with_duplicate() {
 TEST(ObjectMerging, JoinsDuplicatesUnderTheOlderId) {
   FactorGraph graph = graph_with_duplicate();
   const std::size_t boxes = graph.objects.at(0).boxes.size() + graph.objects.at(9).boxes.size();
-  EXPECT_EQ(merge_duplicate_objects(graph, 0.2), 1);
+  std::map<ObjectId, ObjectId> merged_into;
+  EXPECT_EQ(merge_duplicate_objects(graph, 0.2, merged_into), 1);
+  EXPECT_EQ(merged_into.at(9), 0U);
   EXPECT_EQ(graph.objects.size(), 3U);
   EXPECT_EQ(graph.objects.at(0).boxes.size(), boxes);
 }
@@ -29,12 +31,14 @@ TEST(ObjectMerging, JoinsDuplicatesUnderTheOlderId) {
 TEST(ObjectMerging, KeepsClassesApart) {
   FactorGraph graph = graph_with_duplicate();
   graph.objects.at(9).label = "barrel";
-  EXPECT_EQ(merge_duplicate_objects(graph, 0.2), 0);
+  std::map<ObjectId, ObjectId> merged_into;
+  EXPECT_EQ(merge_duplicate_objects(graph, 0.2, merged_into), 0);
 }
 
 TEST(ObjectMerging, KeepsObjectsThatWereSeenSideBySide) {
   FactorGraph graph = make_synthetic_graph({.features = 0});
-  EXPECT_EQ(merge_duplicate_objects(graph, 50), 0);
+  std::map<ObjectId, ObjectId> merged_into;
+  EXPECT_EQ(merge_duplicate_objects(graph, 50, merged_into), 0);
 }
 
 }  // namespace

@@ -17,4 +17,7 @@ struct SharedErrors {
 LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previous,
                                   const SharedErrors& shared);
 
+/// The map of a part of a deployment, as the `previous` map of its next part.
+LongTermMap as_prior_of_next_epoch(LongTermMap map);
+
 }  // namespace cairn

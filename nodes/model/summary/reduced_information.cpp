@@ -1,4 +1,4 @@
-#include "nodes/long_term_map/reduced_information.h"
+#include "nodes/model/summary/reduced_information.h"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
-#include "nodes/long_term_map/map_extraction.h"
+#include "nodes/model/summary/map_extraction.h"
 
 #include <Eigen/Cholesky>
 
-#include "nodes/long_term_map/object_marginals.h"
+#include "nodes/model/summary/object_marginals.h"
 
 namespace cairn {
 namespace {
@@ -65,11 +65,16 @@ LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previou
     mapped.prior = {mean_without_shape_prior(object, covariances[i]),
                     covariances[i].llt().matrixL()};
     mapped.centre_covariance = published_centre_covariance(object, covariances[i], shared);
-    ++mapped.deployments_seen;
+    if (mapped.last_deployment != map.deployments) ++mapped.deployments_seen;
     mapped.last_deployment = map.deployments;
     mapped.observations += static_cast<int>(object.boxes.size());
     map.next_id = std::max(map.next_id, id + 1);
   }
+  return map;
+}
+
+LongTermMap as_prior_of_next_epoch(LongTermMap map) {
+  --map.deployments;
   return map;
 }
 

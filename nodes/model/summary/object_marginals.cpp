@@ -1,9 +1,9 @@
-#include "nodes/long_term_map/object_marginals.h"
+#include "nodes/model/summary/object_marginals.h"
 
 #include <Eigen/SparseCholesky>
 #include <stdexcept>
 
-#include "nodes/long_term_map/reduced_information.h"
+#include "nodes/model/summary/reduced_information.h"
 
 namespace cairn {
 

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "nodes/optimization/optimizer.h"
+
+namespace cairn {
+
+/// Keeps a deployment of any length in bounded memory by treating it as a run of short ones. When
+/// an epoch ends, its keyframes are summarised as priors on its objects, just as for the long-term
+/// map, and the next starts from its last pose.
+class Epochs {
+ public:
+  Epochs(const OptimizerOptions& options, SitePrior prior, Rig rig);
+
+  /// As in `Optimizer`, with keyframes numbered through the whole deployment. Observations from
+  /// an epoch that has ended are dropped.
+  bool add_keyframe(KeyframeInput input);
+  void add_objects(ObjectInput input);
+
+  [[nodiscard]] bool is_full() const;
+  /// Requires the current epoch to be refined.
+  void start_next();
+
+  [[nodiscard]] Optimizer& current() { return current_; }
+  [[nodiscard]] const Optimizer& current() const { return current_; }
+  /// The number, in the deployment, of the current epoch's keyframe 0.
+  [[nodiscard]] int first_keyframe() const { return first_keyframe_; }
+  [[nodiscard]] int keyframe_count() const;
+
+ private:
+  void renumber(ObjectInput& input) const;
+
+  OptimizerOptions options_;
+  Rig rig_;
+  Optimizer current_;
+  int first_keyframe_ = 0;
+  Pose odom_from_latest_ = Pose::Identity();
+  /// The front end does not hear of merges, and goes on using the ids that they ended.
+  std::map<ObjectId, ObjectId> merged_into_;
+};
+
+}  // namespace cairn

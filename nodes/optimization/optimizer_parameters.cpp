@@ -1,0 +1,63 @@
+#include "nodes/optimization/optimizer_parameters.h"
+
+namespace cairn {
+
+ParameterTable<OptimizerOptions> optimizer_parameters() {
+  using O = OptimizerOptions;
+  const ParameterRules keyframes{.min = 1, .max = 1e6, .unit = "keyframes"};
+  const ParameterRules count{.min = 1, .max = 1e6};
+  const ParameterRules pixels{.min = 0.01, .max = 1000, .unit = "px"};
+  const ParameterRules share{.min = 0, .max = 1};
+  const ParameterRules sigmas{.min = 0, .max = 1000, .unit = "sigmas"};
+  ParameterTable<O> table;
+  table.add("visual_features", &O::visual_features, "Use reprojection factors")
+      .add("shape_priors", &O::shape_priors, "Use the classes' shape priors")
+      .add("local_interval", &O::local_interval, "Between local adjustments", keyframes)
+      .add("local_window", &O::local_window, "Poses that a local adjustment moves", keyframes)
+      .add("local_constant_poses", &O::local_constant_poses, "Held before the window", keyframes)
+      .add("local_features", &O::local_features, "Features per keyframe, locally", count)
+      .add("min_feature_keyframes", &O::min_feature_keyframes,
+           "A feature seen from fewer keyframes of the window is left out", keyframes)
+      .add("min_object_boxes", &O::min_object_boxes,
+           "An object with fewer boxes in the window is left out", count)
+      .add("max_track_keyframes", &O::max_track_keyframes, "Longer tracks are cut", keyframes)
+      .add("global_interval", &O::global_interval, "Between global adjustments", keyframes)
+      .add("global_span", &O::global_span,
+           "Poses that a global adjustment moves, unless the whole is due", keyframes)
+      .add("first_pass_objects_pull", &O::first_pass_objects_pull,
+           "Let objects that are neither mapped nor revisited move the poses")
+      .add("final_features", &O::final_features, "Features per keyframe at the end", count)
+      .add("final_span", &O::final_span, "Poses refined together at the end", keyframes)
+      .add("final_joint_adjustment", &O::final_joint_adjustment,
+           "End with one adjustment of all poses, features and objects (slow)")
+      .add("max_lens_error", &O::max_lens_error,
+           "Largest error of focal length (as a share) or radial term that is corrected",
+           {.min = 0, .max = 0.05})
+      .add("checkpoint_interval_s", &O::checkpoint_interval_s,
+           "Between graphs for an interim map, on the source's clock; 0 for none",
+           {.min = 0, .max = 1e6, .unit = "s"})
+      .add("epoch_keyframes", &O::epoch_keyframes,
+           "Keyframes after which all are summarised, to bound memory; 0 for never",
+           {.min = 0, .max = 1e7, .unit = "keyframes"})
+      .add("max_graph_keyframes", &O::max_graph_keyframes,
+           "Beyond this, the map's covariances come from odometry factors in place of features",
+           {.min = 0, .max = 1e7, .unit = "keyframes"})
+      .add("merge_drift_m", &O::merge_drift_m, "Sigma of the drift between duplicates",
+           {.min = 0, .max = 100, .unit = "m"})
+      .add("pixel_sigma_px", &O::pixel_sigma_px, "Of a feature's position", pixels)
+      .add("disparity_sigma_px", &O::disparity_sigma_px, "Of a stereo match", pixels)
+      .add("box_sigma_px", &O::box_sigma_px, "Of a box's edge", pixels)
+      .add("box_sigma_share", &O::box_sigma_share, "Share of a box's size added to that", share)
+      .add("border_inflation", &O::border_inflation, "Multiplies the sigma of a cut edge", count)
+      .add("odometry_sigma_share", &O::odometry_sigma_share, "Of the position after 1 m",
+           {.min = 1e-6, .max = 10, .unit = "m"})
+      .add("odometry_drift_rad_per_m", &O::odometry_drift_rad_per_m, "Of the heading after 1 m",
+           {.min = 1e-8, .max = 1, .unit = "rad"})
+      .add("reprojection_outlier_sigmas", &O::reprojection_sigmas, "Smaller errors stay", sigmas)
+      .add("reprojection_outlier_share", &O::reprojection_share, "The most removed", share)
+      .add("box_outlier_sigmas", &O::box_edge_sigmas, "Smaller errors of an edge stay", sigmas)
+      .add("box_outlier_share", &O::box_edge_share, "The most edges removed", share);
+  return table;
+}
+
+}  // namespace cairn
