@@ -61,6 +61,11 @@ def score(kind: str, estimate: Path, truth: Path) -> Scores:
     return scores
 
 
+def read_positions(tum: Path) -> list[list[float]]:
+    lines = (line for line in tum.read_text().splitlines() if not line.startswith("#"))
+    return [[float(word) for word in line.split()[1:4]] for line in lines]
+
+
 def cell_text(cell: Cell) -> str:
     if cell is None:
         return "-"

@@ -7,6 +7,7 @@ add_executable(cairn
   keys.cpp
   main.cpp
   map.cpp
+  map_merge.cpp
   nodes.cpp
   pipeline_flags.cpp
   profile.cpp
@@ -25,6 +26,7 @@ target_compile_definitions(cairn PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cairn PRIVATE
   cairn_evaluation
   cairn_inspection
+  cairn_long_term_map
   cairn_nodes
   cairn_simulation
   cairn_transport

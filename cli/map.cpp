@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.h"
+#include "cli/map_merge.h"
 #include "engine/errors.h"
 #include "nodes/evaluation/map_export.h"
 #include "nodes/evaluation/map_summary.h"
@@ -50,7 +51,7 @@ void diff_maps(const MapRequest& request) {
 
 void add_map_command(CLI::App& app) {
   const auto request = std::make_shared<MapRequest>();
-  CLI::App* command = app.add_subcommand("map", "Show, export or compare long-term maps");
+  CLI::App* command = app.add_subcommand("map", "Show, export, compare or merge long-term maps");
   command->require_subcommand(1);
 
   CLI::App* show = command->add_subcommand("show", "List a map's objects");
@@ -71,6 +72,15 @@ void add_map_command(CLI::App& app) {
   diff->add_option("--tolerance", request->tolerance_m, "Metres of change that are not listed")
       ->capture_default_str();
   diff->callback([request] { diff_maps(*request); });
+
+  const auto merging = std::make_shared<MapMergeRequest>();
+  CLI::App* merge = command->add_subcommand("merge", "Fuse the maps of two robots");
+  merge->add_option("FIRST", merging->first, "A map.cairn; its frame and ids stay")->required();
+  merge->add_option("SECOND", merging->second, "Another")->required();
+  merge->add_option("--parent", merging->parent,
+                    "The map that both left with; without it they are aligned first");
+  merge->add_option("--output", merging->output, "The map to write")->required();
+  merge->callback([merging] { merge_map_files(*merging); });
 }
 
 }  // namespace cairn

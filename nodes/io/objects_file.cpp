@@ -28,7 +28,8 @@ ObjectRow to_object_row(const msg::MapObject& object) {
           .centre_sigma_m = {sigma(0), sigma(3), sigma(5)},
           .deployments_seen = object.deployments_seen(),
           .last_deployment = object.last_deployment(),
-          .observations = object.observations()};
+          .observations = object.observations(),
+          .existence = 1 - static_cast<double>(object.absence())};
 }
 
 ObjectRow parse_object_row(const CsvTable& table, const CsvRow& row) {
@@ -48,7 +49,8 @@ ObjectRow parse_object_row(const CsvTable& table, const CsvRow& row) {
           .centre_sigma_m = {number("sigma_x"), number("sigma_y"), number("sigma_z")},
           .deployments_seen = count("deployments_seen"),
           .last_deployment = count("last_deployment"),
-          .observations = count("observations")};
+          .observations = count("observations"),
+          .existence = table.has_column("existence") ? number("existence") : 1};
 }
 
 }  // namespace
@@ -65,12 +67,12 @@ std::string format_objects(const std::vector<ObjectRow>& objects) {
   };
   std::string text =
       "id,class,x,y,z,yaw,dx,dy,dz,pitch,roll,sigma_x,sigma_y,sigma_z,"
-      "deployments_seen,last_deployment,observations\n";
+      "deployments_seen,last_deployment,observations,existence\n";
   for (const ObjectRow& row : objects) {
-    text += fmt::format("{},{},{},{:.4f},{},{:.4f},{:.4f},{},{},{},{}\n", row.id,
+    text += fmt::format("{},{},{},{:.4f},{},{:.4f},{:.4f},{},{},{},{},{:.3f}\n", row.id,
                         csv_cell(row.label), three(row.centre), row.yaw, three(row.extents_m),
                         row.pitch, row.roll, three(row.centre_sigma_m), row.deployments_seen,
-                        row.last_deployment, row.observations);
+                        row.last_deployment, row.observations, row.existence);
   }
   return text;
 }

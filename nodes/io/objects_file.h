@@ -25,6 +25,7 @@ struct ObjectRow {
   std::uint32_t deployments_seen = 0;
   std::uint32_t last_deployment = 0;
   std::uint32_t observations = 0;
+  double existence = 1;  ///< The probability that it is still there.
 };
 
 std::vector<ObjectRow> object_rows(const msg::LongTermMap& map);

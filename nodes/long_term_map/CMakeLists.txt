@@ -1,3 +1,3 @@
 cairn_add_library(long_term_map
-  SOURCES ltm_extractor_node.cpp
+  SOURCES existence.cpp ltm_extractor_node.cpp map_merging.cpp
   PUBLIC cairn_summary)

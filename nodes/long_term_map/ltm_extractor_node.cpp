@@ -1,5 +1,6 @@
 #include "nodes/long_term_map/ltm_extractor_node.h"
 
+#include "nodes/long_term_map/existence.h"
 #include "nodes/model/graph_messages.h"
 #include "nodes/model/map_messages.h"
 #include "nodes/model/summary/map_extraction.h"
@@ -7,13 +8,15 @@
 namespace cairn {
 namespace {
 
+struct LtmExtractorOptions : SharedErrors, ExistenceOptions {};
+
 class LtmExtractorNode : public Node {
  public:
   static constexpr Input<msg::FactorGraph> kGraph{"graph", "A solved deployment"};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "Classes and the earlier map"};
   static constexpr Output<msg::LongTermMap> kMap{"map", "One for each graph"};
 
-  explicit LtmExtractorNode(const SharedErrors& shared) : shared_(shared) {}
+  explicit LtmExtractorNode(const LtmExtractorOptions& options) : options_(options) {}
 
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
@@ -22,15 +25,28 @@ class LtmExtractorNode : public Node {
     const bool ends_epoch = message->ends_epoch();
     FactorGraph graph = from_message(*message, prior_);
     message.reset();
-    LongTermMap map = extract_long_term_map(graph, prior_.map, shared_);
+    localized_ = graph.localized;
+    if (!localized_) {
+      tick.write(kMap, to_message(prior_.map));
+      return;
+    }
+    LongTermMap map = extract_long_term_map(graph, prior_.map, options_);
+    update_existence(graph, prior_, options_, map);
     tick.write(kMap, to_message(map));
     if (ends_epoch) prior_.map = as_prior_of_next_epoch(std::move(map));
   }
 
-  void finish(Tick& tick) override { process(tick); }
+  void finish(Tick& tick) override {
+    process(tick);
+    if (localized_) return;
+    tick.warn(
+        "the robot never recognised a place of the map: the map is unchanged, and the trajectory "
+        "is relative to the start");
+  }
 
  private:
-  SharedErrors shared_;
+  LtmExtractorOptions options_;
+  bool localized_ = true;
   SitePrior prior_;
 };
 
@@ -38,11 +54,21 @@ class LtmExtractorNode : public Node {
 
 NodeType ltm_extractor_node_type() {
   using N = LtmExtractorNode;
-  ParameterTable<SharedErrors> parameters;
+  using O = LtmExtractorOptions;
+  ParameterTable<O> parameters;
   parameters
-      .add("shared_error_share", &SharedErrors::shared_error_share,
+      .add("sure_range_m", &O::sure_range_m, "An object this near should be detected",
+           {.min = 0, .max = 1000, .unit = "m"})
+      .add("sure_keyframes", &O::sure_keyframes, "For how long it must be in full view",
+           {.min = 1, .max = 1e6, .unit = "keyframes"})
+      .add("miss_probability", &O::miss_probability, "That such an object is missed all the same",
+           {.min = 1e-6, .max = 0.9})
+      .add("retire_below", &O::retire_below,
+           "Probability of existence at which an object leaves the map; 0 keeps all",
+           {.min = 0, .max = 1})
+      .add("shared_error_share", &O::shared_error_share,
            "Sigma that all deployments share, per metre from the origin", {.min = 0, .max = 1})
-      .add("shape_misfit_share", &SharedErrors::shape_misfit_share,
+      .add("shape_misfit_share", &O::shape_misfit_share,
            "Sigma that all deployments share, per metre of an object's extent",
            {.min = 0, .max = 1});
   return with_options<N>({.name = "ltm_extractor",

@@ -15,5 +15,6 @@ cairn_add_library(solver
   PRIVATE Ceres::ceres)
 
 cairn_add_library(summary
-  SOURCES summary/map_extraction.cpp summary/object_marginals.cpp summary/reduced_information.cpp
+  SOURCES constellation.cpp
+          summary/map_extraction.cpp summary/object_marginals.cpp summary/reduced_information.cpp
   PUBLIC cairn_solver)

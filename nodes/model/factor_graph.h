@@ -79,11 +79,17 @@ struct FactorGraph {
   std::vector<Keyframe> keyframes;
   std::vector<Feature> features;
   std::map<ObjectId, Object> objects;
+  /// Otherwise the first pose varies too, and the long-term map fixes the frame.
+  bool start_is_known = true;
+  /// Whether poses are in the long-term map's frame. After an unknown start, not at first.
+  bool localized = true;
+
+  [[nodiscard]] int first_free_pose() const { return start_is_known ? 1 : 0; }
 
   [[nodiscard]] int keyframe_count() const { return static_cast<int>(keyframes.size()); }
 
   [[nodiscard]] FactorGraph without_features() const {
-    return {rig, noise, full_rotation, keyframes, {}, objects};
+    return {rig, noise, full_rotation, keyframes, {}, objects, start_is_known, localized};
   }
 
   [[nodiscard]] int ellipsoid_size() const {

@@ -76,6 +76,30 @@ msg::BoxObservation to_message(ObjectId object, const BoxObservation& observatio
   return message;
 }
 
+Relocalization from_message(const msg::Relocalization& message) {
+  Relocalization relocalization{from_message(message.map_from_body()),
+                                static_cast<int>(message.first_keyframe())};
+  for (const auto& moved : message.reassignments()) {
+    relocalization.reassignments.push_back(
+        {moved.from(), moved.has_to() ? std::optional(moved.to()) : std::nullopt,
+         static_cast<int>(moved.first_keyframe())});
+  }
+  return relocalization;
+}
+
+msg::Relocalization to_message(const Relocalization& relocalization) {
+  msg::Relocalization message;
+  *message.mutable_map_from_body() = to_message(relocalization.map_from_body);
+  message.set_first_keyframe(relocalization.first_keyframe);
+  for (const Reassignment& moved : relocalization.reassignments) {
+    auto& added = *message.add_reassignments();
+    added.set_from(moved.from);
+    if (moved.to) added.set_to(*moved.to);
+    added.set_first_keyframe(moved.first_keyframe);
+  }
+  return message;
+}
+
 msg::ObjectEstimate to_message(ObjectId id, const Object& object) {
   msg::ObjectEstimate message;
   message.set_id(id);
@@ -90,6 +114,8 @@ FactorGraph from_message(const msg::FactorGraph& message, const SitePrior& prior
   graph.rig = from_message(message.rig());
   graph.noise = read_noise(message.noise());
   graph.full_rotation = prior.full_rotation;
+  graph.start_is_known = !message.start_is_free();
+  graph.localized = !message.unlocalized();
   for (const auto& keyframe : message.keyframes()) {
     graph.keyframes.push_back({from_message(keyframe.map_from_body()),
                                from_message(keyframe.previous_from_body()), keyframe.after_loss()});
@@ -112,6 +138,8 @@ msg::FactorGraph to_message(const FactorGraph& graph, const std::vector<int>& fe
   msg::FactorGraph message;
   *message.mutable_rig() = to_message(graph.rig);
   write_noise(graph.noise, *message.mutable_noise());
+  message.set_start_is_free(!graph.start_is_known);
+  message.set_unlocalized(!graph.localized);
   for (const Keyframe& keyframe : graph.keyframes) {
     auto& added = *message.add_keyframes();
     *added.mutable_map_from_body() = to_message(keyframe.map_from_body);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "nodes/model/relocalization.h"
 #include "nodes/model/site_prior.h"
 #include "schemas/estimate.pb.h"
 
@@ -7,6 +8,9 @@ namespace cairn {
 
 BoxObservation from_message(const msg::BoxObservation& message);
 msg::BoxObservation to_message(ObjectId object, const BoxObservation& observation);
+
+Relocalization from_message(const msg::Relocalization& message);
+msg::Relocalization to_message(const Relocalization& relocalization);
 
 msg::ObjectEstimate to_message(ObjectId id, const Object& object);
 

@@ -18,7 +18,8 @@ MapObject read_map_object(const msg::MapObject& message) {
       .prior = {Ellipsoid::from_values(message.mean()), Eigen::MatrixXd::Zero(size, size)},
       .deployments_seen = static_cast<int>(message.deployments_seen()),
       .last_deployment = static_cast<int>(message.last_deployment()),
-      .observations = static_cast<int>(message.observations())};
+      .observations = static_cast<int>(message.observations()),
+      .existence = 1 - static_cast<double>(message.absence())};
   for (int row = 0, next = 0; row < size; ++row) {
     for (int column = 0; column <= row; ++column) {
       object.prior.covariance_root(row, column) = message.covariance_root(next++);
@@ -33,7 +34,8 @@ MapObject read_map_object(const msg::MapObject& message) {
   return object;
 }
 
-void write_map_object(const MapObject& object, msg::MapObject& message) {
+void write_map_object(ObjectId id, const MapObject& object, msg::MapObject& message) {
+  message.set_id(id);
   message.set_label(object.label);
   for (int row = 0; row < object.prior.covariance_root.rows(); ++row) {
     message.add_estimate(static_cast<float>(object.estimate.parameters[row]));
@@ -50,10 +52,12 @@ void write_map_object(const MapObject& object, msg::MapObject& message) {
   message.set_deployments_seen(object.deployments_seen);
   message.set_last_deployment(object.last_deployment);
   message.set_observations(object.observations);
+  message.set_absence(static_cast<float>(1 - object.existence));
 }
 
 }  // namespace
 
+// What an earlier deployment retired is of no use to the next, and is not read.
 LongTermMap from_message(const msg::LongTermMap& message) {
   LongTermMap map;
   map.deployments = static_cast<int>(message.deployments());
@@ -68,11 +72,8 @@ msg::LongTermMap to_message(const LongTermMap& map) {
   msg::LongTermMap message;
   message.set_deployments(map.deployments);
   message.set_next_id(map.next_id);
-  for (const auto& [id, object] : map.objects) {
-    msg::MapObject& added = *message.add_objects();
-    added.set_id(id);
-    write_map_object(object, added);
-  }
+  for (const auto& [id, object] : map.objects) write_map_object(id, object, *message.add_objects());
+  for (const auto& [id, object] : map.retired) write_map_object(id, object, *message.add_retired());
   return message;
 }
 
@@ -87,6 +88,7 @@ SitePrior from_message(const msg::SitePrior& message) {
   }
   prior.map = from_message(message.map());
   prior.map_from_start = from_message(message.map_from_start());
+  prior.start_unknown = message.start_unknown();
   prior.full_rotation = message.full_rotation();
   return prior;
 }

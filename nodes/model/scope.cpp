@@ -6,7 +6,7 @@
 namespace cairn {
 
 Scope whole_scope(const FactorGraph& graph) {
-  Scope scope{.first_free = 1, .end_free = graph.keyframe_count()};
+  Scope scope{.first_free = graph.first_free_pose(), .end_free = graph.keyframe_count()};
   scope.features.resize(graph.features.size());
   std::iota(scope.features.begin(), scope.features.end(), 0);
   scope.objects = objects_observed_since(graph, 0, 1);
@@ -27,7 +27,7 @@ std::vector<int> motions_without_features(const FactorGraph& graph, const Scope&
     }
   }
   std::vector<int> motions;
-  for (int keyframe = scope.first_free; keyframe < scope.end_free; ++keyframe) {
+  for (int keyframe = std::max(scope.first_free, 1); keyframe < scope.end_free; ++keyframe) {
     if (shared[keyframe - scope.first_free] < kMinSharedFeatures) motions.push_back(keyframe);
   }
   return motions;

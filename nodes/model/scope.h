@@ -24,7 +24,7 @@ struct Scope {
   int max_held_boxes = std::numeric_limits<int>::max();
 };
 
-/// All features and objects, and all poses but the first.
+/// All features and objects, and all poses but a known first one.
 Scope whole_scope(const FactorGraph& graph);
 
 /// The free keyframes that share too few of the scope's features with the one before, so that

@@ -16,4 +16,12 @@ Object SitePrior::mapped_object(ObjectId id) const {
   return object;
 }
 
+void SitePrior::add_box(FactorGraph& graph, ObjectId id, const BoxObservation& box) const {
+  if (!graph.objects.contains(id)) {
+    if (!map.objects.contains(id)) return;
+    graph.objects.emplace(id, mapped_object(id));
+  }
+  graph.objects.at(id).add_box(box);
+}
+
 }  // namespace cairn

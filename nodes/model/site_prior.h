@@ -17,12 +17,14 @@ struct MapObject {
   int deployments_seen = 0;
   int last_deployment = 0;
   int observations = 0;
+  double existence = 1;  ///< The probability that it is still there.
 };
 
 struct LongTermMap {
   int deployments = 0;
   ObjectId next_id = 0;
-  std::map<ObjectId, MapObject> objects;
+  std::map<ObjectId, MapObject> objects{};
+  std::map<ObjectId, MapObject> retired{};  ///< By the latest deployment.
 };
 
 /// All that is known before a deployment.
@@ -30,12 +32,17 @@ struct SitePrior {
   std::map<std::string, ShapePrior> classes;
   LongTermMap map;
   Pose map_from_start = Pose::Identity();
+  bool start_unknown = false;
   bool full_rotation = false;
 
   /// A variable for a new object, with its class's shape prior.
   [[nodiscard]] Object new_object(const std::string& label, const Ellipsoid& ellipsoid) const;
   /// A variable for an object of the long-term map, with both its priors.
   [[nodiscard]] Object mapped_object(ObjectId id) const;
+
+  /// Brings the object in from the map if need be. A box of an object that is in neither is
+  /// dropped.
+  void add_box(FactorGraph& graph, ObjectId id, const BoxObservation& box) const;
 };
 
 }  // namespace cairn

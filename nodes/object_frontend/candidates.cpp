@@ -37,7 +37,7 @@ std::vector<Candidates::Key> Candidates::add_keyframe(const Pose& odom_from_body
     graph_.objects.at(key).add_box(box);
     Candidate& candidate = candidates_[key];
     candidate.features = detection.features;
-    ++candidate.boxes;
+    if (candidate.boxes++ == 0) candidate.first_keyframe = keyframe_count() - 1;
     followed.push_back(key);
   }
   return followed;

@@ -19,6 +19,7 @@ struct Candidate {
   std::optional<ObjectId> object{};  ///< Pending until it is set.
   LocalEstimate estimate{};
   std::vector<std::uint32_t> features{};  ///< Inside its latest box.
+  int first_keyframe = 0;
   int boxes = 0;
   int boxes_at_estimate = 0;
   int boxes_taken = 0;
@@ -44,6 +45,7 @@ class Candidates {
   /// The boxes that have not been taken yet, with their keyframes' numbers in the deployment.
   std::vector<BoxObservation> take_boxes(Key key);
 
+  [[nodiscard]] int keyframe_count() const { return first_keyframe_ + graph_.keyframe_count(); }
   [[nodiscard]] bool is_out_of_view(Key key) const;
   void remove(Key key);
 

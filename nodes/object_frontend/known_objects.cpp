@@ -6,9 +6,12 @@
 
 namespace cairn {
 
-KnownObjects::KnownObjects(const LongTermMap& map, const DriftModel& drift)
-    : drift_(drift), next_id_(map.next_id) {
-  for (const auto& [id, object] : map.objects) {
+KnownObjects::KnownObjects(const SitePrior& prior, const DriftModel& drift)
+    : drift_(drift),
+      first_new_id_(prior.map.next_id),
+      next_id_(first_new_id_),
+      localized_(!prior.start_unknown) {
+  for (const auto& [id, object] : prior.map.objects) {
     objects_[id] = {object.label, object.estimate, object.centre_covariance};
   }
 }
@@ -20,7 +23,7 @@ std::optional<ObjectId> KnownObjects::match(const std::string& label, const Elli
   double nearest_distance = kSameObjectGate;
   for (const auto& [id, known] : objects_) {
     if ((known.ellipsoid.centre() - ellipsoid.centre()).norm() > kObjectSearchRadiusM) continue;
-    if (known.label != label || excluded.contains(id)) continue;
+    if (known.label != label || excluded.contains(id) || (!localized_ && is_mapped(id))) continue;
     const double unanchored_m = driven_m_ - std::max(anchored_at_m_, known.seen_at_m.value_or(0));
     const double drift_m =
         std::min(drift_.drift_base_m + drift_.drift_share * unanchored_m, drift_.drift_max_m);
@@ -36,9 +39,36 @@ std::optional<ObjectId> KnownObjects::match(const std::string& label, const Elli
   return nearest;
 }
 
+std::vector<Landmark> KnownObjects::older_than(double driven_m, const Eigen::Vector3d& centre,
+                                               double radius_m) const {
+  std::vector<Landmark> landmarks;
+  for (const auto& [id, known] : objects_) {
+    // Before it has found itself, the robot looks for the map and for nothing else.
+    const bool is_old = localized_ ? known.added_at_m < driven_m : is_mapped(id);
+    if (is_old && (known.ellipsoid.centre() - centre).norm() < radius_m) {
+      landmarks.push_back({id, known.label, known.ellipsoid});
+    }
+  }
+  return landmarks;
+}
+
+void KnownObjects::apply(const Relocalization& relocalization, const Pose& correction) {
+  for (const Reassignment& moved : relocalization.reassignments) {
+    const auto from = objects_.find(moved.from);
+    if (from != objects_.end() && from->second.first_keyframe >= moved.first_keyframe)
+      objects_.erase(from);
+  }
+  for (auto& [id, known] : objects_) {
+    if (known.first_keyframe >= relocalization.first_keyframe)
+      known.ellipsoid = correction * known.ellipsoid;
+  }
+  localized_ = true;
+  anchored_at_m_ = driven_m_;
+}
+
 ObjectId KnownObjects::add(const std::string& label, const Ellipsoid& ellipsoid,
-                           const Eigen::Matrix3d& centre_covariance) {
-  objects_[next_id_] = {label, ellipsoid, centre_covariance, driven_m_};
+                           const Eigen::Matrix3d& centre_covariance, int first_keyframe) {
+  objects_[next_id_] = {label, ellipsoid, centre_covariance, driven_m_, driven_m_, first_keyframe};
   return next_id_++;
 }
 
@@ -46,7 +76,9 @@ void KnownObjects::mark_seen(ObjectId id) {
   // An old object undoes the drift, once the optimiser has had some metres to apply it.
   constexpr double kOldAfterM = 40;
   constexpr double kSettlingM = 20;
-  Entry& object = objects_.at(id);
+  const auto entry = objects_.find(id);
+  if (entry == objects_.end()) return;
+  Entry& object = entry->second;
   if (!object.seen_at_m || driven_m_ - *object.seen_at_m > kOldAfterM) {
     anchored_at_m_ = std::max(anchored_at_m_, (anchored_at_m_ + driven_m_ - kSettlingM) / 2);
   }
@@ -60,7 +92,9 @@ void KnownObjects::update(ObjectId id, const Ellipsoid& ellipsoid) {
 }
 
 void KnownObjects::tighten(ObjectId id, const Eigen::Matrix3d& centre_covariance) {
-  Eigen::Matrix3d& present = objects_.at(id).centre_covariance;
+  const auto entry = objects_.find(id);
+  if (entry == objects_.end()) return;
+  Eigen::Matrix3d& present = entry->second.centre_covariance;
   if (centre_covariance.trace() < present.trace()) present = centre_covariance;
 }
 

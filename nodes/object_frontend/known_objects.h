@@ -4,6 +4,8 @@
 #include <optional>
 #include <set>
 
+#include "nodes/model/constellation.h"
+#include "nodes/model/relocalization.h"
 #include "nodes/model/site_prior.h"
 
 namespace cairn {
@@ -18,9 +20,18 @@ struct DriftModel {
 /// admitted in this deployment. Positions are in the map frame.
 class KnownObjects {
  public:
-  KnownObjects(const LongTermMap& map, const DriftModel& drift);
+  KnownObjects(const SitePrior& prior, const DriftModel& drift);
 
   void drive(double distance_m) { driven_m_ += distance_m; }
+  [[nodiscard]] double driven_m() const { return driven_m_; }
+  [[nodiscard]] bool is_mapped(ObjectId id) const { return id < first_new_id_; }
+
+  /// The objects within `radius_m` of `centre` that were known after `driven_m` of this deployment.
+  [[nodiscard]] std::vector<Landmark> older_than(double driven_m, const Eigen::Vector3d& centre,
+                                                 double radius_m) const;
+
+  /// Moves this deployment's objects that the relocalisation concerns, and drops those it ended.
+  void apply(const Relocalization& relocalization, const Pose& correction);
 
   /// The nearest object of the class within the gate, other than those in `excluded`. The gate
   /// widens with the drift since the robot last saw that object, or any old one.
@@ -29,7 +40,7 @@ class KnownObjects {
                                               const std::set<ObjectId>& excluded) const;
 
   ObjectId add(const std::string& label, const Ellipsoid& ellipsoid,
-               const Eigen::Matrix3d& centre_covariance);
+               const Eigen::Matrix3d& centre_covariance, int first_keyframe);
   void mark_seen(ObjectId id);
   void update(ObjectId id, const Ellipsoid& ellipsoid);
   /// Takes the covariance if it is the tighter one.
@@ -41,11 +52,15 @@ class KnownObjects {
     Ellipsoid ellipsoid;
     Eigen::Matrix3d centre_covariance;
     std::optional<double> seen_at_m{};
+    double added_at_m = -1;
+    int first_keyframe = -1;  ///< Negative for an object of the long-term map.
   };
 
   DriftModel drift_;
   std::map<ObjectId, Entry> objects_;
+  ObjectId first_new_id_;
   ObjectId next_id_;
+  bool localized_;  ///< Until then, positions in the long-term map mean nothing to the gate.
   double driven_m_ = 0;
   double anchored_at_m_ = 0;
 };

@@ -10,7 +10,8 @@ ObjectFrontend::ObjectFrontend(const ObjectFrontendOptions& options, const SiteP
                                Rig rig)
     : options_(options),
       candidates_(options, prior, std::move(rig)),
-      known_(prior.map, options),
+      known_(prior, options),
+      places_(options),
       map_from_odom_(prior.map_from_start) {}
 
 Associations ObjectFrontend::add_keyframe(const Pose& odom_from_body,
@@ -22,11 +23,25 @@ Associations ObjectFrontend::add_keyframe(const Pose& odom_from_body,
   for (const Key key : candidates_.add_keyframe(odom_from_body, detections)) {
     if (candidates_.estimate_if_due(key)) {
       try_to_admit(key, options_.centre_sigma_share, associations);
+      remember(key);
     }
     send_boxes(key, associations);
   }
   close_candidates(false, associations);
+  relocalize(associations);
   return associations;
+}
+
+void ObjectFrontend::lose_track() {
+  while (!candidates_.all().empty()) candidates_.remove(candidates_.all().begin()->first);
+  places_.lose_track(candidates_.keyframe_count());
+}
+
+void ObjectFrontend::correct(int keyframe, const Pose& map_from_odom,
+                             const std::map<ObjectId, Ellipsoid>& objects) {
+  if (keyframe < relocalized_at_) return;
+  map_from_odom_ = map_from_odom;
+  for (const auto& [id, ellipsoid] : objects) known_.update(id, ellipsoid);
 }
 
 Associations ObjectFrontend::finish() {
@@ -49,9 +64,40 @@ void ObjectFrontend::try_to_admit(Key key, double max_sigma_share, Associations&
                                      map_from_odom_.linear().transpose();
   candidate.object = known_.match(object.label, in_map, covariance, objects_seen_beside(key));
   if (candidate.object) return;
-  const ObjectId id = known_.add(object.label, in_map, covariance);
+  const ObjectId id = known_.add(object.label, in_map, covariance, candidate.first_keyframe);
   candidate.object = id;
   associations.new_objects[id] = {object.label, odom_from_body_.inverse() * object.ellipsoid};
+}
+
+/// A constellation verifies itself, so it can use candidates that are not admitted yet.
+void ObjectFrontend::remember(Key key) {
+  constexpr double kMaxSigmaShare = 0.35;
+  const Candidate& candidate = candidates_.all().at(key);
+  if (candidate.boxes < options_.min_observations || centre_sigma_share(key) > kMaxSigmaShare ||
+      candidate.estimate.error_per_box > options_.max_error_per_box) {
+    return;
+  }
+  const Object& object = candidates_.object(key);
+  places_.remember(key, {key, object.label, object.ellipsoid, candidate.estimate.centre_covariance},
+                   candidate.object, candidate.first_keyframe, known_.driven_m());
+}
+
+void ObjectFrontend::relocalize(Associations& associations) {
+  auto found = places_.recognize(known_, map_from_odom_, odom_from_body_);
+  if (!found) return;
+  const Pose map_from_odom = found->relocalization.map_from_body * odom_from_body_.inverse();
+  known_.apply(found->relocalization, map_from_odom * map_from_odom_.inverse());
+  map_from_odom_ = map_from_odom;
+  relocalized_at_ = candidates_.keyframe_count() - 1;
+  for (auto& [key, candidate] : candidates_.all()) {
+    const std::optional<ObjectId> before = candidate.object;
+    if (const auto matched = found->objects.find(key); matched != found->objects.end()) {
+      candidate.object = matched->second;
+    } else if (before && known_.is_mapped(*before)) {
+      candidate.object.reset();
+    }
+  }
+  associations.relocalization = std::move(found->relocalization);
 }
 
 void ObjectFrontend::send_boxes(Key key, Associations& associations) {
@@ -72,6 +118,7 @@ void ObjectFrontend::close_candidates(bool all, Associations& associations) {
     ended.push_back(key);
     if (candidate.object) continue;
     try_to_admit(key, options_.max_centre_sigma_share, associations);
+    remember(key);
     send_boxes(key, associations);
     associations.rejected += static_cast<int>(!candidate.object);
   }

@@ -5,10 +5,11 @@
 
 #include "nodes/object_frontend/candidates.h"
 #include "nodes/object_frontend/known_objects.h"
+#include "nodes/object_frontend/place_recognition.h"
 
 namespace cairn {
 
-struct ObjectFrontendOptions : CandidateOptions, DriftModel {
+struct ObjectFrontendOptions : CandidateOptions, DriftModel, PlaceRecognitionOptions {
   int min_observations = 4;
   double centre_sigma_share = 0.15;
   double max_centre_sigma_share = 0.7;
@@ -19,6 +20,7 @@ struct ObjectFrontendOptions : CandidateOptions, DriftModel {
 struct Associations {
   std::map<ObjectId, Object> new_objects;  ///< Their ellipsoids are in the keyframe's frame.
   std::vector<std::pair<ObjectId, BoxObservation>> boxes;
+  std::optional<Relocalization> relocalization;
   int rejected = 0;  ///< Pending objects that were dropped without being admitted.
 };
 
@@ -30,17 +32,22 @@ class ObjectFrontend {
 
   Associations add_keyframe(const Pose& odom_from_body, const std::vector<Sighting>& detections);
 
+  /// Call before a keyframe whose motion from the one before is a guess.
+  void lose_track();
+
   /// Decides on the objects that are still pending.
   Associations finish();
 
-  /// Takes the optimiser's latest results.
-  void correct_odometry(const Pose& map_from_odom) { map_from_odom_ = map_from_odom; }
-  void correct_object(ObjectId id, const Ellipsoid& ellipsoid) { known_.update(id, ellipsoid); }
+  /// Takes the optimiser's results as of `keyframe`, unless a relocalisation has outdated them.
+  void correct(int keyframe, const Pose& map_from_odom,
+               const std::map<ObjectId, Ellipsoid>& objects);
 
  private:
   using Key = Candidates::Key;
 
   void try_to_admit(Key key, double max_sigma_share, Associations& associations);
+  void remember(Key key);
+  void relocalize(Associations& associations);
   void send_boxes(Key key, Associations& associations);
   void close_candidates(bool all, Associations& associations);
   [[nodiscard]] double centre_sigma_share(Key key) const;
@@ -49,6 +56,8 @@ class ObjectFrontend {
   ObjectFrontendOptions options_;
   Candidates candidates_;
   KnownObjects known_;
+  PlaceRecognition places_;
+  int relocalized_at_ = 0;
   Pose map_from_odom_;
   Pose odom_from_body_ = Pose::Identity();
 };

@@ -1,5 +1,7 @@
 #include "nodes/object_frontend/object_frontend_node.h"
 
+#include <fmt/format.h>
+
 #include "nodes/model/graph_messages.h"
 #include "nodes/model/map_messages.h"
 #include "nodes/object_frontend/object_frontend.h"
@@ -33,6 +35,9 @@ msg::ObjectObservations observations_message(const Associations& associations) {
     added.mutable_parameters_in_body()->Add(parameters.begin(), parameters.end());
   }
   for (const auto& [id, box] : associations.boxes) *message.add_boxes() = to_message(id, box);
+  if (associations.relocalization) {
+    *message.mutable_relocalization() = to_message(*associations.relocalization);
+  }
   return message;
 }
 
@@ -49,12 +54,15 @@ class ObjectFrontendNode : public Node {
 
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
-    if (const auto estimate = tick.read(kEstimate); estimate && frontend_) correct(*estimate);
+    if (const auto estimate = tick.read(kEstimate); estimate && frontend_) {
+      correct(*frontend_, *estimate);
+    }
     const auto features = tick.read(kFeatures);
     if (!features) return;
     const msg::Keyframe& keyframe = features->keyframe();
     if (!frontend_) frontend_.emplace(options_, prior_, from_message(keyframe.rig()));
 
+    if (keyframe.after_loss()) frontend_->lose_track();
     send(
         frontend_->add_keyframe(from_message(keyframe.odom_from_body()), sightings(tick, keyframe)),
         tick);
@@ -69,6 +77,13 @@ class ObjectFrontendNode : public Node {
     tick.count("objects_admitted", std::ssize(associations.new_objects));
     tick.count("pending_dropped", associations.rejected);
     tick.count("boxes_associated", std::ssize(associations.boxes));
+    if (associations.relocalization) {
+      const Eigen::Vector3d at = associations.relocalization->map_from_body.translation();
+      tick.count("relocalizations", 1);
+      tick.summarize(
+          fmt::format("Recognised the place at frame {}: {:.2f} {:.2f} {:.2f} in the map.",
+                      tick.sequence(), at.x(), at.y(), at.z()));
+    }
     tick.write(kObjects, observations_message(associations));
   }
 
@@ -86,11 +101,13 @@ class ObjectFrontendNode : public Node {
     return sightings;
   }
 
-  void correct(const msg::Estimate& estimate) {
-    frontend_->correct_odometry(from_message(estimate.map_from_odom()));
+  static void correct(ObjectFrontend& frontend, const msg::Estimate& estimate) {
+    std::map<ObjectId, Ellipsoid> objects;
     for (const msg::ObjectEstimate& object : estimate.objects()) {
-      frontend_->correct_object(object.id(), Ellipsoid::from_values(object.parameters()));
+      objects[object.id()] = Ellipsoid::from_values(object.parameters());
     }
+    frontend.correct(static_cast<int>(estimate.keyframe()), from_message(estimate.map_from_odom()),
+                     objects);
   }
 
   ObjectFrontendOptions options_;
@@ -124,6 +141,13 @@ ParameterTable<ObjectFrontendOptions> object_frontend_parameters() {
       .add("drift_base_m", &O::drift_base_m, "Sigma of the pose against known objects", metres)
       .add("drift_share", &O::drift_share, "Its growth per metre without an old object", share)
       .add("drift_max_m", &O::drift_max_m, "Its limit", metres)
+      .add("relocalize", &O::relocalize, "Recognise places by their constellation of objects")
+      .add("min_constellation", &O::min_matches, "Objects that must fit to recognise a place",
+           {.min = 3, .max = 12})
+      .add("min_constellation_share", &O::min_matched_share,
+           "The same, as a share of the latest objects", share)
+      .add("max_drift_share", &O::max_drift_share,
+           "The most that a loop may close, per metre driven", share)
       .add("box_sigma_px", &O::box_sigma_px, "Of a box's edge", pixels)
       .add("box_sigma_share", &O::box_sigma_share, "Share of a box's size added to that", share);
   return table;

@@ -22,7 +22,8 @@ void Epochs::add_objects(ObjectInput input) {
 }
 
 bool Epochs::is_full() const {
-  return options_.epoch_keyframes > 0 &&
+  // Until the robot knows where it is, there is no frame to summarise in.
+  return options_.epoch_keyframes > 0 && current_.graph().localized &&
          current_.graph().keyframe_count() > options_.epoch_keyframes;
 }
 
@@ -31,6 +32,7 @@ void Epochs::start_next() {
   SitePrior prior = current_.prior();
   prior.map = as_prior_of_next_epoch(extract_long_term_map(graph, prior.map, {}));
   prior.map_from_start = current_.map_from_odom();
+  prior.start_unknown = false;
   merged_into_.insert(current_.merges().begin(), current_.merges().end());
   first_keyframe_ = keyframe_count() - 1;
   current_ = Optimizer(options_, std::move(prior), rig_);
@@ -47,6 +49,10 @@ void Epochs::renumber(ObjectInput& input) const {
     while (merged_into_.contains(id)) id = merged_into_.at(id);
   }
   std::erase_if(input.boxes, [](const auto& entry) { return entry.second.keyframe < 0; });
+  if (!input.relocalization) return;
+  input.relocalization->first_keyframe -= first_keyframe_;
+  for (Reassignment& moved : input.relocalization->reassignments)
+    moved.first_keyframe -= first_keyframe_;
 }
 
 }  // namespace cairn

@@ -6,6 +6,7 @@
 #include "nodes/model/object_gate.h"
 #include "nodes/optimization/object_merging.h"
 #include "nodes/optimization/passenger_objects.h"
+#include "nodes/optimization/relocalization.h"
 #include "nodes/optimization/span_refinement.h"
 
 namespace cairn {
@@ -15,6 +16,7 @@ Optimizer::Optimizer(const OptimizerOptions& options, SitePrior prior, Rig rig)
   graph_.rig = std::move(rig);
   graph_.noise = static_cast<const NoiseModel&>(options);
   graph_.full_rotation = prior_.full_rotation;
+  graph_.localized = !prior_.start_unknown;
   if (!options.shape_priors) prior_.classes.clear();
 }
 
@@ -28,18 +30,20 @@ bool Optimizer::add_keyframe(const KeyframeInput& input) {
   const bool global_is_due = keyframes % options_.global_interval == 0 && objects_pull_on_poses();
   if (local_is_due) adjust_locally();
   if (global_is_due) adjust_globally(first_pose_of_global_adjustment());
-  return local_is_due || global_is_due;
+  return local_is_due || global_is_due || input.objects.relocalization.has_value();
 }
 
 std::vector<int> Optimizer::refine() {
   const FeatureBudget budget{options_.min_feature_keyframes, options_.final_features};
   correct_lens();
   refine_motions(graph_, ledger_, options_.final_span, budget, options_);
-  adjust_globally(1);
+  adjust_globally(graph_.first_free_pose());
   remove_moving_objects();
-  while (merge_duplicate_objects(graph_, options_.merge_drift_m, merges_) > 0) adjust_globally(1);
+  while (merge_duplicate_objects(graph_, options_.merge_drift_m, merges_) > 0)
+    adjust_globally(graph_.first_free_pose());
   if (options_.final_joint_adjustment) {
-    return adjust_with_features(1, options_.final_features, {.outliers = options_});
+    return adjust_with_features(graph_.first_free_pose(), options_.final_features,
+                                {.outliers = options_});
   }
   if (graph_.keyframe_count() > options_.max_graph_keyframes) return {};
   return triangulated_features(0, budget);
@@ -86,13 +90,11 @@ void Optimizer::add_objects(const ObjectInput& input) {
   for (const auto& [id, object] : input.new_objects) {
     graph_.objects.emplace(id, prior_.new_object(object.label, map_from_body * object.ellipsoid));
   }
-  for (const auto& [id, box] : input.boxes) {
-    if (!graph_.objects.contains(id)) {
-      if (!prior_.map.objects.contains(id)) continue;  // An earlier epoch found that it moves.
-      graph_.objects.emplace(id, prior_.mapped_object(id));
-    }
-    graph_.objects.at(id).add_box(box);
-  }
+  for (const auto& [id, box] : input.boxes) prior_.add_box(graph_, id, box);
+  if (!input.relocalization) return;
+  apply(*input.relocalization, prior_, graph_);
+  graph_.localized = graph_.localized || !graph_.start_is_known;
+  adjust_globally(graph_.first_free_pose());
 }
 
 /// Without such objects a global adjustment would only give the odometry back.
@@ -126,8 +128,8 @@ void Optimizer::adjust_globally(int first_free) {
   Scope scope{.first_free = first_free, .end_free = graph_.keyframe_count()};
   scope.objects = objects_observed_since(graph_, first_free - 1, 1);
 
-  scope.motions.resize(scope.end_free - first_free);
-  std::iota(scope.motions.begin(), scope.motions.end(), first_free);
+  scope.motions.resize(scope.end_free - std::max(first_free, 1));
+  std::iota(scope.motions.begin(), scope.motions.end(), std::max(first_free, 1));
   adjust(scope, {.outliers = options_});
 }
 
@@ -139,12 +141,12 @@ std::vector<int> Optimizer::adjust_with_features(int first_free, int features_pe
   scope.features = triangulated_features(scope.first_observing,
                                          {options_.min_feature_keyframes, features_per_keyframe});
   scope.objects = objects_observed_since(graph_, scope.first_observing,
-                                         first_free == 1 ? 1 : options_.min_object_boxes);
+                                         first_free <= 1 ? 1 : options_.min_object_boxes);
   scope.motions = motions_without_features(graph_, scope);
   adjust(scope, phases);
 
   // Where features held the motion, the result is the new visual odometry measurement.
-  for (int keyframe = first_free; keyframe < scope.end_free; ++keyframe) {
+  for (int keyframe = std::max(first_free, 1); keyframe < scope.end_free; ++keyframe) {
     if (std::ranges::binary_search(scope.motions, keyframe)) continue;
     remeasure_motion(graph_, keyframe, graph_.keyframes[keyframe]);
   }
@@ -159,7 +161,7 @@ int Optimizer::first_pose_of_global_adjustment() {
     return std::max(keyframes - options_.global_span, 1);
   }
   keyframes_at_whole_adjustment_ = keyframes;
-  return 1;
+  return graph_.first_free_pose();
 }
 
 }  // namespace cairn

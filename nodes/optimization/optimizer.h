@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "nodes/model/relocalization.h"
 #include "nodes/model/site_prior.h"
 #include "nodes/model/two_phase.h"
 #include "nodes/optimization/feature_ledger.h"
@@ -42,6 +43,7 @@ struct ObjectInput {
   std::map<ObjectId, Object>
       new_objects{};  ///< Their ellipsoids are in the latest keyframe's frame.
   std::vector<std::pair<ObjectId, BoxObservation>> boxes{};
+  std::optional<Relocalization> relocalization{};
 };
 
 struct KeyframeInput {

@@ -41,6 +41,7 @@ ObjectInput object_input(const msg::ObjectObservations& objects) {
   for (const msg::BoxObservation& box : objects.boxes()) {
     input.boxes.emplace_back(box.object(), from_message(box));
   }
+  if (objects.has_relocalization()) input.relocalization = from_message(objects.relocalization());
   return input;
 }
 
@@ -49,6 +50,7 @@ msg::Estimate estimate_message(const Epochs& epochs) {
   msg::Estimate message;
   message.set_keyframe(epochs.keyframe_count() - 1);
   *message.mutable_map_from_odom() = to_message(optimizer.map_from_odom());
+  message.set_unlocalized(!optimizer.graph().localized);
   message.set_outliers_removed(optimizer.latest_outliers());
   for (const auto& [id, object] : optimizer.graph().objects)
     *message.add_objects() = to_message(id, object);

@@ -21,7 +21,8 @@ Rig make_rig(const Options& options) {
 Deployment::Deployment(const Options& options)
     : options_(options),
       loop_(options.loop_length_m),
-      site_(make_site(loop_, options.seed)),
+      site_(
+          with_changes(make_site(loop_, options.seed), loop_, options.seed, options.changed_share)),
       conditions_(make_conditions(loop_, options.seed, options.deployment)),
       texture_(options.seed),
       rig_(make_rig(options)),

@@ -17,6 +17,7 @@ struct Options {
   double baseline_m = 0.2;
   double camera_tilt_rad = 0;  ///< Downwards.
   bool moving_object = false;  ///< A trashcan that is wheeled along the path.
+  double changed_share = 0;    ///< Of the objects; half of those are gone, and half have moved.
   double box_sigma_px = 1.5;
   double box_miss_rate = 0.1;
   double false_box_rate = 0.05;

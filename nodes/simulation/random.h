@@ -8,7 +8,15 @@
 namespace cairn::sim {
 
 /// Each use of chance has its own stream, so that changing one leaves the others as they were.
-enum class Stream : std::uint8_t { kTexture, kSite, kConditions, kSensor, kBoxes, kTracks };
+enum class Stream : std::uint8_t {
+  kTexture,
+  kSite,
+  kConditions,
+  kSensor,
+  kBoxes,
+  kTracks,
+  kChanges
+};
 
 /// SplitMix64. The standard distributions differ between libraries; a seed must not.
 class Random {

@@ -109,6 +109,33 @@ void Site::add(const SiteObject& object) {
   }
 }
 
+Site with_changes(const Site& site, const Loop& loop, int seed, double share) {
+  constexpr double kPathClearanceM = 2.8;
+  if (share <= 0) return site;
+  Random random(Stream::kChanges, {seed});
+  Site changed;
+  for (const Solid& solid : site.solids) {
+    if (solid.object < 0 && solid.shape != Shape::kBall) changed.solids.push_back(solid);
+  }
+  double owed = random.uniform(0, 1);
+  bool moves = false;
+  for (SiteObject object : site.objects) {
+    owed += share;
+    if (owed >= 1) {
+      owed -= 1;
+      moves = !moves;
+      if (!moves) continue;
+      const Eigen::Vector3d from = object.centre;
+      do {
+        const Eigen::AngleAxisd bearing(random.angle(), Eigen::Vector3d::UnitZ());
+        object.centre = from + bearing * Eigen::Vector3d(random.uniform(2, 4), 0, 0);
+      } while (loop.distance_m(object.centre.head<2>()) < kPathClearanceM);
+    }
+    changed.add(object);
+  }
+  return changed;
+}
+
 Site make_site(const Loop& loop, int seed) {
   Random random(Stream::kSite, {seed});
   Site site;

@@ -32,6 +32,9 @@ struct Site {
 
 Site make_site(const Loop& loop, int seed);
 
+/// The site after `share` of its objects were taken away or moved by 2 to 4 m, in turn.
+Site with_changes(const Site& site, const Loop& loop, int seed, double share);
+
 /// An object of the class's mean size that stands on the ground. Requires one of `kLabels`.
 SiteObject standing_object(std::string_view label, const Eigen::Vector2d& position, double yaw);
 

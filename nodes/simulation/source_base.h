@@ -54,6 +54,8 @@ ParameterTable<T> source_parameters() {
       .add("camera_tilt_rad", &T::camera_tilt_rad, "positive looks down",
            {.min = -0.7, .max = 0.7, .unit = "rad"})
       .add("moving_object", &T::moving_object, "a trashcan is wheeled along the path")
+      .add("changed_share", &T::changed_share, "share of the objects that are gone or have moved",
+           {.min = 0, .max = 1})
       .add("box_sigma_px", &T::box_sigma_px, "noise of a small box's edges",
            {.min = 0, .max = 50, .unit = "px"})
       .add("box_miss_rate", &T::box_miss_rate, "share of visible objects without a box",

@@ -59,7 +59,12 @@ class SitePriorNode : public Node {
     if (!options.map.empty()) *prior_.mutable_map() = read_map(options.map);
     check_ellipsoid_kind(options, prior_.map());
     classes_without_priors_ = match_map_classes(prior_);
-    *prior_.mutable_map_from_start() = to_message(parse_start_pose(options.start_pose));
+    prior_.set_start_unknown(options.start_pose == "unknown");
+    if (!prior_.start_unknown()) {
+      *prior_.mutable_map_from_start() = to_message(parse_start_pose(options.start_pose));
+    } else if (options.map.empty()) {
+      throw InputError("an unknown start needs a map to find it in; give --map");
+    }
     prior_.set_full_rotation(options.ellipsoids == "full");
   }
 
@@ -102,7 +107,8 @@ NodeType site_prior_node_type() {
           .add("classes", &Options::classes, "a predefined set of class priors, or a TOML file")
           .add("map", &Options::map, "the map.cairn of an earlier deployment")
           .add("start_pose", &Options::start_pose,
-               "the body's first pose in the map: 'x y yaw', 'x y z yaw' or 'x y z qx qy qz qw'")
+               "the body's first pose in the map: 'x y yaw', 'x y z yaw', 'x y z qx qy qz qw' or "
+               "'unknown'")
           .add("ellipsoids", &Options::ellipsoids, "whether objects stand upright or may tilt",
                {.choices = {"upright", "full"}}));
 }

@@ -1,0 +1,91 @@
+#include "cli/map_merge.h"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "engine/errors.h"
+#include "nodes/io/atomic_file.h"
+#include "nodes/io/map_file.h"
+#include "nodes/long_term_map/map_merging.h"
+#include "nodes/model/map_messages.h"
+
+namespace cairn {
+namespace {
+
+/// The share of `parent`'s objects that stand in `map` under the same id, in about the same place.
+double inherited_share(const LongTermMap& map, const LongTermMap& parent) {
+  constexpr double kSamePlaceM = 2;
+  const auto inherited = std::ranges::count_if(parent.objects, [&](const auto& entry) {
+    const auto heir = map.objects.find(entry.first);
+    return heir != map.objects.end() && heir->second.label == entry.second.label &&
+           (heir->second.estimate.centre() - entry.second.estimate.centre()).norm() < kSamePlaceM;
+  });
+  return parent.objects.empty()
+             ? 1
+             : static_cast<double>(inherited) / static_cast<double>(parent.objects.size());
+}
+
+LongTermMap read_descendant(const std::filesystem::path& path, const LongTermMap& parent) {
+  LongTermMap map = from_message(read_map(path));
+  if (map.deployments < parent.deployments || map.next_id < parent.next_id ||
+      inherited_share(map, parent) < 0.5) {
+    throw InputError(fmt::format(
+        "{} does not descend from --parent; name the map that both robots left with, or none",
+        path.string()));
+  }
+  return map;
+}
+
+void check_same_ellipsoids(const std::vector<const LongTermMap*>& maps) {
+  std::set<Eigen::Index> sizes;
+  for (const LongTermMap* map : maps) {
+    for (const auto& [id, object] : map->objects) sizes.insert(object.prior.covariance_root.rows());
+  }
+  if (sizes.size() > 1) {
+    throw InputError(
+        "one map holds upright ellipsoids and another full ones; map both the same way");
+  }
+}
+
+}  // namespace
+
+void merge_map_files(const MapMergeRequest& request) {
+  const LongTermMap parent =
+      request.parent.empty() ? LongTermMap() : from_message(read_map(request.parent));
+  const LongTermMap first = read_descendant(request.first, parent);
+  LongTermMap second = read_descendant(request.second, parent);
+  check_same_ellipsoids({&parent, &first, &second});
+  for (const auto& input : {request.first, request.second, request.parent}) {
+    std::error_code absent;
+    if (std::filesystem::equivalent(input, request.output, absent)) {
+      throw InputError(request.output.string() + " is one of the inputs; name another --output");
+    }
+  }
+  prepare_output(request.output);
+
+  if (request.parent.empty()) {
+    const auto first_from_second = align_maps(first, second);
+    if (!first_from_second) {
+      throw InputError(fmt::format(
+          "{} and {} share no group of objects to align them by; map more of the common ground",
+          request.first.string(), request.second.string()));
+    }
+    const Eigen::Vector3d shift = first_from_second->translation();
+    fmt::print("The second map's origin is at {:.2f} {:.2f} {:.2f}, yaw {:.4f}, in the first.\n",
+               shift.x(), shift.y(), shift.z(),
+               std::atan2(first_from_second->linear()(1, 0), first_from_second->linear()(0, 0)));
+    if (inherited_share(second, first) > 0.5) {
+      fmt::print(
+          stderr,
+          "warning: the maps seem related; without --parent, what they share is counted twice\n");
+    }
+    second = *first_from_second * std::move(second);
+  }
+  const LongTermMap merged = merge_maps(first, second, parent);
+  write_map(request.output, to_message(merged));
+  fmt::print("{} objects from {} and {}, in {}\n", merged.objects.size(), first.objects.size(),
+             second.objects.size(), request.output.string());
+}
+
+}  // namespace cairn

@@ -1,0 +1,169 @@
+#include "nodes/long_term_map/map_merging.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <numbers>
+#include <set>
+
+#include "nodes/model/constellation.h"
+#include "nodes/model/object_gate.h"
+
+namespace cairn {
+namespace {
+
+/// A sum of Gaussians in information form, around the estimate of a first one.
+class Fusion {
+ public:
+  explicit Fusion(const MapObject& origin)
+      : origin_(origin.estimate),
+        size_(origin.prior.covariance_root.rows()),
+        information_(Eigen::MatrixXd::Zero(size_, size_)),
+        pulls_(Eigen::MatrixXd::Zero(size_, 2)) {}
+
+  void add(const MapObject& object, double sign) {
+    const Eigen::MatrixXd& root = object.prior.covariance_root;
+    const Eigen::MatrixXd information = sign * inverse(root * root.transpose());
+    information_ += information;
+    pulls_.col(0) += information * offset(object.estimate);
+    pulls_.col(1) += information * offset(object.prior.mean);
+  }
+
+  /// False if more was subtracted than added, which linearising at different points can cause.
+  bool store(MapObject& object) const {
+    if (information_.llt().info() != Eigen::Success) return false;
+    const Eigen::MatrixXd covariance = inverse(information_);
+    object.estimate = object.prior.mean = origin_;
+    object.estimate.parameters.head(size_) += covariance * pulls_.col(0);
+    object.prior.mean.parameters.head(size_) += covariance * pulls_.col(1);
+    object.prior.covariance_root = covariance.llt().matrixL();
+    return true;
+  }
+
+ private:
+  [[nodiscard]] Eigen::MatrixXd inverse(const Eigen::MatrixXd& matrix) const {
+    return matrix.llt().solve(Eigen::MatrixXd::Identity(size_, size_));
+  }
+
+  [[nodiscard]] Eigen::VectorXd offset(const Ellipsoid& ellipsoid) const {
+    Eigen::VectorXd offset = (ellipsoid.parameters - origin_.parameters).head(size_);
+    offset[Ellipsoid::kYaw] = std::remainder(offset[Ellipsoid::kYaw], std::numbers::pi);
+    return offset;
+  }
+
+  Ellipsoid origin_;
+  Eigen::Index size_;
+  Eigen::MatrixXd information_;
+  Eigen::MatrixXd pulls_;
+};
+
+MapObject fused(const MapObject& first, const MapObject& second, const MapObject* parent) {
+  const MapObject none;
+  const MapObject& shared = parent != nullptr ? *parent : none;
+  if (second.observations == shared.observations) return first;
+  if (first.observations == shared.observations) return second;
+  Fusion fusion(first);
+  fusion.add(first, 1);
+  fusion.add(second, 1);
+  if (parent != nullptr) fusion.add(*parent, -1);
+  // The published covariance is mostly shared error, so the smaller of the two stands.
+  MapObject object =
+      first.centre_covariance.trace() <= second.centre_covariance.trace() ? first : second;
+  fusion.store(object);
+  object.deployments_seen =
+      first.deployments_seen + second.deployments_seen - shared.deployments_seen;
+  object.observations = first.observations + second.observations - shared.observations;
+  object.last_deployment = std::max(first.last_deployment, second.last_deployment);
+  object.existence = std::max(first.existence, second.existence);
+  return object;
+}
+
+std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& map,
+                                    const std::set<ObjectId>& unpaired) {
+  constexpr double kDriftSigmaM = 0.2;
+  std::optional<ObjectId> nearest;
+  double nearest_distance = kSameObjectGate;
+  for (const ObjectId id : unpaired) {
+    const MapObject& other = map.objects.at(id);
+    if ((other.estimate.centre() - object.estimate.centre()).norm() > kObjectSearchRadiusM ||
+        other.label != object.label) {
+      continue;
+    }
+    const double distance =
+        squared_object_distance(object.estimate, other.estimate,
+                                object.centre_covariance + other.centre_covariance +
+                                    kDriftSigmaM * kDriftSigmaM * Eigen::Matrix3d::Identity());
+    if (distance < nearest_distance) {
+      nearest = id;
+      nearest_distance = distance;
+    }
+  }
+  return nearest;
+}
+
+std::vector<Landmark> landmarks_of(const LongTermMap& map) {
+  std::vector<Landmark> landmarks;
+  for (const auto& [id, object] : map.objects)
+    landmarks.push_back({id, object.label, object.estimate});
+  return landmarks;
+}
+
+}  // namespace
+
+LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
+                       const LongTermMap& parent) {
+  LongTermMap merged{first.deployments + second.deployments - parent.deployments, first.next_id,
+                     first.objects};
+  std::set<ObjectId> unpaired;
+  for (const auto& [id, object] : first.objects) {
+    if (!parent.objects.contains(id)) {
+      unpaired.insert(id);
+    } else if (!second.objects.contains(id)) {
+      merged.objects.erase(id);  // The second robot retired it.
+    }
+  }
+  for (const auto& [id, object] : second.objects) {
+    if (const auto shared = parent.objects.find(id); shared != parent.objects.end()) {
+      if (first.objects.contains(id))
+        merged.objects[id] = fused(first.objects.at(id), object, &shared->second);
+    } else if (const auto other = counterpart(object, first, unpaired)) {
+      merged.objects[*other] = fused(first.objects.at(*other), object, nullptr);
+      unpaired.erase(*other);
+    } else {
+      merged.objects[merged.next_id++] = object;
+    }
+  }
+  return merged;
+}
+
+std::optional<Pose> align_maps(const LongTermMap& first, const LongTermMap& second) {
+  constexpr std::size_t kNeighbours = 10;
+  const std::vector<Landmark> reference = landmarks_of(first);
+  std::vector<Landmark> around = landmarks_of(second);
+  for (const auto& entry : second.objects) {
+    const Eigen::Vector3d centre = entry.second.estimate.centre();
+    std::ranges::stable_sort(around, {}, [&](const Landmark& landmark) {
+      return (landmark.ellipsoid.centre() - centre).norm();
+    });
+    const auto count = static_cast<std::ptrdiff_t>(std::min(kNeighbours, around.size()));
+    // Every object seeds a search, so each must be surer than a robot's single one.
+    const auto match =
+        find_constellation({around.begin(), around.begin() + count}, reference, {.min_matches = 8});
+    if (match) return extend_match(around, reference, *match).reference_from_seen;
+  }
+  return std::nullopt;
+}
+
+LongTermMap operator*(const Pose& a_from_b, LongTermMap map_in_b) {
+  const Eigen::Matrix3d turn = a_from_b.linear();
+  for (auto& [id, object] : map_in_b.objects) {
+    object.estimate = a_from_b * object.estimate;
+    object.prior.mean = a_from_b * object.prior.mean;
+    Eigen::MatrixXd root = object.prior.covariance_root;
+    root.topRows<3>() = turn * root.topRows<3>();
+    object.prior.covariance_root = Eigen::MatrixXd(root * root.transpose()).llt().matrixL();
+    object.centre_covariance = turn * object.centre_covariance * turn.transpose();
+  }
+  return map_in_b;
+}
+
+}  // namespace cairn
