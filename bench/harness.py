@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
@@ -30,6 +31,13 @@ def positive(text: str) -> int:
     if int(text) < 1:
         raise argparse.ArgumentTypeError("expected 1 or more")
     return int(text)
+
+
+def default_sequence() -> Path | None:
+    """kitti-00 in CAIRN_TEST_DATA, or in its folder data/."""
+    data = os.environ.get("CAIRN_TEST_DATA")
+    folders = [Path(data, "kitti-00"), Path(data, "data/kitti-00")] if data else []
+    return next((folder for folder in folders if folder.is_dir()), None)
 
 
 def progress(message: str) -> None:

@@ -2,11 +2,10 @@
 
 import argparse
 import json
-import os
 import tempfile
 from pathlib import Path
 
-from harness import Cell, cairn, measure, positive, print_table, progress
+from harness import Cell, cairn, default_sequence, measure, positive, print_table, progress
 
 SETTINGS: dict[str, list[str]] = {
     "default": [],
@@ -15,11 +14,10 @@ SETTINGS: dict[str, list[str]] = {
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    data = os.environ.get("CAIRN_TEST_DATA")
     parser.add_argument(
         "--input",
         type=Path,
-        default=Path(data) / "kitti-00" if data else None,
+        default=default_sequence(),
         help="a sequence in the KITTI layout (default: kitti-00 in CAIRN_TEST_DATA)",
     )
     parser.add_argument("--classes", default="cars")

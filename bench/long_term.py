@@ -83,7 +83,7 @@ def change(folder: Path, sites: int) -> None:
 def loop(folder: Path, sites: int) -> None:
     """Without features the odometry's drift stays; the drive goes on 60 m past its start."""
     drifting = ["source.loop_length_m=1000", "source.frames=3030", "source.tracks=0"]
-    drifting += ["source.yaw_drift_rad_per_m=0.00003"]
+    drifting += ["source.yaw_drift_rad_per_m=0.00001"]
     rows: list[list[Cell]] = []
     for seed in range(1, sites + 1):
         progress(f"loop, site {seed}")

@@ -16,54 +16,44 @@ std::filesystem::path folder_of(const std::filesystem::path& path) {
   return path.has_parent_path() ? path.parent_path() : ".";
 }
 
-/// A hidden file next to its target, which is removed unless it has taken the target's place.
-class PendingFile {
- public:
-  explicit PendingFile(const std::filesystem::path& target)
-      : target_(target),
-        path_(folder_of(target) / fmt::format(".{}.{}.tmp", target.filename().string(), gettid())),
-        descriptor_(
-            open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666)) {
-    require(descriptor_ >= 0);
-  }
-  PendingFile(const PendingFile&) = delete;
-  PendingFile& operator=(const PendingFile&) = delete;
-  ~PendingFile() {
-    close(descriptor_);
-    unlink(path_.c_str());
-  }
-
-  void append(std::string_view bytes) const {
-    while (!bytes.empty()) {
-      const ssize_t written = write(descriptor_, bytes.data(), bytes.size());
-      require(written >= 0 || errno == EINTR);
-      if (written > 0) bytes.remove_prefix(written);
-    }
-  }
-
-  void commit() const {
-    require(fsync(descriptor_) == 0);
-    require(rename(path_.c_str(), target_.c_str()) == 0);
-    // The new name is durable once its folder is; not every file system can sync a folder.
-    const int folder = open(folder_of(target_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0) return;
-    fsync(folder);
-    close(folder);
-  }
-
- private:
-  void require(bool succeeded) const {
-    if (succeeded) return;
-    const int cause = errno;
-    throw std::system_error(cause, std::generic_category(), "cannot write " + target_.string());
-  }
-
-  std::filesystem::path target_;
-  std::filesystem::path path_;
-  int descriptor_;
-};
-
 }  // namespace
+
+PendingFile::PendingFile(const std::filesystem::path& target)
+    : target_(target),
+      path_(folder_of(target) / fmt::format(".{}.{}.tmp", target.filename().string(), gettid())),
+      descriptor_(
+          open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666)) {
+  require(descriptor_ >= 0);
+}
+
+PendingFile::~PendingFile() {
+  close(descriptor_);
+  unlink(path_.c_str());
+}
+
+void PendingFile::append(std::string_view bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t written = write(descriptor_, bytes.data(), bytes.size());
+    require(written >= 0 || errno == EINTR);
+    if (written > 0) bytes.remove_prefix(written);
+  }
+}
+
+void PendingFile::commit() const {
+  require(fsync(descriptor_) == 0);
+  require(rename(path_.c_str(), target_.c_str()) == 0);
+  // The new name is durable once its folder is; not every file system can sync a folder.
+  const int folder = open(folder_of(target_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (folder < 0) return;
+  fsync(folder);
+  close(folder);
+}
+
+void PendingFile::require(bool succeeded) const {
+  if (succeeded) return;
+  const int cause = errno;
+  throw std::system_error(cause, std::generic_category(), "cannot write " + target_.string());
+}
 
 void prepare_output(const std::filesystem::path& path) {
   try {

@@ -13,4 +13,24 @@ void prepare_output(const std::filesystem::path& path);
 /// Throws std::system_error, on a full disk for one, and then leaves the old file as it was.
 void write_file_atomically(const std::filesystem::path& path, std::string_view bytes);
 
+/// The same, piece by piece: a hidden file next to its target, which is removed unless `commit`
+/// has put it in the target's place.
+class PendingFile {
+ public:
+  explicit PendingFile(const std::filesystem::path& target);
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
+  ~PendingFile();
+
+  void append(std::string_view bytes) const;
+  void commit() const;
+
+ private:
+  void require(bool succeeded) const;
+
+  std::filesystem::path target_;
+  std::filesystem::path path_;
+  int descriptor_;
+};
+
 }  // namespace cairn

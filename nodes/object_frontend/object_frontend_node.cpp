@@ -87,12 +87,16 @@ class ObjectFrontendNode : public Node {
     tick.write(kObjects, observations_message(associations));
   }
 
-  static std::vector<Sighting> sightings(Tick& tick, const msg::Keyframe& keyframe) {
+  std::vector<Sighting> sightings(Tick& tick, const msg::Keyframe& keyframe) {
     std::vector<Sighting> sightings;
     const auto detections = tick.read(kDetections);
     if (!detections) return sightings;
     for (const msg::Detection& detection : detections->boxes()) {
-      if (detection.camera() < static_cast<std::uint32_t>(keyframe.rig().cameras_size())) {
+      if (!prior_.classes.contains(detection.label())) {
+        tick.count("boxes_without_prior", 1);
+        if (!std::exchange(warned_of_classes_, true))
+          tick.warn("boxes arrive whose class has no prior; check --classes");
+      } else if (detection.camera() < static_cast<std::uint32_t>(keyframe.rig().cameras_size())) {
         sightings.push_back(sighting_of(detection, keyframe));
       } else {
         tick.count("boxes_of_unknown_cameras", 1);
@@ -112,6 +116,7 @@ class ObjectFrontendNode : public Node {
 
   ObjectFrontendOptions options_;
   SitePrior prior_;
+  bool warned_of_classes_ = false;
   std::optional<ObjectFrontend> frontend_;
 };
 

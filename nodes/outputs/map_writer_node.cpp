@@ -43,6 +43,13 @@ class MapWriterNode : public Node {
     write_map(options_.map_path, *map);
     write_objects(options_.objects_path, object_rows(*map));
     description_ = describe_map(*map);
+    for (const msg::MapObject& gone : map->retired()) {
+      retired_[gone.id()] = fmt::format(
+          "Retired: {} {} at {:.1f} {:.1f}, which should have been seen and was not.",
+          excerpt(gone.label()), gone.id(), gone.estimate().at(0), gone.estimate().at(1));
+    }
+    // A checkpoint may retire what the rest of the deployment finds.
+    for (const msg::MapObject& kept : map->objects()) retired_.erase(kept.id());
   }
 
   void finish(Tick& tick) override {
@@ -53,6 +60,7 @@ class MapWriterNode : public Node {
     }
     tick.summarize(fmt::format("Map: {}, in {} and {}", description_, options_.map_path.string(),
                                options_.objects_path.string()));
+    for (const auto& [id, line] : retired_) tick.summarize(line);
   }
 
  private:
@@ -69,6 +77,7 @@ class MapWriterNode : public Node {
 
   MapWriterOptions options_;
   std::string description_;
+  std::map<std::uint32_t, std::string> retired_;
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 
 #include "nodes/io/atomic_file.h"
 #include "nodes/io/numbers.h"
+#include "nodes/io/text_file.h"
 #include "nodes/io/trajectory_file.h"
 #include "schemas/estimate.pb.h"
 #include "schemas/features.pb.h"
@@ -23,11 +24,13 @@ struct PoseOutputOptions {
   bool print = false;
 };
 
-std::string pose_json_line(std::int64_t t_ns, bool tracking, const msg::Pose& pose) {
+std::string pose_json_line(std::int64_t t_ns, const msg::LivePose& live) {
+  const msg::Pose& pose = live.map_from_body();
   return fmt::format(R"({{"t":{},"state":"{}","x":{:.6f},"y":{:.6f},"z":{:.6f},)"
                      R"("qx":{:.9f},"qy":{:.9f},"qz":{:.9f},"qw":{:.9f}}}{})",
-                     format_seconds(t_ns), tracking ? "tracking" : "lost", pose.x(), pose.y(),
-                     pose.z(), pose.qx(), pose.qy(), pose.qz(), pose.qw(), '\n');
+                     format_seconds(t_ns), lower_case(msg::LivePose::State_Name(live.state())),
+                     pose.x(), pose.y(), pose.z(), pose.qx(), pose.qy(), pose.qz(), pose.qw(),
+                     '\n');
 }
 
 class PoseOutputNode : public Node {
@@ -43,10 +46,13 @@ class PoseOutputNode : public Node {
   }
 
   void process(Tick& tick) override {
-    if (const auto prior = tick.read(kPrior))
+    if (const auto prior = tick.read(kPrior)) {
       map_from_odom_ = from_message(prior->map_from_start());
+      unlocalized_ = prior->start_unknown();
+    }
     if (const auto estimate = tick.read(kEstimate)) {
       map_from_odom_ = from_message(estimate->map_from_odom());
+      unlocalized_ = estimate->unlocalized();
     }
     const auto odometry = tick.read(kOdometry);
     // A frame that could not be read has no odometry, and keeps the pose before it.
@@ -55,11 +61,12 @@ class PoseOutputNode : public Node {
     const Pose map_from_body = map_from_odom_ * odom_from_body_;
 
     msg::LivePose pose;
-    pose.set_state(tracking ? msg::LivePose::TRACKING : msg::LivePose::LOST);
+    pose.set_state(unlocalized_ ? msg::LivePose::UNLOCALIZED : msg::LivePose::TRACKING);
+    if (!tracking) pose.set_state(msg::LivePose::LOST);
     *pose.mutable_map_from_body() = to_message(map_from_body);
     tick.write(kPose, pose);
-    if (print_) print(tick, pose_json_line(tick.t_ns(), tracking, pose.map_from_body()));
-    if (tracking) append(format_tum_line({tick.t_ns(), map_from_body}));
+    if (print_) print(tick, pose_json_line(tick.t_ns(), pose));
+    if (tracking && !unlocalized_) append(format_tum_line({tick.t_ns(), map_from_body}));
   }
 
   void finish(Tick& /*tick*/) override { append(""); }
@@ -80,6 +87,7 @@ class PoseOutputNode : public Node {
 
   std::filesystem::path path_;
   bool print_;
+  bool unlocalized_ = false;
   std::ofstream file_;
   Pose odom_from_body_ = Pose::Identity();
   Pose map_from_odom_ = Pose::Identity();

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <utility>
+#include <deque>
 
 #include "nodes/io/atomic_file.h"
 #include "nodes/io/trajectory_file.h"
@@ -23,28 +23,6 @@ struct TrackedFrame {
   Pose odom_from_body;
 };
 
-/// A frame whose keyframe has no pose keeps the correction of the frame before it.
-Trajectory place_frames(const std::vector<TrackedFrame>& frames, const msg::KeyframePoses& poses) {
-  Trajectory trajectory;
-  Pose map_from_odom = Pose::Identity();
-  for (const TrackedFrame& frame : frames) {
-    if (std::cmp_less(frame.keyframe, poses.map_from_body_size())) {
-      map_from_odom = from_message(poses.map_from_body(static_cast<int>(frame.keyframe))) *
-                      frame.keyframe_from_body * frame.odom_from_body.inverse();
-    }
-    trajectory.push_back({frame.t_ns, map_from_odom * frame.odom_from_body});
-  }
-  return trajectory;
-}
-
-double travelled_m(const Trajectory& trajectory) {
-  double distance_m = 0;
-  for (std::size_t i = 1; i < trajectory.size(); ++i) {
-    distance_m += (trajectory[i].pose.translation() - trajectory[i - 1].pose.translation()).norm();
-  }
-  return distance_m;
-}
-
 class TrajectoryWriterNode : public Node {
  public:
   static constexpr Input<msg::Odometry> kOdometry{"odometry", "every frame's pose"};
@@ -57,33 +35,67 @@ class TrajectoryWriterNode : public Node {
 
   void process(Tick& tick) override {
     ++frames_;
-    if (auto poses = tick.read(kPoses)) poses_ = std::move(*poses);
     const auto odometry = tick.read(kOdometry);
-    if (!odometry || odometry->state() != msg::Odometry::TRACKING) return;
-    tracked_.push_back({tick.t_ns(), odometry->keyframe(),
-                        from_message(odometry->keyframe_from_body()),
-                        from_message(odometry->odom_from_body())});
+    if (odometry && odometry->state() == msg::Odometry::TRACKING) {
+      waiting_.push_back({tick.t_ns(), odometry->keyframe(),
+                          from_message(odometry->keyframe_from_body()),
+                          from_message(odometry->odom_from_body())});
+    }
+    if (const auto poses = tick.read(kPoses)) place_frames(*poses);
   }
 
   void finish(Tick& tick) override {
-    if (auto poses = tick.read(kPoses)) poses_ = std::move(*poses);
-    if (tick.connected(kPoses.name) && !tracked_.empty() &&
-        std::cmp_greater_equal(tracked_.back().keyframe, poses_.map_from_body_size())) {
+    if (const auto poses = tick.read(kPoses)) place_frames(*poses);
+    if (tick.connected(kPoses.name) && !waiting_.empty()) {
       tick.warn(fmt::format("from keyframe {} on, the trajectory is unrefined odometry",
-                            poses_.map_from_body_size()));
+                            waiting_.front().keyframe));
     }
-    const Trajectory trajectory = place_frames(tracked_, poses_);
-    write_trajectory(path_, trajectory);
-    tick.summarize(fmt::format("Trajectory: {} of {} frames tracked over {:.1f} m, in {}",
-                               trajectory.size(), frames_, travelled_m(trajectory),
-                               path_.string()));
+    // A frame whose keyframe has no pose keeps the correction of the frame before it.
+    std::string lines;
+    for (const TrackedFrame& frame : waiting_) lines += line_of(frame);
+    file().append(lines);
+    file().commit();
+    tick.summarize(fmt::format("Trajectory: {} of {} frames tracked over {:.1f} m, in {}", written_,
+                               frames_, travelled_m_, path_.string()));
   }
 
  private:
+  /// Writes the frames of these keyframes, so that a long run need not hold them.
+  void place_frames(const msg::KeyframePoses& poses) {
+    std::string lines;
+    for (; !waiting_.empty(); waiting_.pop_front()) {
+      const TrackedFrame& frame = waiting_.front();
+      const std::int64_t index = std::int64_t{frame.keyframe} - poses.first_keyframe();
+      if (index >= poses.map_from_body_size()) break;
+      if (index >= 0) {
+        map_from_odom_ = from_message(poses.map_from_body(static_cast<int>(index))) *
+                         frame.keyframe_from_body * frame.odom_from_body.inverse();
+      }
+      lines += line_of(frame);
+    }
+    file().append(lines);
+  }
+
+  std::string line_of(const TrackedFrame& frame) {
+    const Pose map_from_body = map_from_odom_ * frame.odom_from_body;
+    if (written_++ > 0) travelled_m_ += (map_from_body.translation() - position_).norm();
+    position_ = map_from_body.translation();
+    return format_tum_line({frame.t_ns, map_from_body});
+  }
+
+  PendingFile& file() {
+    if (!file_) file_ = std::make_unique<PendingFile>(path_);
+    return *file_;
+  }
+
   std::filesystem::path path_;
+  std::unique_ptr<PendingFile> file_;
+  std::deque<TrackedFrame> waiting_;
+  Pose map_from_odom_ = Pose::Identity();
+  Eigen::Vector3d position_ = Eigen::Vector3d::Zero();
+  double travelled_m_ = 0;
   std::size_t frames_ = 0;
-  std::vector<TrackedFrame> tracked_;
-  msg::KeyframePoses poses_;
+  std::size_t written_ = 0;
 };
 
 }  // namespace

@@ -4,6 +4,10 @@ cairn_add_test(cli
 target_compile_definitions(cli_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
 add_dependencies(cli_test cairn)
 
+cairn_add_test(places SOURCES places_test.cpp LIBRARIES nlohmann_json::nlohmann_json)
+target_compile_definitions(places_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
+add_dependencies(places_test cairn)
+
 cairn_add_test(live SOURCES live_test.cpp LIBRARIES cairn_io nlohmann_json::nlohmann_json)
 target_compile_definitions(live_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
 add_dependencies(live_test cairn)

@@ -68,8 +68,8 @@ TEST(ObjectFrontend, LeavesOutStrayBoxes) {
 
 TEST(ObjectFrontend, LeavesOutMovingObjects) {
   // Metres per keyframe: ahead at the robot's speed, slower, faster, oncoming, crossing.
-  for (const Eigen::Vector3d& velocity : {Eigen::Vector3d(0.5, 0, 0), {0.35, 0, 0}, {0.7, 0, 0},
-                                          {-0.6, 0, 0}, {0, -0.25, 0}}) {
+  for (const Eigen::Vector3d& velocity :
+       {Eigen::Vector3d(0.5, 0, 0), {0.35, 0, 0}, {0.7, 0, 0}, {-0.6, 0, 0}, {0, -0.25, 0}}) {
     FactorGraph truth = drive_past_crates(1);
     Object& crate = truth.objects.at(0);
     crate.boxes.clear();

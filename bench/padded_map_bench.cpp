@@ -1,0 +1,35 @@
+// Writes a map with copies of its objects laid out beside it, up to a given number of objects.
+#include <fmt/format.h>
+
+#include "nodes/io/map_file.h"
+#include "nodes/model/map_messages.h"
+
+namespace {
+
+void pad(cairn::LongTermMap& map, std::size_t wanted) {
+  constexpr int kCopiesPerRow = 20;
+  constexpr double kSpacingM = 200;
+  const auto originals = map.objects;
+  for (int copy = 1; !originals.empty(); ++copy) {
+    const int row = copy / kCopiesPerRow;
+    const Eigen::Vector2d shift_m = kSpacingM * Eigen::Vector2d(copy % kCopiesPerRow, row);
+    for (const auto& [id, original] : originals) {
+      if (map.objects.size() >= wanted) return;
+      cairn::MapObject& object = map.objects[map.next_id++] = original;
+      object.estimate.parameters.head<2>() += shift_m;
+      object.prior.mean.parameters.head<2>() += shift_m;
+    }
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+  if (argc != 4) throw std::invalid_argument("Usage: padded_map_bench MAP OBJECTS OUTPUT");
+  cairn::LongTermMap map = cairn::from_message(cairn::read_map(argv[1]));
+  pad(map, std::stoul(argv[2]));
+  cairn::write_map(argv[3], cairn::to_message(map));
+} catch (const std::exception& error) {
+  fmt::print(stderr, "{}\n", error.what());
+  return 2;
+}

@@ -1,0 +1,51 @@
+"""The offline pipeline beside B and, if given, beside another system."""
+
+import argparse
+import json
+import shlex
+import tempfile
+from pathlib import Path
+
+from harness import CAIRN, Cell, Word, default_sequence, measure, positive, print_table, progress
+from timing import time_command
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--input", type=Path, default=default_sequence(), help="a sequence in the KITTI layout"
+    )
+    parser.add_argument("--classes", default="cars")
+    parser.add_argument("--repeats", type=positive, default=5)
+    parser.add_argument("--other", help="another system's command; {} stands for the sequence")
+
+
+def print_nodes(profile: Path) -> None:
+    measured = json.loads(profile.read_text())
+    per_frame = 1000 / measured["ticks"]
+    rows: list[list[Cell]] = [
+        [node["name"], node["cpu_s"] * per_frame, node["finish_s"]] for node in measured["nodes"]
+    ]
+    print_table("Nodes, on one thread", ["node", "CPU ms per frame", "of that, s at the end"], rows)
+
+
+def run(flags: argparse.Namespace) -> None:
+    if flags.input is None:
+        progress("speed: skipped; give --input or set CAIRN_TEST_DATA")
+        return
+    frames = len(list((flags.input / "image_0").iterdir()))
+    baseline_ms = min(float(measure("baseline", flags.input)) for _ in range(2))
+    in_b = 1000 / frames / baseline_ms
+    with tempfile.TemporaryDirectory() as output:
+        offline: list[Word] = [CAIRN, "run", "offline", "--input", flags.input, "--output", output]
+        offline += ["--classes", flags.classes, "--threads"]
+        commands = {"Cairn, 2 threads": [*offline, 2], "Cairn, 1 thread": [*offline, 1]}
+        if flags.other:
+            words = shlex.split(flags.other)
+            commands["other"] = [word.replace("{}", str(flags.input)) for word in words]
+        costs = {name: time_command(command, flags.repeats) for name, command in commands.items()}
+        print_table(
+            f"{flags.input.name}, {frames} frames; B = {baseline_ms:.1f} ms",
+            ["system", "wall s", "wall / B", "CPU / B", "peak MB"],
+            [[name, c.wall_s, c.wall_s * in_b, c.cpu_s * in_b, c.peak_mb] for name, c in costs.items()],
+        )
+        print_nodes(Path(output, "profile.json"))

@@ -1,0 +1,105 @@
+#include "tests/cli/end_to_end.h"
+
+namespace cairn::test {
+namespace {
+
+/// Simulated measurements without features, which are quick and let the odometry drift.
+class Places : public EndToEnd {
+ protected:
+  void deploy(const std::string& output, const std::string& flags) {
+    cairn("run simulated --set source.tracks=0 --output " + output + " " + flags);
+  }
+
+  /// The distance between the last estimated and the last true position, with no alignment.
+  [[nodiscard]] double end_error_m(const std::string& output) const {
+    const auto last = [&](const std::string& file) {
+      const std::string text = folder_.read(output + file);
+      std::istringstream line(text.substr(text.rfind('\n', text.size() - 2)));
+      std::array<double, 4> row{};
+      for (double& number : row) line >> number;
+      return row;
+    };
+    const auto found = last("/trajectory.tum");
+    const auto truth = last("/truth/groundtruth.tum");
+    return std::hypot(found[1] - truth[1], found[2] - truth[2], found[3] - truth[3]);
+  }
+};
+
+TEST_F(Places, AnUnknownOrWrongStartIsFoundInTheMap) {
+  // The map's frame is not the drive's, so the start has to be found.
+  deploy("first", "--start-pose '40 -15 1'");
+  for (const std::string start : {"unknown", "'3 2 -0.5'"}) {
+    deploy("second", "--deployment 2 --map first/map.cairn --start-pose " + start);
+    EXPECT_THAT(printed_, testing::HasSubstr("Recognised the place"));
+    std::istringstream first_pose(folder_.read("second/trajectory.tum"));
+    std::array<double, 3> row{};
+    for (double& number : row) first_pose >> number;
+    EXPECT_LT(std::hypot(row[1] - 40, row[2] + 15), 0.3) << start;
+    const std::size_t before = objects_in("first").size();
+    EXPECT_LE(objects_in("second").size(), before + 2) << start;
+  }
+}
+
+TEST_F(Places, AnotherSitesMapIsLeftUntouched) {
+  deploy("other", "--seed 2");
+  const Outcome outcome = attempt(
+      "run simulated --set source.tracks=0 --output here --map other/map.cairn --start-pose "
+      "unknown");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.err, testing::HasSubstr("never recognised"));
+  EXPECT_TRUE(folder_.read("here/map.cairn") == folder_.read("other/map.cairn"));
+  expect_refusal("run simulated --output none --start-pose unknown", "--map");
+}
+
+TEST_F(Places, ALoopClosesBeyondTheGate) {
+  const std::string drifting =
+      "--set source.loop_length_m=300 --set source.frames=1000 --set "
+      "source.yaw_drift_rad_per_m=0.0003";
+  deploy("open", drifting + " --set objects.relocalize=false");
+  deploy("closed", drifting);
+  EXPECT_GT(end_error_m("open"), 3);
+  EXPECT_LT(end_error_m("closed"), 0.3);
+}
+
+TEST_F(Places, RemovedAndMovedObjectsRetire) {
+  deploy("0", "");
+  for (int number = 1; number <= 3; ++number) {
+    deploy(std::to_string(number), "--set source.changed_share=0.15 --deployment " +
+                                       std::to_string(number + 1) + " --map " +
+                                       std::to_string(number - 1) + "/map.cairn");
+  }
+  const auto scores = eval("objects 3/map.cairn 3/truth/objects.csv");
+  EXPECT_GE(scores.at("recall").get<double>(), 0.95);
+  EXPECT_LE(scores.at("estimates_per_found_object").get<double>(), 1.05);
+  cairn("map diff 0/map.cairn 3/map.cairn");
+  EXPECT_THAT(printed_, testing::ContainsRegex("[3-5] removed"));
+}
+
+TEST_F(Places, MapsMergeWithAndWithoutAParent) {
+  deploy("parent", "--set source.frames=120");
+  deploy("a", "--deployment 2 --map parent/map.cairn");
+  deploy("b", "--deployment 4 --map parent/map.cairn");
+  deploy("stranger", "--deployment 4 --start-pose '30 -20 2'");
+  cairn("map merge a/map.cairn b/map.cairn --parent parent/map.cairn --output ab/map.cairn");
+  expect_accurate_objects("ab", "a/truth");
+  cairn("map merge a/map.cairn stranger/map.cairn --output as/map.cairn");
+  expect_accurate_objects("as", "a/truth");
+
+  deploy("other", "--seed 2");
+  expect_refusal("map merge a/map.cairn other/map.cairn --output x.cairn", "share no group");
+  expect_refusal("map merge a/map.cairn other/map.cairn --parent parent/map.cairn --output x.cairn",
+                 "does not descend");
+  expect_refusal("map merge a/map.cairn b/map.cairn --output a/map.cairn", "one of the inputs");
+}
+
+TEST_F(Places, EpochsGiveEveryPoseAndTheSameObjects) {
+  cairn("run simulated --set source.tracks=150 --set optimizer.epoch_keyframes=70 --output out");
+  const auto scores = eval("trajectory out/trajectory.tum out/truth/groundtruth.tum");
+  EXPECT_EQ(scores.at("covered").get<double>(), 1);
+  EXPECT_LT(scores.at("ate_m").get<double>(), 0.1);
+  expect_accurate_objects("out", "out/truth");
+  for (const auto& object : objects_in("out")) EXPECT_EQ(object.at("deployments_seen"), 1);
+}
+
+}  // namespace
+}  // namespace cairn::test

@@ -1,0 +1,59 @@
+#include "nodes/long_term_map/existence.h"
+
+#include <gtest/gtest.h>
+
+#include "nodes/model/summary/map_extraction.h"
+#include "tests/support/synthetic_graph.h"
+
+namespace cairn {
+namespace {
+
+class Existence : public testing::Test {
+ protected:
+  /// A deployment that finds all crates but those in `missing`.
+  void deploy(const std::vector<ObjectId>& missing) {
+    FactorGraph graph = site_;
+    for (const ObjectId id : missing) graph.objects.erase(id);
+    prior_.map.retired.clear();
+    LongTermMap map = extract_long_term_map(graph, prior_.map, {});
+    update_existence(graph, prior_, {}, map);
+    prior_.map = map;
+  }
+
+  FactorGraph site_ = make_synthetic_graph({.keyframes = 30, .features = 0, .objects = 4});
+  SitePrior prior_ = synthetic_prior();
+};
+
+TEST_F(Existence, RetiresAnObjectAtItsSecondMiss) {
+  deploy({});
+  deploy({2});
+  ASSERT_TRUE(prior_.map.objects.contains(2));
+  EXPECT_LT(prior_.map.objects.at(2).existence, 0.5);
+  deploy({2});
+  EXPECT_FALSE(prior_.map.objects.contains(2));
+  EXPECT_TRUE(prior_.map.retired.contains(2));
+  EXPECT_EQ(prior_.map.objects.size(), 3U);
+}
+
+TEST_F(Existence, ForgivesAnObjectThatIsSeenAgain) {
+  for (int round = 0; round < 4; ++round) {
+    deploy({});
+    deploy({});
+    deploy({2});
+  }
+  EXPECT_TRUE(prior_.map.objects.contains(2));
+}
+
+TEST_F(Existence, LeavesObjectsOffTheRouteAndRunsWithoutBoxesAlone) {
+  deploy({});
+  MapObject& far = prior_.map.objects[9] = prior_.map.objects.at(0);
+  far.estimate.parameters.y() += 40;
+  const double before = far.existence;
+  deploy({0, 1, 2, 3});
+  EXPECT_EQ(prior_.map.objects.at(0).existence, before);
+  deploy({});
+  EXPECT_EQ(prior_.map.objects.at(9).existence, before);
+}
+
+}  // namespace
+}  // namespace cairn
