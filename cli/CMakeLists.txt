@@ -12,11 +12,13 @@ add_executable(cairn
   pipeline_flags.cpp
   profile.cpp
   progress_bar.cpp
+  report.cpp
   run.cpp
   run_pipeline.cpp
   run_record.cpp
   series.cpp
   series_folder.cpp
+  series_report.cpp
   simulate.cpp
   stop_signal.cpp
   taps.cpp
@@ -28,6 +30,7 @@ target_link_libraries(cairn PRIVATE
   cairn_inspection
   cairn_long_term_map
   cairn_nodes
+  cairn_report
   cairn_simulation
   cairn_transport
   CLI11::CLI11

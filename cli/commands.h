@@ -12,6 +12,7 @@ void add_set_option(CLI::App& command, std::vector<std::string>& overrides);
 void add_run_command(CLI::App& app);
 void add_series_command(CLI::App& app);
 void add_inspect_command(CLI::App& app);
+void add_report_command(CLI::App& app);
 void add_check_command(CLI::App& app);
 void add_graph_command(CLI::App& app);
 void add_nodes_command(CLI::App& app);

@@ -19,6 +19,7 @@ void add_commands(CLI::App& app) {
   add_run_command(app);
   add_series_command(app);
   add_inspect_command(app);
+  add_report_command(app);
   add_check_command(app);
   add_graph_command(app);
   add_nodes_command(app);

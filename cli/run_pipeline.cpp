@@ -12,6 +12,7 @@
 #include "cli/taps.h"
 #include "engine/pipeline_file.h"
 #include "nodes/builtin_nodes.h"
+#include "nodes/report/page.h"
 
 namespace cairn {
 namespace {
@@ -20,6 +21,28 @@ bool save_profile(const Profile& profile, const std::filesystem::path& file) {
   std::ofstream stream(file);
   stream << profile_json(profile) << std::flush;
   return stream.good();
+}
+
+/// Files next to the page are named alone, since the folder may move.
+std::vector<std::string> without_folder(std::vector<std::string> lines,
+                                        const std::filesystem::path& page) {
+  const std::string folder = " " + page.native().substr(0, page.native().rfind('/') + 1);
+  for (std::string& line : lines) {
+    for (auto at = line.find(folder); at != std::string::npos; at = line.find(folder, at + 1)) {
+      line.replace(at, folder.size(), " ");
+    }
+  }
+  return lines;
+}
+
+void complete_reports(const Graph& graph, const RunResult& result) {
+  for (const GraphNode& node : graph.nodes) {
+    if (node.type.name != "report") continue;
+    const auto& page = std::get<std::filesystem::path>(node.parameters.at("path"));
+    if (page.empty()) continue;
+    report::add_outcome(page, {{"profile", report::Json::parse(profile_json(result.profile))},
+                               {"summary", without_folder(result.summary, page)}});
+  }
 }
 
 }  // namespace
@@ -66,6 +89,7 @@ RunResult run_pipeline(const RunRequest& request) {
   RunResult result = run_graph(graph, options);
   if (!keep(result.profile))
     throw std::runtime_error("cannot write profile.json in " + output->text);
+  complete_reports(graph, result);
   return result;
 }
 

@@ -25,7 +25,8 @@ Pipeline load_with_overrides(const std::string& name, const std::vector<std::str
 void prepare_output_folder(const std::filesystem::path& folder);
 
 /// Runs a pipeline as `cairn run` does: with a progress bar, draining on Ctrl-C, and writing
-/// profile.json into the folder of its `output` arg. Prints nothing on stdout.
+/// profile.json into the folder of its `output` arg. Adds the profile and the summary to the
+/// report. Prints nothing on stdout.
 RunResult run_pipeline(const RunRequest& request);
 
 /// Checks a pipeline that is given no args.

@@ -67,7 +67,8 @@ RunRecord record_of(const RunRequest& request) {
   for (const NodeEntry& node : pipeline.nodes) record_node(node, record);
   for (const ArgumentEntry& argument : pipeline.arguments) {
     const std::optional<Setting> value = arguments.find(argument.name);
-    if (!value) continue;
+    // Watching a run does not change its results.
+    if (!value || argument.name == "view" || argument.name == "view_port") continue;
     const std::string flag = flag_name(argument.name);
     std::error_code unreadable;
     const fs::path path = fs::canonical(value->text, unreadable);

@@ -5,6 +5,7 @@
 #include "cli/commands.h"
 #include "cli/pipeline_flags.h"
 #include "cli/series_folder.h"
+#include "cli/series_report.h"
 #include "cli/stop_signal.h"
 #include "engine/pipeline_file.h"
 
@@ -105,7 +106,7 @@ std::vector<SeriesStep> plan_series(const SeriesRequest& series) {
     }
     const RunRequest run = request_for(series, deployment);
     RunRecord record = record_of(run);
-    record["its place in the list"] = std::to_string(steps.size() + 1);
+    record[kPlaceKey] = std::to_string(steps.size() + 1);
     record["--no-map"] = series.no_map ? "true" : "false";
     steps.push_back({name, run, record});
   }
@@ -152,6 +153,7 @@ void run_series(const SeriesRequest& series) {
     run_step(step, map, folder);
     if (!series.no_map) map = folder.results(step.name) / "map.cairn";
   }
+  fmt::print("Report: {}\n", write_series_report(series.output).string());
   fmt::print("{} run and {} already done, in {}\n", std::ssize(steps) - done, done, series.output);
 }
 

@@ -38,6 +38,12 @@ std::filesystem::path SeriesFolder::results(const std::string& name) const {
   return root_ / name;
 }
 
+std::string SeriesFolder::place_of(const std::filesystem::path& results) {
+  std::error_code unreadable;
+  return exists(results / kRecordFile, unreadable) ? read_record(results / kRecordFile)[kPlaceKey]
+                                                   : "";
+}
+
 void SeriesFolder::require_only(const std::vector<std::string>& names) const {
   std::error_code unreadable;
   for (const auto& entry : std::filesystem::directory_iterator(root_)) {

@@ -8,6 +8,8 @@
 
 namespace cairn {
 
+inline constexpr const char* kPlaceKey = "its place in the list";
+
 /// The results of a series, a folder for each deployment. A deployment runs in a hidden folder and
 /// gets its name in one rename, so that a named folder is complete however the program ended.
 class SeriesFolder {
@@ -19,6 +21,9 @@ class SeriesFolder {
   SeriesFolder& operator=(const SeriesFolder&) = delete;
 
   [[nodiscard]] std::filesystem::path results(const std::string& name) const;
+
+  /// The number in its series of the deployment in `results`; empty if no series made it.
+  [[nodiscard]] static std::string place_of(const std::filesystem::path& results);
 
   /// Rejects finished deployments that are not among `names`.
   void require_only(const std::vector<std::string>& names) const;

@@ -4,6 +4,7 @@ add_subdirectory(stereo_decode)
 add_subdirectory(detection_ingest)
 add_subdirectory(detector)
 add_subdirectory(outputs)
+add_subdirectory(report)
 add_subdirectory(mcap)
 add_subdirectory(bags)
 add_subdirectory(transport)
@@ -23,6 +24,7 @@ cairn_add_library(nodes
     cairn_object_frontend
     cairn_optimization
     cairn_orb_tracking
+    cairn_report
     cairn_sources
     cairn_stereo_decode
     cairn_transport

@@ -10,6 +10,9 @@
 #include "nodes/outputs/map_writer_node.h"
 #include "nodes/outputs/pose_output_node.h"
 #include "nodes/outputs/trajectory_writer_node.h"
+#include "nodes/report/object_photos_node.h"
+#include "nodes/report/overlay_node.h"
+#include "nodes/report/report_node.h"
 #include "nodes/simulation/simulated_measurements_node.h"
 #include "nodes/simulation/simulated_source_node.h"
 #include "nodes/sources/live_source_node.h"
@@ -39,6 +42,9 @@ std::vector<NodeType> builtin_node_types() {
   types.push_back(pose_output_node_type());
   types.push_back(trajectory_writer_node_type());
   types.push_back(map_writer_node_type());
+  types.push_back(report_node_type());
+  types.push_back(object_photos_node_type());
+  types.push_back(overlay_node_type());
   types.push_back(mcap_recorder_node_type());
   types.push_back(mcap_source_node_type());
   types.push_back(print_json_node_type());

@@ -1,4 +1,5 @@
-set(schemas geometry images features detections objects estimate long_term_map live_pose transport)
+set(schemas geometry images features detections objects estimate long_term_map live_pose transport
+            report)
 
 foreach(schema IN LISTS schemas)
   set(generated ${PROJECT_BINARY_DIR}/generated/schemas/${schema}.pb)

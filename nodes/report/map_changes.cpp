@@ -1,0 +1,76 @@
+#include "nodes/report/map_changes.h"
+
+#include "nodes/model/ellipsoid.h"
+
+namespace cairn::report {
+namespace {
+
+Json shape_json(const msg::MapObject& object) {
+  const Ellipsoid ellipsoid = Ellipsoid::from_values(object.estimate());
+  const Eigen::Matrix3d axes = ellipsoid.semi_axes();
+  Json json{{"centre", rounded_list(ellipsoid.centre())}, {"axes", Json::array()}};
+  for (int i = 0; i < 3; ++i) json["axes"].push_back(rounded_list(Eigen::Vector3d(axes.col(i))));
+  return json;
+}
+
+Json object_json(const msg::MapObject& object) {
+  Json json = shape_json(object);
+  json["id"] = object.id();
+  json["label"] = object.label();
+  // An object that only the optimiser knows so far has no record yet.
+  if (object.centre_covariance().empty()) return json;
+  json["record"] = {{"covariance", rounded_list(object.centre_covariance(), 1e6)},
+                    {"deployments_seen", object.deployments_seen()},
+                    {"observations", object.observations()},
+                    {"absence", rounded(object.absence())}};
+  return json;
+}
+
+}  // namespace
+
+MapChanges::MapChanges(const msg::LongTermMap& earlier)
+    : earlier_deployments_(earlier.deployments()) {
+  for (const msg::MapObject& object : earlier.objects()) earlier_[object.id()] = object;
+  current_ = earlier_;
+}
+
+void MapChanges::update(const msg::LongTermMap& map) {
+  estimate_.Clear();
+  current_.clear();
+  // An unchanged map still lists what the deployment before this one retired.
+  for (const msg::MapObject& object : map.retired()) {
+    if (earlier_.contains(object.id())) retired_[object.id()] = object;
+  }
+  for (const msg::MapObject& object : map.objects()) {
+    current_[object.id()] = object;
+    retired_.erase(object.id());
+  }
+}
+
+const char* MapChanges::status_of(const msg::MapObject& object) const {
+  if (!earlier_.contains(object.id())) return "new";
+  if (object.last_deployment() >= deployment()) return "found again";
+  return retired_.contains(object.id()) ? "retired" : "not seen";
+}
+
+Json MapChanges::objects_json() const {
+  Objects objects = current_;
+  objects.insert(retired_.begin(), retired_.end());
+  for (const msg::ObjectEstimate& seen : estimate_.objects()) {
+    msg::MapObject& object = objects[seen.id()];
+    object.set_id(seen.id());
+    object.set_label(seen.label());
+    object.set_last_deployment(deployment());
+    object.mutable_estimate()->Assign(seen.parameters().begin(), seen.parameters().end());
+  }
+  Json list = Json::array();
+  for (const auto& [id, object] : objects) {
+    Json json = object_json(object);
+    json["status"] = status_of(object);
+    if (earlier_.contains(id)) json["earlier"] = shape_json(earlier_.at(id));
+    list.push_back(std::move(json));
+  }
+  return list;
+}
+
+}  // namespace cairn::report

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+
+#include "nodes/report/page.h"
+#include "schemas/estimate.pb.h"
+#include "schemas/long_term_map.pb.h"
+
+namespace cairn::report {
+
+/// The objects as they stand, each beside what the earlier map said of it.
+class MapChanges {
+ public:
+  explicit MapChanges(const msg::LongTermMap& earlier = {});
+
+  void update(const msg::LongTermMap& map);
+
+  /// Holds until the next estimate or map.
+  void update(msg::Estimate estimate) { estimate_ = std::move(estimate); }
+
+  /// In ascending order of id.
+  [[nodiscard]] Json objects_json() const;
+
+  /// This one's number, from 1.
+  [[nodiscard]] std::uint32_t deployment() const { return earlier_deployments_ + 1; }
+
+ private:
+  using Objects = std::map<std::uint32_t, msg::MapObject>;
+
+  [[nodiscard]] const char* status_of(const msg::MapObject& object) const;
+
+  std::uint32_t earlier_deployments_;
+  Objects earlier_;
+  Objects current_;
+  Objects retired_;
+  msg::Estimate estimate_;
+};
+
+}  // namespace cairn::report

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+
+#include "nodes/report/health_log.h"
+#include "nodes/report/map_changes.h"
+#include "nodes/report/path_log.h"
+#include "nodes/report/photo_album.h"
+#include "schemas/features.pb.h"
+
+namespace cairn::report {
+
+/// What the page shows of one run. Its memory grows with the map, and not with time.
+class RunLog {
+ public:
+  void add(const msg::SitePrior& prior);
+  void add(const msg::Estimate& estimate);
+  void add(const msg::KeyframePoses& poses);
+  void add(const msg::LongTermMap& map) { map_.update(map); }
+  void add(const msg::ObjectPhotos& photos);
+  void add(const msg::ObjectObservations& objects) { album_.reassign(objects.relocalization()); }
+
+  /// A frame without odometry counts as lost.
+  void add_frame(std::int64_t t_ns, const std::optional<msg::Odometry>& odometry);
+
+  [[nodiscard]] Json to_json() const;
+
+ private:
+  HealthLog health_;
+  PathLog path_;
+  MapChanges map_;
+  PhotoAlbum album_;
+  std::optional<std::int64_t> start_t_ns_;
+  std::int64_t outliers_removed_ = 0;  ///< Since the last frame.
+  Pose map_from_odom_ = Pose::Identity();
+  msg::Odometry latest_;  ///< Of the last frame that was tracked.
+  bool unlocalized_ = false;
+};
+
+}  // namespace cairn::report
