@@ -14,6 +14,7 @@ string(REPLACE [[<script type="module" src="main.js">]] "<script type=\"module\"
 
 file(WRITE ${OUTPUT} "#include <string_view>
 namespace cairn::report {
-std::string_view page_template() { return R\"cairn_page(${page})cairn_page\"; }
+constexpr const char* kPage = R\"cairn_page(${page})cairn_page\";
+std::string_view page_template() { return kPage; }
 }
 ")

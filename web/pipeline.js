@@ -2,6 +2,7 @@ import { card, counted, drawToWidth, figure, html, note, svg } from "./dom.js";
 import { plus } from "./geometry.js";
 
 const NODE_HEIGHT = 62;
+const NAME_LETTER_PX = 7.5;
 
 /**
  * Puts each node one stage after the last that feeds it, and finds all nodes upstream of it.
@@ -36,6 +37,8 @@ function stagesOf({ nodes, edges }) {
 
 /** @type {(node: ProfileNode, corner: Vector, width: number, bottleneck: boolean) => SVGElement} */
 const nodeBox = (node, [x, y], width, bottleneck) => {
+  const squeeze = { textLength: width - 16, lengthAdjust: "spacingAndGlyphs" };
+  const squeezed = node.name.length * NAME_LETTER_PX > squeeze.textLength ? squeeze : {};
   const bar = { x: 8, y: 51, height: 4, rx: 2 };
   const latency = `${figure(node.latency_ms.p50, 2)} ms median, ${figure(node.latency_ms.p99, 2)} ms p99`;
   return svg(
@@ -47,7 +50,7 @@ const nodeBox = (node, [x, y], width, bottleneck) => {
       `${node.name} (${node.type}): ${latency}, ${figure(node.bytes_out / 1e6, 1)} MB out`,
     ),
     svg("rect", { class: "frame", width, height: NODE_HEIGHT, rx: 7 }),
-    svg("svg", { width: width - 4 }, svg("text", { class: "name", x: 8, y: 17 }, node.name)),
+    svg("text", { class: "name", x: 8, y: 17, ...squeezed }, node.name),
     svg("text", { x: 8, y: 32 }, figure(node.rate_hz, node.rate_hz < 10 ? 1 : 0, " Hz")),
     svg("text", { x: 8, y: 45 }, figure(100 * node.busy_share, 0, "% busy")),
     svg("rect", { class: "track", ...bar, width: width - 16 }),

@@ -37,7 +37,7 @@ function seriesTiles({ deployments, objects, truth }) {
     tile(
       "Deployments",
       figure(deployments.length),
-      `${counted(sum(deployments.map(({ frames }) => frames)), "frame")} tracked`,
+      `${counted(sum(deployments.map(({ frames }) => frames)), "frame")}`,
     ),
     tile("Distance", distanceText(sum(deployments.map(({ distance_m }) => distance_m))), "in all"),
     tile("Objects", figure(inMap), `${figure(retired)} retired on the way`),

@@ -9,8 +9,9 @@ namespace {
 class OpenCvVideoOutput : public VideoOutput {
  public:
   bool open(const std::string& path, const cv::Size& size, double rate_hz) {
+    // H.264 is so slow to encode that a live run on two cores drops frames.
     const int codec = path.ends_with(".avi") ? cv::VideoWriter::fourcc('M', 'J', 'P', 'G')
-                                             : cv::VideoWriter::fourcc('a', 'v', 'c', '1');
+                                             : cv::VideoWriter::fourcc('m', 'p', '4', 'v');
     return writer_.open(path, cv::CAP_FFMPEG, codec, rate_hz, size);
   }
 

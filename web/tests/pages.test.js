@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -156,6 +157,11 @@ test("the live view advances, and is read-only and local", async (context) => {
     () => cairn(...words, "--view", "--view-port", new URL(address).port),
     /another --view-port/,
   );
+
+  // A browser that asks and never reads does not keep the run from ending.
+  const stalled = connect(Number(new URL(address).port), "127.0.0.1").pause();
+  context.after(() => stalled.destroy());
+  await new Promise((sent) => stalled.write("GET / HTTP/1.1\r\nHost: localhost\r\n\r\n", sent));
   assert.equal(await stop(), 0);
   assert.ok(statSync(join(scratch, "live/report.html")).size > 0);
 });
