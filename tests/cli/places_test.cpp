@@ -3,12 +3,11 @@
 namespace cairn::test {
 namespace {
 
-/// Simulated measurements without features, which are quick and let the odometry drift.
+/// Simulated measurements by default without features: those runs are quick, and drift.
 class Places : public EndToEnd {
  protected:
   void deploy(const std::string& output, const std::string& flags) {
-    cairn("run simulated --set source.tracks=0 --output " + output + " " + flags);
-  }
+cairn("run simulated --set source.tracks=" + std::to_string(tracks_) + " --output " + output + " " + flags); }
 
   /// The distance between the last estimated and the last true position, with no alignment.
   [[nodiscard]] double end_error_m(const std::string& output) const {
@@ -21,8 +20,9 @@ class Places : public EndToEnd {
     };
     const auto found = last("/trajectory.tum");
     const auto truth = last("/truth/groundtruth.tum");
-    return std::hypot(found[1] - truth[1], found[2] - truth[2], found[3] - truth[3]);
-  }
+    return std::hypot(found[1] - truth[1], found[2] - truth[2], found[3] - truth[3]); }
+
+int tracks_ = 0;
 };
 
 TEST_F(Places, AnUnknownOrWrongStartIsFoundInTheMap) {
@@ -54,7 +54,7 @@ TEST_F(Places, AnotherSitesMapIsLeftUntouched) {
 TEST_F(Places, ALoopClosesBeyondTheGate) {
   const std::string drifting =
       "--set source.loop_length_m=300 --set source.frames=1000 --set "
-      "source.yaw_drift_rad_per_m=0.0003";
+      "source.yaw_drift_rad_per_m=0.0005 --set optimizer.odometry_drift_rad_per_m=0.003";
   deploy("open", drifting + " --set objects.relocalize=false");
   deploy("closed", drifting);
   EXPECT_GT(end_error_m("open"), 3);
@@ -76,7 +76,8 @@ TEST_F(Places, RemovedAndMovedObjectsRetire) {
 }
 
 TEST_F(Places, MapsMergeWithAndWithoutAParent) {
-  deploy("parent", "--set source.frames=120");
+  tracks_ = 100;
+deploy("parent", "--set source.frames=120");
   deploy("a", "--deployment 2 --map parent/map.cairn");
   deploy("b", "--deployment 4 --map parent/map.cairn");
   deploy("stranger", "--deployment 4 --start-pose '30 -20 2'");

@@ -20,7 +20,7 @@ std::optional<LensCorrection> correction_after_bend(double error, double rad_per
   const Pose motion = Eigen::Translation3d(0.2, 0, 0) *
                       Eigen::AngleAxisd(rad_per_keyframe, Eigen::Vector3d::UnitZ());
   Pose map_from_body = Pose::Identity();
-  for (int keyframe = 0; keyframe < 50; ++keyframe, map_from_body = map_from_body * motion) {
+  for (int keyframe = 0; keyframe < 80; ++keyframe, map_from_body = map_from_body * motion) {
     graph.keyframes.push_back({map_from_body, motion});
     std::vector<TrackObservation> seen;
     for (std::uint32_t track = 0; track < points.size(); ++track) {
