@@ -94,9 +94,9 @@ TEST(MapWriter, WritesBothFilesAndCountsWhatChanged) {
   EXPECT_THAT(
       read_text(objects_path),
       testing::StartsWith("id,class,x,y,z,yaw,dx,dy,dz,pitch,roll,sigma_x,sigma_y,sigma_z,"
-                          "deployments_seen,last_deployment,observations\n"
+                          "deployments_seen,last_deployment,observations,existence\n"
                           "7,bench,1.5000,-2.0000,0.5000,0.2500,1.0000,1.0000,1.0000,0.0000,0.0000,"
-                          "0.5000,1.0000,2.0000,2,3,41\n"));
+                          "0.5000,1.0000,2.0000,2,3,41,1.000\n"));
   EXPECT_THAT(node.remarks().summary,
               ElementsAre(HasSubstr("4 objects (1 found again, 2 new, 1 not seen)")));
 }
