@@ -106,9 +106,11 @@ def fleet(folder: Path, sites: int) -> None:
         start = "site.start_pose=30 -20 2"
         stranger = deploy(folder / "stranger", seed, 4, None, start)
         rows.append([seed, len(in_sequence)])
-        for other, flags in (second, ["--parent", str(parent / "map.cairn")]), (stranger, []):
+        for other in second, stranger:
+            flags = ["--parent", str(parent / "map.cairn")] if other == second else []
             merged, table = folder / "merged.cairn", folder / "merged.csv"
-            cairn("map", "merge", first / "map.cairn", other / "map.cairn", "--output", merged, *flags)
+            maps = first / "map.cairn", other / "map.cairn"
+            cairn("map", "merge", *maps, "--output", merged, *flags)
             cairn("map", "export", merged, "--output", table)
             offsets = [nearest_m(thing, in_sequence) for thing in read_objects(table).values()]
             rows[-1] += [len(offsets), statistics.median(offsets)]

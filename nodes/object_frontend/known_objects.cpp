@@ -39,6 +39,11 @@ std::optional<ObjectId> KnownObjects::match(const std::string& label, const Elli
   return nearest;
 }
 
+bool KnownObjects::is_older_than(ObjectId id, double driven_m) const {
+  const auto known = objects_.find(id);
+  return known != objects_.end() && known->second.added_at_m < driven_m;
+}
+
 std::vector<Landmark> KnownObjects::older_than(double driven_m, const Eigen::Vector3d& centre,
                                                double radius_m) const {
   std::vector<Landmark> landmarks;

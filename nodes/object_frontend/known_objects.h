@@ -26,6 +26,8 @@ class KnownObjects {
   [[nodiscard]] double driven_m() const { return driven_m_; }
   [[nodiscard]] bool is_mapped(ObjectId id) const { return id < first_new_id_; }
 
+  [[nodiscard]] bool is_older_than(ObjectId id, double driven_m) const;
+
   /// The objects within `radius_m` of `centre` that were known after `driven_m` of this deployment.
   [[nodiscard]] std::vector<Landmark> older_than(double driven_m, const Eigen::Vector3d& centre,
                                                  double radius_m) const;

@@ -32,6 +32,18 @@ std::optional<PlaceRecognition::Result> PlaceRecognition::recognize(const KnownO
     seen.push_back(recent.landmark);
     since_m = std::min(since_m, recent.first_seen_at_m);
   }
+  // While the gate keeps finding old objects there is nothing to correct, and no need to search.
+  const auto admitted = std::ranges::count_if(
+      recent_, [](const auto& entry) { return entry.second.object.has_value(); });
+  const auto tied = std::ranges::count_if(recent_, [&](const auto& entry) {
+    const std::optional<ObjectId> object = entry.second.object;
+    return object && known.is_older_than(*object, since_m);
+  });
+  if (3 * tied > 2 * admitted) {
+    if (tied >= options_.min_matches) confirm(known.driven_m());
+    return std::nullopt;
+  }
+
   const Pose map_from_body = map_from_odom * odom_from_body;
   const double drift_m = unconfirmed_since_ ? std::numeric_limits<double>::infinity()
                                             : kMinDriftM + options_.max_drift_share *
@@ -52,9 +64,13 @@ std::optional<PlaceRecognition::Result> PlaceRecognition::recognize(const KnownO
     result = accept(*match, reference, known);
     result->relocalization.map_from_body = found;
   }
-  unconfirmed_since_.reset();
-  confirmed_at_m_ = known.driven_m();
+  confirm(known.driven_m());
   return result;
+}
+
+void PlaceRecognition::confirm(double driven_m) {
+  unconfirmed_since_.reset();
+  confirmed_at_m_ = driven_m;
 }
 
 void PlaceRecognition::forget_far_behind(double driven_m) {

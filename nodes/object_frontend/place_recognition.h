@@ -45,6 +45,7 @@ class PlaceRecognition {
     double first_seen_at_m = 0;
   };
 
+  void confirm(double driven_m);
   void forget_far_behind(double driven_m);
   Result accept(const ConstellationMatch& match, const std::vector<Landmark>& reference,
                 const KnownObjects& known);

@@ -10,6 +10,12 @@
 #include "nodes/optimization/span_refinement.h"
 
 namespace cairn {
+namespace {
+
+/// The next adjustment soon goes on from where this one stops.
+constexpr SolveLimits kGlobalLimitsOnTheWay{.function_tolerance = 1e-2, .max_iterations = 2};
+
+}  // namespace
 
 Optimizer::Optimizer(const OptimizerOptions& options, SitePrior prior, Rig rig)
     : options_(options), prior_(std::move(prior)), ledger_(options.max_track_keyframes) {
@@ -29,7 +35,7 @@ bool Optimizer::add_keyframe(const KeyframeInput& input) {
   const bool local_is_due = keyframes % options_.local_interval == 0;
   const bool global_is_due = keyframes % options_.global_interval == 0 && objects_pull_on_poses();
   if (local_is_due) adjust_locally();
-  if (global_is_due) adjust_globally(first_pose_of_global_adjustment());
+  if (global_is_due) adjust_globally(first_pose_of_global_adjustment(), kGlobalLimitsOnTheWay);
   return local_is_due || global_is_due || input.objects.relocalization.has_value();
 }
 
@@ -124,13 +130,15 @@ void Optimizer::adjust_locally() {
                         .outliers = options_});
 }
 
-void Optimizer::adjust_globally(int first_free) {
+void Optimizer::adjust_globally(int first_free, const SolveLimits& limits) {
   Scope scope{.first_free = first_free, .end_free = graph_.keyframe_count()};
   scope.objects = objects_observed_since(graph_, first_free - 1, 1);
 
   scope.motions.resize(scope.end_free - std::max(first_free, 1));
   std::iota(scope.motions.begin(), scope.motions.end(), std::max(first_free, 1));
-  adjust(scope, {.outliers = options_});
+  TwoPhaseOptions phases{.second = limits, .outliers = options_};
+  phases.first.max_iterations = limits.max_iterations;
+  adjust(scope, phases);
 }
 
 std::vector<int> Optimizer::adjust_with_features(int first_free, int features_per_keyframe,

@@ -23,7 +23,7 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
   int max_track_keyframes = 20;
 
   int global_interval = 20;
-  int global_span = 200;
+  int global_span = 120;
 
   bool first_pass_objects_pull = false;
 
@@ -86,7 +86,7 @@ class Optimizer {
   [[nodiscard]] bool objects_pull_on_poses() const;
   void adjust(Scope scope, const TwoPhaseOptions& phases);
   void adjust_locally();
-  void adjust_globally(int first_free);
+  void adjust_globally(int first_free, const SolveLimits& limits = {});
   std::vector<int> adjust_with_features(int first_free, int features_per_keyframe,
                                         const TwoPhaseOptions& phases);
   [[nodiscard]] int first_pose_of_global_adjustment();
