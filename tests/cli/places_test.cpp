@@ -7,7 +7,9 @@ namespace {
 class Places : public EndToEnd {
  protected:
   void deploy(const std::string& output, const std::string& flags) {
-cairn("run simulated --set source.tracks=" + std::to_string(tracks_) + " --output " + output + " " + flags); }
+    cairn("run simulated --set source.tracks=" + std::to_string(tracks_) + " --output " + output +
+          " " + flags);
+  }
 
   /// The distance between the last estimated and the last true position, with no alignment.
   [[nodiscard]] double end_error_m(const std::string& output) const {
@@ -20,9 +22,10 @@ cairn("run simulated --set source.tracks=" + std::to_string(tracks_) + " --outpu
     };
     const auto found = last("/trajectory.tum");
     const auto truth = last("/truth/groundtruth.tum");
-    return std::hypot(found[1] - truth[1], found[2] - truth[2], found[3] - truth[3]); }
+    return std::hypot(found[1] - truth[1], found[2] - truth[2], found[3] - truth[3]);
+  }
 
-int tracks_ = 0;
+  int tracks_ = 0;
 };
 
 TEST_F(Places, AnUnknownOrWrongStartIsFoundInTheMap) {
@@ -77,7 +80,7 @@ TEST_F(Places, RemovedAndMovedObjectsRetire) {
 
 TEST_F(Places, MapsMergeWithAndWithoutAParent) {
   tracks_ = 100;
-deploy("parent", "--set source.frames=120");
+  deploy("parent", "--set source.frames=120");
   deploy("a", "--deployment 2 --map parent/map.cairn");
   deploy("b", "--deployment 4 --map parent/map.cairn");
   deploy("stranger", "--deployment 4 --start-pose '30 -20 2'");
