@@ -28,6 +28,13 @@ void add_inspect_command(CLI::App& app) {
   command->add_option("--left-topic", recording.topics["left"], "Of a bag, if several fit");
   command->add_option("--right-topic", recording.topics["right"], "Of a bag, if several fit");
   command->add_option("--detections", request->detections, "2D boxes from any detector");
+  command->add_option("--detections-topic", request->detections_topic, "Of a bag, if several fit");
+  command->add_option("--class-names", request->detections_format.class_names,
+                      "Names of numbered classes: a file, 'a,b,c', coco or coco91");
+  command
+      ->add_option("--yolo-confidence", request->detections_format.yolo_confidence,
+                   "Where a YOLO line has its confidence")
+      ->check(CLI::IsMember({"auto", "last", "second"}));
   command->add_option("--classes", request->classes, "Class priors: a file or a predefined set");
   command
       ->add_option("--rate", recording.fixes.rate_hz, "Frames a second, for images without times")

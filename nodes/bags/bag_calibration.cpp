@@ -16,7 +16,8 @@ void CalibrationCollector::take(const Message& message) {
 }
 
 msg::Calibration CalibrationCollector::calibration(const Bag& bag, const Pose& body_from_left,
-                                                   bool images_are_rectified) const {
+                                                   bool images_are_rectified,
+                                                   double baseline_m) const {
   std::vector<std::string> names;
   std::ranges::transform(topics_, std::back_inserter(names), &Topic::name);
   try {
@@ -25,7 +26,7 @@ msg::Calibration CalibrationCollector::calibration(const Bag& bag, const Pose& b
       if (!found_.contains(name)) throw CalibrationError("no message is left");
       cameras.push_back(found_.at(name));
     }
-    return calibration_from_camera_info(cameras, body_from_left, images_are_rectified);
+    return calibration_from_camera_info(cameras, body_from_left, images_are_rectified, baseline_m);
   } catch (const CalibrationError& error) {
     throw InputError(fmt::format("{}, {}: {}; or give a file with --calibration",
                                  bag.path().string(), fmt::join(names, " and "), error.what()));

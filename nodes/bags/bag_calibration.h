@@ -14,9 +14,10 @@ class CalibrationCollector {
 
   [[nodiscard]] bool wants(const Topic& topic) const;
   void take(const Message& message);
-  /// Throws InputError.
+  /// `baseline_m` replaces the length of the baseline, unless 0. Throws InputError.
   [[nodiscard]] msg::Calibration calibration(const Bag& bag, const Pose& body_from_left,
-                                             bool images_are_rectified) const;
+                                             bool images_are_rectified,
+                                             double baseline_m = 0) const;
 
  private:
   std::vector<Topic> topics_;

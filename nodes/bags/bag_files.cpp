@@ -53,6 +53,12 @@ bool is_bag(const fs::path& path) {
   return !listed_parts(path).empty() || (!has_folders && !bag_files_in(path).empty());
 }
 
+void check_topic_has_bag(const fs::path& path, std::string_view topic, std::string_view flag) {
+  if (topic.empty() || is_bag(path)) return;
+  throw InputError(fmt::format("{} is for a ROS bag, and {} is none; leave it out", flag,
+                               path.empty() ? "there" : path.string()));
+}
+
 std::vector<fs::path> find_bag_files(const fs::path& path, std::set<std::string>& warnings) {
   if (find_opener(path) != nullptr) return {path};
   std::vector<fs::path> files;

@@ -3,12 +3,17 @@
 #include <filesystem>
 #include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace cairn::bags {
 
 /// Whether `path` is a bag file, or the folder of one.
 bool is_bag(const std::filesystem::path& path);
+
+/// Throws InputError if `flag` names a `topic`, but `path` is no bag.
+void check_topic_has_bag(const std::filesystem::path& path, std::string_view topic,
+                         std::string_view flag);
 
 /// The file itself, or the parts of the bag in a folder: those that its metadata.yaml lists, or
 /// else NAME_0, NAME_1 and so on. Adds a warning for each part that is missing.

@@ -62,12 +62,13 @@ bool is_bag_with_detections(const std::filesystem::path& path) {
   return is_bag(path) && !topics_of_type(Bag(path), kDetectionsType).empty();
 }
 
-std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic) {
+std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
+                                             const std::string& class_names) {
   std::vector<Topic> topics = topics_of_type(bag, kDetectionsType);
   const bool both = topic.empty() && topics.size() == 2 && are_left_and_right(topics[0], topics[1]);
   if (!both) topics = {choose_topic(bag, topics, topic, "Detection2DArray", "--detections-topic")};
   const std::vector<Topic> labels = topics_of_type(bag, kLabelInfoType);
-  if (labels.size() == 1) topics.push_back(labels.front());
+  if (labels.size() == 1 && class_names.empty()) topics.push_back(labels.front());
 
   std::vector<RecordedBox> boxes;
   std::map<std::string, std::string> names;
@@ -83,7 +84,7 @@ std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic) {
   for (RecordedBox& box : boxes) {
     if (const auto name = names.find(box.label); name != names.end()) box.label = name->second;
   }
-  std::ranges::stable_sort(boxes, {}, &RecordedBox::t_ns);
+  prepare_boxes(boxes, bag.path(), class_names);
   return boxes;
 }
 

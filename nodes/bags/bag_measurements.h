@@ -12,7 +12,9 @@ bool is_bag_with_detections(const std::filesystem::path& path);
 
 /// The boxes of vision_msgs/Detection2DArray in order of time. They are the left camera's unless
 /// their topic's name has the word "right", and a left and a right topic are read together.
-std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic);
+/// `class_names` names the numbered classes, in place of the bag's LabelInfo.
+std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
+                                             const std::string& class_names = {});
 
 /// The poses of nav_msgs/Odometry. There is at least one, and times ascend.
 Trajectory read_bag_odometry(Bag& bag, std::string_view topic);

@@ -22,11 +22,10 @@ std::string replace_all(std::string text, std::string_view from, std::string_vie
 
 [[noreturn]] void refuse_topics(const Bag& bag, std::string_view problem,
                                 const std::vector<Topic>& candidates) {
-  std::string text = fmt::format("{} {}. Its {}topics:{}", bag.path().string(), problem,
-                                 candidates.empty() ? "" : "fitting ",
+  std::string text = fmt::format(". Its {}topics:{}", candidates.empty() ? "" : "fitting ",
                                  describe_topics(candidates.empty() ? bag.topics() : candidates));
   for (const std::string& warning : bag.warnings()) text += "\n" + warning;
-  throw InputError(text);
+  throw TopicError(fmt::format("{} {}", bag.path().string(), problem), text);
 }
 
 }  // namespace

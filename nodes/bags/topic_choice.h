@@ -1,8 +1,9 @@
 #pragma once
 
+#include "engine/errors.h"
 #include "nodes/bags/bag.h"
 
-// A topic is found when only one fits; otherwise InputError lists them and names the flag.
+// A topic is found when only one fits; otherwise TopicError lists them and names the flag.
 namespace cairn::bags {
 
 inline constexpr std::string_view kImageType = "sensor_msgs/Image";
@@ -11,6 +12,19 @@ inline constexpr std::string_view kCameraInfoType = "sensor_msgs/CameraInfo";
 inline constexpr std::string_view kDetectionsType = "vision_msgs/Detection2DArray";
 inline constexpr std::string_view kLabelInfoType = "vision_msgs/LabelInfo";
 inline constexpr std::string_view kOdometryType = "nav_msgs/Odometry";
+
+/// No topic fits, or several do.
+class TopicError : public InputError {
+ public:
+  TopicError(const std::string& problem, const std::string& listing)
+      : InputError(problem + listing), problem_size_(problem.size()) {}
+
+  /// The message without its list of topics.
+  [[nodiscard]] std::string_view problem() const { return {what(), problem_size_}; }
+
+ private:
+  std::size_t problem_size_;
+};
 
 std::vector<Topic> topics_of_type(const Bag& bag, std::string_view type);
 

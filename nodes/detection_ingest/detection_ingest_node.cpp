@@ -5,6 +5,7 @@
 #include "nodes/bags/bag_files.h"
 #include "nodes/bags/bag_measurements.h"
 #include "nodes/detection_ingest/box_schedule.h"
+#include "nodes/detection_ingest/find_detections.h"
 #include "nodes/io/box_geometry.h"
 #include "nodes/io/numbers.h"
 #include "nodes/io/text_file.h"
@@ -23,18 +24,13 @@ struct DetectionIngestOptions : DetectionsFormat, BoxMatching {
   double min_confidence = 0.2;
 };
 
-std::filesystem::path find_detections_file(const DetectionIngestOptions& options) {
-  if (!options.detector.empty() && !options.detections.empty()) {
-    throw InputError("boxes come from --detector or from --detections; give only one");
+std::filesystem::path choose_detections_file(const DetectionIngestOptions& options) {
+  if (options.detector.empty()) {
+    return find_detections(options.detections, options.input, options.topic);
   }
-  if (!options.detector.empty()) return {};
-  if (!options.detections.empty() || options.input.empty()) return options.detections;
-  std::error_code unreadable;
-  std::filesystem::path inside = options.input / "detections.csv";
-  if (std::filesystem::exists(inside, unreadable)) return inside;
-  const bool in_bag = options.topic.empty() ? bags::is_bag_with_detections(options.input)
-                                            : bags::is_bag(options.input);
-  return in_bag ? options.input : std::filesystem::path();
+  if (options.detections.empty() && options.topic.empty()) return {};
+  throw InputError(fmt::format("boxes come from --detector or from {}; give only one",
+                               options.detections.empty() ? "--detections-topic" : "--detections"));
 }
 
 msg::Detection to_detection(const RecordedBox& box, const Eigen::AlignedBox2f& pixels) {
@@ -70,7 +66,9 @@ class DetectionIngestNode : public Node {
   static constexpr Output<msg::Detections> kBoxes{"boxes", "the frame's boxes"};
 
   explicit DetectionIngestNode(const DetectionIngestOptions& options)
-      : options_(options), file_(find_detections_file(options)), schedule_(load_boxes(), options) {}
+      : options_(options),
+        file_(choose_detections_file(options)),
+        schedule_(load_boxes(), options) {}
 
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior)) {
@@ -106,9 +104,8 @@ class DetectionIngestNode : public Node {
     if (file_.empty()) return {};
     if (!bags::is_bag(file_)) return read_detections(file_, options_);
     bags::Bag bag(file_);
-    std::vector<RecordedBox> boxes = read_bag_detections(bag, options_.topic);
+    std::vector<RecordedBox> boxes = read_bag_detections(bag, options_.topic, options_.class_names);
     if (file_ != options_.input) bag_warnings_ = bag.warnings();  // The source reports its own.
-    if (!options_.class_names.empty()) name_classes(boxes, file_, options_.class_names);
     return boxes;
   }
 

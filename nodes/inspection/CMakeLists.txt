@@ -2,4 +2,4 @@
 cairn_add_library(inspection
   SOURCES frame_survey.cpp inspection.cpp
   PUBLIC cairn_sources
-  PRIVATE cairn_stereo_decode)
+  PRIVATE cairn_detection_ingest cairn_stereo_decode)

@@ -1,6 +1,7 @@
 #include "nodes/inspection/frame_survey.h"
 
 #include "nodes/io/calibration_file.h"
+#include "nodes/io/detections_file.h"
 #include "nodes/rectification/rectifier.h"
 #include "nodes/stereo_decode/recorded_image.h"
 
@@ -11,6 +12,8 @@ std::optional<std::array<GreyImage, 2>> decode_pair(Recording& recording, FrameS
   std::array<GreyImage, 2> pair;
   for (const int camera : {0, 1}) {
     msg::Image image = recording.read_image(camera);
+    if (camera == 0)
+      survey.left_files.push_back(is_image_name(image.origin()) ? image.origin() : "");
     try {
       pair.at(camera) = take_pixels(image);
     } catch (const ImageError& error) {

@@ -8,7 +8,8 @@ namespace cairn {
 /// What one pass over a recording finds.
 struct FrameSurvey {
   std::vector<std::int64_t> times_ns;
-  std::vector<std::int64_t> skews_ns;  ///< Without their sign.
+  std::vector<std::string> left_files;  ///< For each time; empty in a video or a bag.
+  std::vector<std::int64_t> skews_ns;   ///< Without their sign.
   int unreadable = 0;
   std::string first_unreadable;  ///< The image and the cause.
   int blank_at_start = 0;

@@ -7,6 +7,9 @@
 
 #include "nodes/bags/bag_files.h"
 #include "nodes/bags/bag_measurements.h"
+#include "nodes/bags/topic_choice.h"
+#include "nodes/detection_ingest/box_schedule.h"
+#include "nodes/detection_ingest/find_detections.h"
 #include "nodes/inspection/frame_survey.h"
 #include "nodes/io/calibration_file.h"
 #include "nodes/io/class_priors_file.h"
@@ -121,48 +124,84 @@ void inspect_classes(const std::vector<RecordedBox>& boxes, const std::string& c
   };
   found.facts.emplace_back("With prior", listed(with));
   found.facts.emplace_back("No prior", listed(without));
-  if (with.empty())
-    found.problems.emplace_back("no box has a class prior; choose others with --classes");
+  if (!with.empty()) return;
+  found.problems.emplace_back(parse_number(counts.begin()->first)
+                                  ? "the classes are numbers; name them with --class-names"
+                                  : "no box has a class prior; choose others with --classes");
 }
 
 std::vector<RecordedBox> boxes_to_inspect(const InspectionRequest& request) {
-  const std::filesystem::path& input = request.recording.input;
-  std::error_code unreadable;
-  std::filesystem::path file = request.detections;
-  if (file.empty() && exists(input / "detections.csv", unreadable)) file = input / "detections.csv";
-  if (file.empty() && bags::is_bag_with_detections(input)) file = input;
+  const std::filesystem::path file =
+      find_detections(request.detections, request.recording.input, request.detections_topic);
   if (file.empty()) return {};
-  if (!bags::is_bag(file)) return read_detections(file);
+  if (!bags::is_bag(file)) return read_detections(file, request.detections_format);
   bags::Bag bag(file);
-  return read_bag_detections(bag, "");
+  return read_bag_detections(bag, request.detections_topic, request.detections_format.class_names);
 }
 
-void inspect_boxes(const InspectionRequest& request, std::vector<std::int64_t> times_ns,
-                   Inspection& found) {
-  constexpr std::int64_t kToleranceNs = 10'000'000;
+void inspect_boxes(const InspectionRequest& request, const FrameSurvey& survey, Inspection& found) {
   const std::vector<RecordedBox> boxes = boxes_to_inspect(request);
   if (boxes.empty()) {
     found.facts.emplace_back("Boxes", "none");
     return;
   }
-  if (!boxes.front().has_time()) {
-    found.facts.emplace_back("Boxes", fmt::format("{}, by frame or image name", boxes.size()));
-    inspect_classes(boxes, request.classes, found);
-    return;
+  std::string text = std::to_string(boxes.size());
+  if (!survey.times_ns.empty()) {
+    BoxSchedule schedule(boxes, {});
+    for (std::size_t i = 0; i < survey.times_ns.size(); ++i) {
+      schedule.match({survey.times_ns[i], i, survey.left_files[i]});
+    }
+    text += fmt::format(", of which {} belong to a frame", schedule.matched());
+    if (schedule.matched() == 0)
+      found.problems.push_back("of the boxes, " + schedule.why_none_matched());
   }
-  std::ranges::sort(times_ns);
-  const auto matched = std::ranges::count_if(boxes, [&](const RecordedBox& box) {
-    const auto frame = std::ranges::lower_bound(times_ns, box.t_ns - kToleranceNs);
-    return frame != times_ns.end() && *frame <= box.t_ns + kToleranceNs;
-  });
-  found.facts.emplace_back("Boxes",
-                           fmt::format("{}, {} of them at a frame's time", boxes.size(), matched));
-  if (matched == 0) {
-    found.problems.push_back(
-        fmt::format("no box is at a frame's time: they start at {} s; put both on one clock",
-                    format_seconds(boxes.front().t_ns)));
-  }
+  found.facts.emplace_back("Boxes", text);
   inspect_classes(boxes, request.classes, found);
+}
+
+FrameSurvey inspect_recording(const RecordingRequest& request, Inspection& found) {
+  const std::unique_ptr<Recording> recording = open_recording(request);
+  FrameSurvey survey = survey_frames(*recording);
+  if (survey.times_ns.empty()) throw InputError(request.input.string() + " holds no frames");
+  found.facts.emplace_back("Format", recording->format());
+  RecordingNotes notes = recording->take_notes();
+  found.problems = std::move(notes.warnings);
+  inspect_cameras(recording->calibration(), found);
+  inspect_times(survey, found);
+  inspect_images(survey, found);
+  for (const auto& [counter, amount] : notes.counters) {
+    found.facts.emplace_back("Counted", fmt::format("{} {}", amount, counter));
+  }
+  return survey;
+}
+
+/// Runs `step`. If it refuses the input, that is one more problem, and the other facts remain.
+void note_refusal(Inspection& found, const std::function<void()>& step) {
+  try {
+    step();
+    return;
+  } catch (const bags::TopicError& error) {
+    found.problems.emplace_back(error.problem());
+  } catch (const InputError& error) {
+    found.problems.emplace_back(error.what());
+  }
+  found.usable = false;
+}
+
+Inspection inspect_bag(const InspectionRequest& request) {
+  const bags::Bag bag(request.recording.input);
+  Inspection found;
+  FrameSurvey survey;
+  note_refusal(found, [&] { survey = inspect_recording(request.recording, found); });
+  if (survey.times_ns.empty()) {
+    found.facts.emplace_back("Format", "ROS bag");
+    std::ranges::copy(bag.warnings(), std::back_inserter(found.problems));
+  }
+  note_refusal(found, [&] { inspect_boxes(request, survey, found); });
+  const std::vector<bags::Topic>& topics = bag.topics();
+  found.facts.emplace_back(
+      "Topics", topics.empty() ? "none" : std::to_string(topics.size()) + describe_topics(topics));
+  return found;
 }
 
 Inspection inspect_calibration(const RecordingRequest& request, std::string_view format) {
@@ -187,25 +226,14 @@ Inspection inspect(const InspectionRequest& request) {
     return inspect_calibration(request.recording, *format);
   }
   const std::filesystem::path& input = request.recording.input;
+  if (bags::is_bag(input)) return inspect_bag(request);
   const std::set<std::string> text_files{".conf", ".txt", ".yaml", ".yml"};
-  if (text_files.contains(input.extension()) && !bags::is_bag(input)) {
+  if (text_files.contains(input.extension())) {
     read_calibration({input});  // Throws, and says why the file is no calibration.
   }
-  const std::unique_ptr<Recording> recording = open_recording(request.recording);
-  FrameSurvey survey = survey_frames(*recording);
-  if (survey.times_ns.empty())
-    throw InputError(request.recording.input.string() + " holds no frames");
   Inspection found;
-  found.facts.emplace_back("Format", recording->format());
-  RecordingNotes notes = recording->take_notes();
-  found.problems = std::move(notes.warnings);
-  inspect_cameras(recording->calibration(), found);
-  inspect_times(survey, found);
-  inspect_images(survey, found);
-  inspect_boxes(request, survey.times_ns, found);
-  for (const auto& [counter, amount] : notes.counters) {
-    found.facts.emplace_back("Counted", fmt::format("{} {}", amount, counter));
-  }
+  const FrameSurvey survey = inspect_recording(request.recording, found);
+  inspect_boxes(request, survey, found);
   return found;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "nodes/io/detections_file.h"
 #include "nodes/sources/recording.h"
 
 namespace cairn {
@@ -7,6 +8,8 @@ namespace cairn {
 struct InspectionRequest {
   RecordingRequest recording;  ///< Its input may also be a calibration file.
   std::filesystem::path detections;
+  std::string detections_topic;
+  DetectionsFormat detections_format;
   std::string classes = "outdoor";
 };
 
@@ -17,7 +20,7 @@ struct Inspection {
 };
 
 /// Says what the input holds, and what would go wrong in a run. Throws InputError if it cannot be
-/// opened at all.
+/// opened at all. A bag lists its topics even if it holds no usable stereo pair.
 Inspection inspect(const InspectionRequest& request);
 
 }  // namespace cairn

@@ -32,9 +32,10 @@ Pose rectified_from_recorded(const CameraInfo& info) {
   return checked_pose(Eigen::Matrix3d(info.r.data()).transpose(), Eigen::Vector3d::Zero());
 }
 
-double info_baseline_m(const CameraInfo& left, const CameraInfo& right) {
+double info_baseline_m(const CameraInfo& left, const CameraInfo& right, double given_m) {
   const auto offset_m = [](const CameraInfo& info) { return -info.p[3] / info_rectified(info).fx; };
-  const double baseline_m = offset_m(right) - offset_m(left);
+  const double own_m = offset_m(right) - offset_m(left);
+  const double baseline_m = given_m > 0 && own_m > 0 ? given_m : own_m;
   check_baseline(baseline_m);
   return baseline_m;
 }
@@ -52,15 +53,16 @@ void check_same_projection(const Camera& left, const Camera& right) {
 }  // namespace
 
 msg::Calibration calibration_from_camera_info(std::span<const CameraInfo> cameras,
-                                              const Pose& body_from_left,
-                                              bool images_are_rectified) {
+                                              const Pose& body_from_left, bool images_are_rectified,
+                                              double baseline_m) {
   const CameraInfo& left = cameras.front();
   Camera view = info_rectified(left);
   view.body_from_camera = body_from_left;
   if (!images_are_rectified)
     view.body_from_camera = body_from_left * rectified_from_recorded(left).inverse();
-  const Rig rig =
-      cameras.size() == 1 ? Rig{view} : make_stereo_rig(view, info_baseline_m(left, cameras[1]));
+  const Rig rig = cameras.size() == 1
+                      ? Rig{view}
+                      : make_stereo_rig(view, info_baseline_m(left, cameras[1], baseline_m));
   msg::Calibration calibration;
   *calibration.mutable_rectified() = to_message(rig);
   if (images_are_rectified) {

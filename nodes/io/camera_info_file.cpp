@@ -70,14 +70,6 @@ CameraInfo ost_camera_info(OstCamera camera) {
   return info;
 }
 
-msg::Calibration from_requested_infos(std::vector<CameraInfo> cameras,
-                                      const CalibrationRequest& request) {
-  if (request.baseline_m > 0 && cameras.size() == 2 && cameras[1].p[3] < 0) {
-    cameras[1].p[3] = -cameras[1].p[0] * request.baseline_m;
-  }
-  return calibration_from_camera_info(cameras, request.body_from_left);
-}
-
 }  // namespace
 
 msg::Calibration read_camera_info(const CalibrationRequest& request) {
@@ -85,7 +77,7 @@ msg::Calibration read_camera_info(const CalibrationRequest& request) {
   for (const std::filesystem::path& path : with_partner_file(request.path)) {
     cameras.push_back(yaml_camera_info(YamlMap(path)));
   }
-  return from_requested_infos(std::move(cameras), request);
+  return calibration_from_camera_info(cameras, request.body_from_left, false, request.baseline_m);
 }
 
 msg::Calibration read_ost(const CalibrationRequest& request) {
@@ -93,7 +85,7 @@ msg::Calibration read_ost(const CalibrationRequest& request) {
   for (OstCamera& camera : read_ost_cameras(request.path)) {
     cameras.push_back(ost_camera_info(std::move(camera)));
   }
-  return from_requested_infos(std::move(cameras), request);
+  return calibration_from_camera_info(cameras, request.body_from_left, false, request.baseline_m);
 }
 
 }  // namespace cairn

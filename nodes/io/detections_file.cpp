@@ -87,27 +87,6 @@ bool look_normalised(const std::vector<RecordedBox>& boxes) {
   return !all.isEmpty() && all.max().maxCoeff() < 2;
 }
 
-}  // namespace
-
-std::vector<RecordedBox> read_detections(const std::filesystem::path& path,
-                                         const DetectionsFormat& format) {
-  std::error_code unreadable;
-  std::vector<RecordedBox> boxes = std::filesystem::is_directory(path, unreadable)
-                                       ? read_label_folder(path, format)
-                                       : read_box_file(path, format);
-  check_boxes_per_image(boxes, path);
-  if (const std::string names = find_class_names(path, format); !names.empty()) {
-    name_classes(boxes, path, names);
-  }
-  const bool normalised = look_normalised(boxes);
-  for (RecordedBox& box : boxes) {
-    box.normalised = box.normalised || normalised;
-    if (std::isnan(box.confidence)) box.pixels.setEmpty();
-  }
-  std::ranges::stable_sort(boxes, {}, &RecordedBox::t_ns);
-  return boxes;
-}
-
 void name_classes(std::vector<RecordedBox>& boxes, const std::filesystem::path& path,
                   const std::string& class_names) {
   const std::vector<std::string> names = read_class_names(class_names);
@@ -123,6 +102,30 @@ void name_classes(std::vector<RecordedBox>& boxes, const std::filesystem::path& 
     }
     box.label = names[static_cast<std::size_t>(*number)];
   }
+}
+
+}  // namespace
+
+std::vector<RecordedBox> read_detections(const std::filesystem::path& path,
+                                         const DetectionsFormat& format) {
+  std::error_code unreadable;
+  std::vector<RecordedBox> boxes = std::filesystem::is_directory(path, unreadable)
+                                       ? read_label_folder(path, format)
+                                       : read_box_file(path, format);
+  prepare_boxes(boxes, path, find_class_names(path, format));
+  return boxes;
+}
+
+void prepare_boxes(std::vector<RecordedBox>& boxes, const std::filesystem::path& path,
+                   const std::string& class_names) {
+  check_boxes_per_image(boxes, path);
+  if (!class_names.empty()) name_classes(boxes, path, class_names);
+  const bool normalised = look_normalised(boxes);
+  for (RecordedBox& box : boxes) {
+    box.normalised = box.normalised || normalised;
+    if (std::isnan(box.confidence)) box.pixels.setEmpty();
+  }
+  std::ranges::stable_sort(boxes, {}, &RecordedBox::t_ns);
 }
 
 bool is_image_name(std::string_view file_name) {

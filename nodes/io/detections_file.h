@@ -38,9 +38,11 @@ struct DetectionsFormat {
 std::vector<RecordedBox> read_detections(const std::filesystem::path& path,
                                          const DetectionsFormat& format = {});
 
-/// Replaces labels that are numbers by their `class_names`. `path` is for messages.
-void name_classes(std::vector<RecordedBox>& boxes, const std::filesystem::path& path,
-                  const std::string& class_names);
+/// What the boxes of every source go through: refuses too many in one image, names numbered classes
+/// if there are `class_names`, marks normalised coordinates and sorts by time. `path` is for
+/// messages.
+void prepare_boxes(std::vector<RecordedBox>& boxes, const std::filesystem::path& path,
+                   const std::string& class_names);
 
 /// What an image and its labels have in common: the name without folders, the ending of an image or
 /// text file and, if it is a number, leading zeros.

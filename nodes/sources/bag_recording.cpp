@@ -39,15 +39,17 @@ class BagRecording : public Recording {
       : bag_(request.input),
         topics_(bags::choose_stereo_topics(bag_, requested_topic(request, "left"),
                                            requested_topic(request, "right"))) {
+    check_no_rate(request, "a bag");
     const bool own_calibration = request.calibration.empty();
     bags::CalibrationCollector infos(own_calibration ? info_topics() : std::vector<bags::Topic>{});
     if (request.fixes.swap_sides) std::swap(topics_[0], topics_[1]);
     list_images(infos);
     frames_ = pair_by_time(put_in_order(0), put_in_order(1));
     const GreyImage first = first_readable_pair();
-    calibration_ = own_calibration ? infos.calibration(bag_, request.body_from_left,
-                                                       is_rectified_topic(topics_[0]))
-                                   : read_stereo_calibration(request, first.width, first.height);
+    calibration_ = own_calibration
+                       ? infos.calibration(bag_, request.body_from_left,
+                                           is_rectified_topic(topics_[0]), request.fixes.baseline_m)
+                       : read_stereo_calibration(request, first.width, first.height);
     for (const std::string& line : bag_.warnings()) warn(line);
   }
 

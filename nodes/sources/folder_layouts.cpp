@@ -32,6 +32,7 @@ void list_two_folders(const PathPair& folders, const RecordingRequest& request,
   constexpr double kAssumedRateHz = 10;
   const std::vector<NamedImage> left = list_named_images(folders[0]);
   if (std::ranges::any_of(left, is_named_by_time)) {
+    check_no_rate(request, "a folder of images named by time");
     add_timed_images({left, list_named_images(folders[1])}, folders, listing);
     return;
   }
@@ -55,6 +56,7 @@ void list_two_folders(const PathPair& folders, const RecordingRequest& request,
 
 void list_kitti_raw(const PathPair& cameras, const RecordingRequest& request,
                     FileListing& listing) {
+  check_no_rate(request, "a KITTI raw drive");
   const NumberedPairs pairs = pair_numbered_images({cameras[0] / "data", cameras[1] / "data"});
   const auto frames_of = [&](const std::filesystem::path& camera) {
     const std::filesystem::path file = camera / "timestamps.txt";
@@ -85,8 +87,8 @@ std::vector<NamedImage> euroc_images(const std::filesystem::path& camera) {
   return images;
 }
 
-void list_euroc(const PathPair& cameras, const RecordingRequest& /*request*/,
-                FileListing& listing) {
+void list_euroc(const PathPair& cameras, const RecordingRequest& request, FileListing& listing) {
+  check_no_rate(request, "a EuRoC folder");
   add_timed_images({euroc_images(cameras[0]), euroc_images(cameras[1])},
                    {cameras[0] / "data.csv", cameras[1] / "data.csv"}, listing);
 }

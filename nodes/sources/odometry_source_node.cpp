@@ -43,6 +43,7 @@ Eigen::Vector2i guess_image_size(const msg::Camera& camera, const std::vector<Re
 
 msg::Calibration load_calibration(const OdometrySourceOptions& options) {
   const Pose mounting = parse_mounting(options.mounting);
+  bags::check_topic_has_bag(options.calibration, options.calibration_topic, "--calibration-topic");
   if (!bags::is_bag(options.calibration)) {
     return read_calibration({.path = options.calibration,
                              .body_from_left = mounting,
@@ -106,6 +107,7 @@ class OdometrySourceNode : public Source {
 
  private:
   Trajectory load_odometry(const OdometrySourceOptions& options) {
+    bags::check_topic_has_bag(options.odometry, options.odometry_topic, "--odometry-topic");
     if (!bags::is_bag(options.odometry)) return read_trajectory(options.odometry);
     bags::Bag bag(options.odometry);
     Trajectory trajectory = read_bag_odometry(bag, options.odometry_topic);

@@ -1,5 +1,7 @@
 #include "nodes/sources/recording.h"
 
+#include <fmt/format.h>
+
 #include "engine/errors.h"
 #include "nodes/bags/bag_files.h"
 #include "nodes/sources/bag_recording.h"
@@ -9,12 +11,27 @@
 
 namespace cairn {
 
+void check_no_rate(const RecordingRequest& request, std::string_view what_has_times) {
+  if (request.fixes.rate_hz == 0) return;
+  throw InputError(fmt::format(
+      "--rate is for numbered images, and {} has its own times; leave it out", what_has_times));
+}
+
+void check_no_topics(const RecordingRequest& request) {
+  for (const auto& [role, topic] : request.topics) {
+    if (topic.empty()) continue;
+    throw InputError(
+        fmt::format("--{}-topic is for a ROS bag, and the input is none; leave it out", role));
+  }
+}
+
 std::unique_ptr<Recording> open_recording(const RecordingRequest& request) {
   try {
     if (!std::filesystem::exists(request.input)) {
       throw InputError("the input " + request.input.string() + " does not exist; check its path");
     }
     if (bags::is_bag(request.input)) return open_bag_recording(request);
+    check_no_topics(request);
     if (auto listing = list_image_folder(request)) {
       return open_image_files(std::move(*listing), request);
     }

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -71,6 +72,10 @@ struct RecordingRequest {
   std::map<std::string, std::string> topics{};
   RecordingFixes fixes{};
 };
+
+// A flag that the input has no use for is refused with InputError, so that none is lost unseen.
+void check_no_rate(const RecordingRequest& request, std::string_view what_has_times);
+void check_no_topics(const RecordingRequest& request);
 
 /// Recognises the kind of recording from its content. Throws InputError.
 std::unique_ptr<Recording> open_recording(const RecordingRequest& request);

@@ -27,6 +27,8 @@ GreyImage half_of(const GreyImage& both, int side) {
 
 StereoVideo::StereoVideo(std::vector<VideoRequest> videos, const RecordingRequest& request)
     : videos_(std::move(videos)), swap_sides_(request.fixes.swap_sides) {
+  check_no_rate(request, "a video");
+  check_no_topics(request);
   // A device is asked for the calibration's size. The size that comes then settles the calibration.
   const msg::Camera camera =
       recording_camera(read_calibration({.path = locate_calibration(request),

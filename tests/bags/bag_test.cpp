@@ -1,6 +1,7 @@
 #include <random>
 
 #include "nodes/bags/bag_measurements.h"
+#include "nodes/inspection/inspection.h"
 #include "nodes/model/camera.h"
 #include "nodes/sources/recording.h"
 #include "tests/bags/bag_writer.h"
@@ -12,6 +13,7 @@ using testing::AllOf;
 using testing::Contains;
 using testing::ElementsAre;
 using testing::HasSubstr;
+using testing::Pair;
 
 constexpr std::int64_t kStartNs = 1'700'000'000'123'456'789;
 constexpr std::int64_t kPeriodNs = 100'000'000;
@@ -164,6 +166,52 @@ TEST_P(EveryBag, GivesOdometryAndTheBoxesOfBothCameras) {
   EXPECT_TRUE(read[0].pixels.min().isApprox(Eigen::Vector2d(40, 35)));
   EXPECT_TRUE(read[1].pixels.max().isApprox(Eigen::Vector2d(55, 50)));
   EXPECT_EQ(read_bag_detections(bag, "/right/boxes").at(0).camera, 1);
+}
+
+/// Boxes of class 1, in shares of the image's size.
+Written normalised_boxes(int count) {
+  Packer packer(Encoding::kCdr);
+  packer.header(kStartNs).put(count);
+  for (int i = 0; i < count; ++i) {
+    packer.header(0).put(1).text("1").put(0.5).zeros(43).put(0.5, 0.5, 0., 0.2, 0.2).text("");
+  }
+  return {"/boxes", "vision_msgs/Detection2DArray", 9, packer.str()};
+}
+
+TEST(BagBoxes, AreNamedScaledAndLimitedAsAFilesAre) {
+  const ScratchFolder folder;
+  Bag bag(folder.write("one", bag_bytes("mcap", {normalised_boxes(1)})));
+  const RecordedBox box = read_bag_detections(bag, "", "tree,bench").at(0);
+  EXPECT_EQ(box.label, "bench");
+  EXPECT_TRUE(box.normalised);
+  EXPECT_THAT([&] { read_bag_detections(bag, "", "tree"); }, refuses_with("has no name"));
+  Bag crowded(folder.write("many", bag_bytes("mcap", {normalised_boxes(1001)})));
+  EXPECT_THAT([&] { read_bag_detections(crowded, ""); }, refuses_with("more than 1000 boxes"));
+}
+
+TEST(BagFlags, TakeEffectOrAreRefused) {
+  const ScratchFolder folder;
+  RecordingRequest request{
+      folder.write("a", bag_bytes("mcap", stereo_messages(Encoding::kCdr, 2)))};
+  request.fixes = {.baseline_m = 0.5, .swap_sides = true};
+  const auto recording = open_recording(request);
+  const Rig rig = from_message(recording->calibration().rectified());
+  EXPECT_NEAR(rig.at(1).body_from_camera.translation().y(), -0.5, 1e-12);
+  EXPECT_EQ(play(*recording), "AaBb");
+  request.fixes.rate_hz = 5;
+  EXPECT_THAT([&] { open_recording(request); }, refuses_with("--rate"));
+}
+
+TEST(BagInspection, ListsTopicsAndBoxesWithoutAStereoPair) {
+  const ScratchFolder folder;
+  InspectionRequest request;
+  request.recording.input = folder.write("a", bag_bytes("mcap", {normalised_boxes(2)}));
+  request.detections_format.class_names = "tree,bench";
+  const Inspection found = inspect(request);
+  EXPECT_THAT(found.facts, Contains(Pair("Topics", HasSubstr("/boxes  vision_msgs"))));
+  EXPECT_THAT(found.facts, Contains(Pair("With prior", HasSubstr("bench"))));
+  EXPECT_THAT(found.problems, ElementsAre(testing::EndsWith("holds no images")));
+  EXPECT_FALSE(found.usable);
 }
 
 TEST(Ros1Bag, RefusesAHugeChunkBeforeUnpackingIt) {

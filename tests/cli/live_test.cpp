@@ -25,9 +25,10 @@ class LiveRun : public EndToEnd {
   }
 
   /// An uncompressed video with the images of `cameras` side by side.
-  [[nodiscard]] std::string video(const std::vector<int>& cameras) const {
+  [[nodiscard]] std::string video(const std::vector<int>& cameras, int rate_hz = 10) const {
     std::string bytes = "YUV4MPEG2 W" + std::to_string(kWidth * cameras.size()) + " H" +
-                        std::to_string(kHeight) + " F10:1 Ip A1:1 Cmono\n";
+                        std::to_string(kHeight) + " F" + std::to_string(rate_hz) +
+                        ":1 Ip A1:1 Cmono\n";
     for (int frame = 0; frame < frames_; ++frame) {
       std::vector<std::string> images(cameras.size());
       std::ranges::transform(cameras, images.begin(), [&](int camera) {
@@ -135,6 +136,16 @@ TEST_F(LiveRun, KillLeavesACheckpointThatHoldsThePreviousMap) {
   for (const auto& object : before) EXPECT_TRUE(seen.contains(object.at("id")));
   EXPECT_THAT(seen, testing::Contains(testing::Pair(testing::_, 2)));
   EXPECT_FALSE(folder_.read("out/online.tum").empty());
+}
+
+TEST_F(LiveRun, AVideoRunsOfflineAsItsImagesDo) {
+  simulate(8);
+  folder_.write("site/drive01/both.y4m", video({0, 1}, 5));
+  cairn("run offline --input site/drive01 --output images");
+  const std::string run = "run offline --input site/drive01/both.y4m --output video";
+  cairn(run + " --detections site/drive01/detections.csv");
+  EXPECT_EQ(folder_.read("video/trajectory.tum"), folder_.read("images/trajectory.tum"));
+  expect_refusal(run + " --rate 5", "a video has its own times");
 }
 
 TEST_F(LiveRun, VideosGiveTheSamePosesAsTheirImages) {

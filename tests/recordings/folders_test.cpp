@@ -101,6 +101,27 @@ TEST_F(Folders, EurocRowsAreSortedAndRepeatsSkipped) {
   EXPECT_THAT(problems(), Contains(HasSubstr("whose time repeats")));
 }
 
+TEST_F(Folders, FlagsWithoutAUseAreRefused) {
+  write_pairs({"1.0"});
+  request_.detections_topic = "/boxes";
+  EXPECT_THAT([&] { return problems(); }, refuses_with("--detections-topic is for a ROS bag"));
+  request_.recording.fixes.rate_hz = 5;
+  EXPECT_THAT([&] { return problems(); }, refuses_with("--rate is for numbered images"));
+  request_.recording.topics["left"] = "/left";
+  EXPECT_THAT([&] { return problems(); }, refuses_with("--left-topic is for a ROS bag"));
+}
+
+TEST_F(Folders, LabelsAreMatchedByNameAndTheirClassesNamed) {
+  write_pairs({"1.0", "1.1"});
+  for (const std::string name : {"1.1", "7.7"})
+    folder_.write("labels/" + name + ".txt", "1 .5 .5 .2 .2");
+  request_.detections = folder_.path() / "labels";
+  EXPECT_THAT(problems(), ElementsAre(HasSubstr("--class-names")));
+  request_.detections_format.class_names = "tree,bench";
+  EXPECT_THAT(problems(), IsEmpty());
+  EXPECT_THAT(inspect(request_).facts, Contains(Pair("Boxes", "2, of which 1 belong to a frame")));
+}
+
 TEST_F(Folders, KittiRawHasDates) {
   for (const std::string camera : {"image_00/", "image_01/"}) {
     write(camera + "data/", {"0000000000"}, tiles(0, 0));
