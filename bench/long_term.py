@@ -1,7 +1,8 @@
-"""Change, loop closure and fleets, on simulated measurements."""
+"""Change, loop closure, fleets and the map's topology, on simulated measurements."""
 
 import argparse
 import csv
+import json
 import math
 import statistics
 import tempfile
@@ -14,7 +15,7 @@ Objects = dict[str, tuple[str, list[float]]]
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sites", type=positive, default=5, help="seeds, from 1")
-    parser.add_argument("--only", choices=["change", "loop", "fleet"])
+    parser.add_argument("--only", choices=["change", "loop", "fleet", "topology"])
 
 
 def deploy(out: Path, seed: int, deployment: int, before: Path | None, *settings: str) -> Path:
@@ -121,8 +122,38 @@ def fleet(folder: Path, sites: int) -> None:
     )
 
 
+def divergence_nats(run: Path) -> float:
+    nodes = json.loads((run / "profile.json").read_text())["nodes"]
+    return sum(int(node["counters"].get("divergence_millinats", 0)) for node in nodes) / 1000
+
+
+def topology(folder: Path, sites: int) -> None:
+    rows: list[list[Cell]] = []
+    for name in ("independent", "tree"):
+        divergences, sizes, spread, maps = [], [], [], []
+        for seed in range(1, sites + 1):
+            progress(f"{name}, site {seed}")
+            runs: list[Path] = []
+            for number in (1, 2, 3, 4):
+                before = runs[-1] if runs else None
+                runs.append(deploy(folder / str(number), seed, number, before, f"extractor.topology={name}"))
+            divergences.append(divergence_nats(runs[0]))
+            sizes.append((runs[-1] / "map.cairn").stat().st_size)
+            spread += waypoint_spread_m(runs)
+            maps.append(score("objects", runs[-1] / "map.cairn", runs[-1] / "truth/objects.csv"))
+        objects = sum(scores["objects"] for scores in maps)
+        inside = sum(scores["inside_95"] * scores["objects"] for scores in maps) / objects
+        rows.append([name, statistics.fmean(divergences), sum(sizes) // objects])
+        rows[-1] += [1000 * statistics.median(spread), inside]
+    print_table(
+        "The map's topology, over four deployments",
+        ["topology", "KL of the first map, nats", "bytes per object", "waypoint median, mm", "inside_95"],
+        rows,
+    )
+
+
 def run(flags: argparse.Namespace) -> None:
-    for experiment in (change, loop, fleet):
+    for experiment in (change, loop, fleet, topology):
         if flags.only in (None, experiment.__name__):
             with tempfile.TemporaryDirectory() as scratch:
                 experiment(Path(scratch), flags.sites)

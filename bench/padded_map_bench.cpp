@@ -16,6 +16,7 @@ void pad(cairn::LongTermMap& map, std::size_t wanted) {
     for (const auto& [id, original] : originals) {
       if (map.objects.size() >= wanted) return;
       cairn::MapObject& object = map.objects[map.next_id++] = original;
+      object.link.reset();
       object.estimate.parameters.head<2>() += shift_m;
       object.prior.mean.parameters.head<2>() += shift_m;
     }

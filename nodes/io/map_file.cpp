@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <libdeflate.h>
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <optional>
 
 #include "engine/errors.h"
@@ -44,6 +46,34 @@ bool is_well_formed(const msg::MapObject& object) {
          finite(object.centre_covariance());
 }
 
+bool is_correlation(const msg::CentreLink& link) {
+  if (link.correlation_size() != 9) return false;
+  const Eigen::Matrix3d matrix = Eigen::Matrix3f::Map(link.correlation().data()).cast<double>();
+  const Eigen::Matrix3d unexplained = Eigen::Matrix3d::Identity() - matrix * matrix.transpose();
+  return unexplained.allFinite() && unexplained.llt().info() == Eigen::Success;
+}
+
+/// Every link must lead to a root, so a walk down from the roots must use them all.
+std::optional<std::string> find_link_fault(const msg::LongTermMap& map) {
+  std::vector<std::uint32_t> reached;
+  std::multimap<std::uint32_t, std::uint32_t> children;
+  for (const msg::MapObject& object : map.objects()) {
+    if (!object.has_link()) {
+      reached.push_back(object.id());
+    } else if (is_correlation(object.link())) {
+      children.emplace(object.link().parent(), object.id());
+    } else {
+      return fmt::format("the link of object {} is not a correlation", object.id());
+    }
+  }
+  for (std::size_t i = 0; i < reached.size(); ++i) {
+    while (const auto child = children.extract(reached[i])) reached.push_back(child.mapped());
+  }
+  if (children.empty()) return std::nullopt;
+  return fmt::format("the links from object {} lead to a missing object or in a circle",
+                     children.begin()->second);
+}
+
 /// The stages that use a map rely on its sizes and its order.
 std::optional<std::string> find_map_fault(const msg::LongTermMap& map) {
   std::int64_t previous_id = -1;
@@ -56,7 +86,7 @@ std::optional<std::string> find_map_fault(const msg::LongTermMap& map) {
     }
     previous_id = object.id();
   }
-  return std::nullopt;
+  return find_link_fault(map);
 }
 
 }  // namespace

@@ -64,7 +64,7 @@ void update_existence(const FactorGraph& graph, const SitePrior& prior,
   for (const ObjectId id : missed) {
     double& existence = map.objects.at(id).existence;
     existence = updated(existence, options.miss_probability);
-    if (existence < options.retire_below) map.retired.insert(map.objects.extract(id));
+    if (existence < options.retire_below) map.retire(id);
   }
 }
 

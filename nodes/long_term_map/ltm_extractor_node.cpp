@@ -8,7 +8,9 @@
 namespace cairn {
 namespace {
 
-struct LtmExtractorOptions : SharedErrors, ExistenceOptions {};
+struct LtmExtractorOptions : SharedErrors, ExistenceOptions {
+  std::string topology = "independent";
+};
 
 class LtmExtractorNode : public Node {
  public:
@@ -18,7 +20,18 @@ class LtmExtractorNode : public Node {
 
   explicit LtmExtractorNode(const LtmExtractorOptions& options) : options_(options) {}
 
-  void process(Tick& tick) override {
+  void process(Tick& tick) override { extract(tick, false); }
+
+  void finish(Tick& tick) override {
+    extract(tick, true);
+    if (localized_) return;
+    tick.warn(
+        "the robot never recognised a place of the map: the map is unchanged, and the trajectory "
+        "is relative to the start");
+  }
+
+ private:
+  void extract(Tick& tick, bool ends_run) {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
     auto message = tick.read(kGraph);
     if (!message) return;
@@ -30,21 +43,17 @@ class LtmExtractorNode : public Node {
       tick.write(kMap, to_message(prior_.map));
       return;
     }
-    LongTermMap map = extract_long_term_map(graph, prior_.map, options_);
+    const MapTopology topology =
+        options_.topology == "tree" ? MapTopology::kTree : MapTopology::kIndependent;
+    LongTermMap map = extract_long_term_map(graph, prior_.map, options_, topology);
+    if (ends_epoch || ends_run) {
+      tick.count("divergence_millinats", std::llround(1000 * map.divergence_nats));
+    }
     update_existence(graph, prior_, options_, map);
     tick.write(kMap, to_message(map));
     if (ends_epoch) prior_.map = as_prior_of_next_epoch(std::move(map));
   }
 
-  void finish(Tick& tick) override {
-    process(tick);
-    if (localized_) return;
-    tick.warn(
-        "the robot never recognised a place of the map: the map is unchanged, and the trajectory "
-        "is relative to the start");
-  }
-
- private:
   LtmExtractorOptions options_;
   bool localized_ = true;
   SitePrior prior_;
@@ -57,6 +66,8 @@ NodeType ltm_extractor_node_type() {
   using O = LtmExtractorOptions;
   ParameterTable<O> parameters;
   parameters
+      .add("topology", &O::topology, "Whether the map links the objects' centres in a tree",
+           {.choices = {"independent", "tree"}})
       .add("sure_range_m", &O::sure_range_m, "An object this near should be detected",
            {.min = 0, .max = 1000, .unit = "m"})
       .add("sure_keyframes", &O::sure_keyframes, "For how long it must be in full view",

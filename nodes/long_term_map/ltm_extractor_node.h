@@ -7,6 +7,7 @@ namespace cairn {
 /// `ltm_extractor`: takes the solved `graph` and the `prior`; gives the next long-term `map`.
 ///
 /// If fewer than 95% of surveyed objects lie in their 95% regions, raise `shared_error_share`.
+/// The counter `divergence_millinats` is the map's KL divergence from the dense marginal.
 NodeType ltm_extractor_node_type();
 
 }  // namespace cairn

@@ -132,6 +132,7 @@ LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
       merged.objects[merged.next_id++] = object;
     }
   }
+  for (auto& entry : merged.objects) entry.second.link.reset();
   return merged;
 }
 
@@ -162,6 +163,7 @@ LongTermMap operator*(const Pose& a_from_b, LongTermMap map_in_b) {
     root.topRows<3>() = turn * root.topRows<3>();
     object.prior.covariance_root = Eigen::MatrixXd(root * root.transpose()).llt().matrixL();
     object.centre_covariance = turn * object.centre_covariance * turn.transpose();
+    object.link.reset();
   }
   return map_in_b;
 }

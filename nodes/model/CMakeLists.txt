@@ -15,6 +15,6 @@ cairn_add_library(solver
   PRIVATE Ceres::ceres)
 
 cairn_add_library(summary
-  SOURCES constellation.cpp
+  SOURCES constellation.cpp summary/centre_tree.cpp
           summary/map_extraction.cpp summary/object_marginals.cpp summary/reduced_information.cpp
   PUBLIC cairn_solver)

@@ -59,12 +59,24 @@ struct LongTermPrior {
   Eigen::MatrixXd covariance_root;  ///< Lower triangular.
 };
 
+/// How an object's centre depends on another's in the long-term map. With each centre whitened by
+/// its own prior, child = correlation * parent + noise, and the child's marginal is unchanged.
+struct CentreLink {
+  ObjectId parent = 0;
+  Eigen::Matrix3d correlation = Eigen::Matrix3d::Zero();
+
+  [[nodiscard]] Eigen::Matrix3d noise_covariance() const {
+    return Eigen::Matrix3d::Identity() - correlation * correlation.transpose();
+  }
+};
+
 struct Object {
   std::string label;
   Ellipsoid ellipsoid;
   std::optional<ShapePrior> shape{};
   std::optional<LongTermPrior> long_term{};
   std::vector<BoxObservation> boxes{};  ///< By keyframe.
+  std::vector<CentreLink> ancestors{};  ///< In the long-term map's tree, nearest first.
 
   void add_box(const BoxObservation& box) {
     boxes.insert(std::ranges::upper_bound(boxes, box.keyframe, {}, &BoxObservation::keyframe), box);

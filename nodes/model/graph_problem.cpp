@@ -184,10 +184,24 @@ class GraphProblem::Implementation {
       problem_.AddResidualBlock(keep(make_shape_prior_factor(*object.shape, object.ellipsoid)),
                                 nullptr, block);
     }
-    if (object.long_term) {
+    add_long_term_prior(graph, object, block);
+  }
+
+  /// Given the nearest ancestor that varies too, or else the marginal.
+  void add_long_term_prior(const FactorGraph& graph, const Object& object, double* block) {
+    if (!object.long_term) return;
+    for (const CentreLink& link : object.ancestors) {
+      const auto found = std::ranges::find(scope_.objects, link.parent);
+      if (found == scope_.objects.end()) continue;
+      const std::optional<LongTermPrior>& parent = graph.objects.at(link.parent).long_term;
+      if (!parent) continue;
       problem_.AddResidualBlock(
-          keep(make_long_term_prior_factor(*object.long_term, object.ellipsoid)), nullptr, block);
+          keep(make_linked_prior_factor(*object.long_term, object.ellipsoid, link, *parent)),
+          nullptr, block, variables_.object(found - scope_.objects.begin()));
+      return;
     }
+    problem_.AddResidualBlock(
+        keep(make_long_term_prior_factor(*object.long_term, object.ellipsoid)), nullptr, block);
   }
 
   /// One thread and no time limit, or results would not repeat.

@@ -5,6 +5,19 @@
 namespace cairn {
 namespace {
 
+CentreLink read_centre_link(const msg::CentreLink& message) {
+  CentreLink link{.parent = message.parent()};
+  for (int i = 0; i < 9; ++i) link.correlation(i / 3, i % 3) = message.correlation().at(i);
+  return link;
+}
+
+void write_centre_link(const CentreLink& link, msg::CentreLink& message) {
+  message.set_parent(link.parent);
+  for (int i = 0; i < 9; ++i) {
+    message.add_correlation(static_cast<float>(link.correlation(i / 3, i % 3)));
+  }
+}
+
 MapObject read_map_object(const msg::MapObject& message) {
   const int size = message.mean_size();
   if ((size != Ellipsoid::kUprightSize && size != Ellipsoid::kSize) ||
@@ -31,6 +44,7 @@ MapObject read_map_object(const msg::MapObject& message) {
           message.centre_covariance(next++);
     }
   }
+  if (message.has_link()) object.link = read_centre_link(message.link());
   return object;
 }
 
@@ -53,6 +67,7 @@ void write_map_object(ObjectId id, const MapObject& object, msg::MapObject& mess
   message.set_last_deployment(object.last_deployment);
   message.set_observations(object.observations);
   message.set_absence(static_cast<float>(1 - object.existence));
+  if (object.link) write_centre_link(*object.link, *message.mutable_link());
 }
 
 }  // namespace

@@ -1,6 +1,35 @@
 #include "nodes/model/site_prior.h"
 
 namespace cairn {
+namespace {
+
+/// The link to the grandparent, with the parent marginalised out.
+std::optional<CentreLink> link_past(const CentreLink& link, const MapObject& parent) {
+  if (!parent.link) return std::nullopt;
+  return CentreLink{parent.link->parent, link.correlation * parent.link->correlation};
+}
+
+}  // namespace
+
+std::vector<CentreLink> LongTermMap::ancestors(ObjectId id) const {
+  constexpr std::size_t kMaxAncestors = 8;
+  std::vector<CentreLink> links;
+  std::optional<CentreLink> link = objects.at(id).link;
+  while (link && links.size() < kMaxAncestors) {
+    links.push_back(*link);
+    link = link_past(*link, objects.at(link->parent));
+  }
+  return links;
+}
+
+void LongTermMap::retire(ObjectId id) {
+  for (auto& entry : objects) {
+    std::optional<CentreLink>& link = entry.second.link;
+    if (link && link->parent == id) link = link_past(*link, objects.at(id));
+  }
+  objects.at(id).link.reset();
+  retired.insert(objects.extract(id));
+}
 
 Object SitePrior::new_object(const std::string& label, const Ellipsoid& ellipsoid) const {
   Object object{.label = label, .ellipsoid = full_rotation ? ellipsoid : ellipsoid.levelled()};
@@ -13,6 +42,7 @@ Object SitePrior::mapped_object(ObjectId id) const {
   Object object = new_object(mapped.label, mapped.estimate);
   object.ellipsoid = mapped.estimate;
   object.long_term = mapped.prior;
+  object.ancestors = map.ancestors(id);
   return object;
 }
 

@@ -18,6 +18,7 @@ struct MapObject {
   int last_deployment = 0;
   int observations = 0;
   double existence = 1;  ///< The probability that it is still there.
+  std::optional<CentreLink> link{};
 };
 
 struct LongTermMap {
@@ -25,6 +26,13 @@ struct LongTermMap {
   ObjectId next_id = 0;
   std::map<ObjectId, MapObject> objects{};
   std::map<ObjectId, MapObject> retired{};  ///< By the latest deployment.
+  /// The KL divergence from the dense marginal that it was extracted from. It is not stored.
+  double divergence_nats = 0;
+
+  /// The object's links to its nearest ancestors, the parent first.
+  [[nodiscard]] std::vector<CentreLink> ancestors(ObjectId id) const;
+  /// Moves an object to `retired`. Its children are linked to its parent.
+  void retire(ObjectId id);
 };
 
 /// All that is known before a deployment.

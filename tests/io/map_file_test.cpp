@@ -48,5 +48,23 @@ TEST(MapFile, ABadMapDoesNotReplaceAGoodOne) {
   EXPECT_EQ(read_bytes(path), read_bytes(kGoldenMap));
 }
 
+TEST(MapFile, TakesOnlyLinksThatAreCorrelationsAndFormTrees) {
+  const ScratchFolder folder;
+  const auto write_linked = [&](std::uint32_t parent, float correlation) {
+    msg::LongTermMap map = read_map(kGoldenMap);
+    map.mutable_objects(0)->set_id(0);
+    msg::MapObject& child = *map.add_objects() = map.objects(0);
+    child.set_id(1);
+    child.mutable_link()->set_parent(parent);
+    child.mutable_link()->mutable_correlation()->Resize(9, correlation);
+    write_map(folder.path() / "map", map);
+  };
+  write_linked(0, 0.3F);
+  EXPECT_EQ(read_map(folder.path() / "map").objects(1).link().correlation(8), 0.3F);
+  EXPECT_THROW(write_linked(0, 0.4F), std::runtime_error);
+  EXPECT_THROW(write_linked(1, 0.3F), std::runtime_error);
+  EXPECT_THROW(write_linked(2, 0.3F), std::runtime_error);
+}
+
 }  // namespace
 }  // namespace cairn

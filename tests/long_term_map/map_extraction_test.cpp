@@ -4,6 +4,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "nodes/long_term_map/map_merging.h"
 #include "nodes/model/map_messages.h"
 #include "nodes/model/summary/object_marginals.h"
 #include "nodes/model/two_phase.h"
@@ -45,13 +46,85 @@ TEST(ObjectMarginals, AreTheBlocksOfTheDenseInverse) {
     scope.motions = {4, 5};
     scope.shape_priors = false;
     const Eigen::MatrixXd dense = dense_covariance(graph, scope);
-    const std::vector<Eigen::MatrixXd> marginals = object_marginals(graph, scope);
+    const std::vector<Eigen::MatrixXd> marginals = ObjectMarginals(graph, scope).covariances();
     ASSERT_EQ(marginals.size(), 3U);
     const Eigen::Index size = graph.ellipsoid_size();
     for (Eigen::Index i = 0; i < 3; ++i) {
       EXPECT_TRUE(marginals[i].isApprox(dense.block(size * i, size * i, size, size), 1e-4));
     }
   }
+}
+
+/// The covariance that a later problem over `ids` gets from the map alone.
+Eigen::MatrixXd prior_covariance(const LongTermMap& map, const std::vector<ObjectId>& ids) {
+  const SitePrior prior{.classes = {}, .map = from_message(to_message(map))};
+  FactorGraph graph;
+  for (const ObjectId id : ids) graph.objects.emplace(id, prior.mapped_object(id));
+  const Eigen::Index total = 7 * std::ssize(ids);
+  Eigen::MatrixXd information = Eigen::MatrixXd::Zero(total, total);
+  GraphProblem(graph, {.objects = ids}).linearize([&](std::span<const JacobianBlock> blocks) {
+    Eigen::MatrixXd jacobian = Eigen::MatrixXd::Zero(7, total);
+    for (const JacobianBlock& block : blocks)
+      jacobian.middleCols(7L * block.index, 7) = block.jacobian;
+    information += jacobian.transpose() * jacobian;
+  });
+  return information.llt().solve(Eigen::MatrixXd::Identity(total, total));
+}
+
+/// Between two Gaussians of the same mean.
+double kl_divergence_nats(const Eigen::MatrixXd& dense, const Eigen::MatrixXd& sparse) {
+  const Eigen::MatrixXd ratio = sparse.llt().solve(dense);
+  return (ratio.trace() - static_cast<double>(ratio.rows()) - std::log(ratio.determinant())) / 2;
+}
+
+/// Without features the poses drift, which correlates the objects.
+class MapTree : public testing::Test {
+ protected:
+  static FactorGraph drifting_graph() {
+    FactorGraph graph = make_synthetic_graph({.keyframes = 24, .features = 0, .objects = 4});
+    graph.noise.odometry_sigma_share = 0.2;
+    return graph;
+  }
+
+  FactorGraph graph_ = drifting_graph();
+  LongTermMap tree_ = extract_long_term_map(graph_, {}, {}, MapTopology::kTree);
+  std::vector<ObjectId> ids_{0, 1, 2, 3};
+};
+
+TEST_F(MapTree, ReportsTheTrueDivergenceAndLowersIt) {
+  Scope scope = whole_scope(graph_);
+  scope.shape_priors = false;
+  scope.motions = motions_without_features(graph_, scope);
+  const Eigen::MatrixXd dense = dense_covariance(graph_, scope).topLeftCorner(28, 28);
+  const LongTermMap independent = extract_long_term_map(graph_, {}, {});
+  EXPECT_NEAR(independent.divergence_nats,
+              kl_divergence_nats(dense, prior_covariance(independent, ids_)), 1e-3);
+  EXPECT_NEAR(tree_.divergence_nats, kl_divergence_nats(dense, prior_covariance(tree_, ids_)),
+              1e-3);
+  EXPECT_LT(tree_.divergence_nats, independent.divergence_nats - 0.5);
+}
+
+TEST_F(MapTree, MarginalisesAParentThatIsAbsentOrRetired) {
+  ASSERT_EQ(tree_.ancestors(2).size(), 2U);
+  const std::vector<int> centres{0, 1, 2, 14, 15, 16};
+  const std::vector<int> pair_centres{0, 1, 2, 7, 8, 9};
+  const Eigen::MatrixXd expected = prior_covariance(tree_, ids_)(centres, centres);
+  EXPECT_TRUE(prior_covariance(tree_, {0, 2})(pair_centres, pair_centres).isApprox(expected, 1e-5));
+  tree_.retire(1);
+  EXPECT_TRUE(prior_covariance(tree_, {0, 2})(pair_centres, pair_centres).isApprox(expected, 1e-5));
+}
+
+TEST_F(MapTree, DropsOnlyTheLinksOfObjectsThatWereSeenAgain) {
+  graph_.objects = {{1, graph_.objects.at(1)}};
+  const LongTermMap next = extract_long_term_map(graph_, tree_, {}, MapTopology::kTree);
+  EXPECT_FALSE(next.objects.at(1).link);
+  EXPECT_FALSE(next.objects.at(2).link);
+  EXPECT_TRUE(next.objects.at(3).link);
+}
+
+TEST_F(MapTree, LosesItsLinksWhenMovedOrMerged) {
+  EXPECT_FALSE((Pose::Identity() * tree_).objects.at(2).link);
+  EXPECT_FALSE(merge_maps(tree_, tree_, tree_).objects.at(2).link);
 }
 
 TEST(MapExtraction, RepairsRoundObjectsAndFarFeatures) {

@@ -104,6 +104,16 @@ TEST_P(Factors, PriorJacobians) {
             1e-5);
 }
 
+TEST_P(Factors, LinkedPriorJacobians) {
+  const Ellipsoid& child = crate().ellipsoid;
+  const Ellipsoid& parent = graph_.objects.at(1).ellipsoid;
+  const Eigen::MatrixXd root = Eigen::MatrixXd::Ones(7, 7).triangularView<Eigen::Lower>();
+  const Pose error = random_pose(random_, 0.1, 0.3);
+  const auto factor = make_linked_prior_factor(
+      {error * child, root}, child, {1, 0.9 * error.linear()}, {error * parent, 2 * root});
+  EXPECT_LT(jacobian_error(*factor, {child.parameters, parent.parameters}), 1e-5);
+}
+
 TEST(BoxFactor, IsThePixelErrorNearTheOutline) {
   const FactorGraph graph = make_synthetic_graph({.features = 0});
   const Object& crate = graph.objects.at(0);

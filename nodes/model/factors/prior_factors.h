@@ -21,4 +21,11 @@ std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& p
 std::unique_ptr<ceres::CostFunction> make_long_term_prior_factor(const LongTermPrior& prior,
                                                                  const Ellipsoid& current);
 
+/// The same prior given the centre of a second ellipsoid, the parent in `link`. Its parameter
+/// blocks are the ellipsoid and then the parent.
+std::unique_ptr<ceres::CostFunction> make_linked_prior_factor(const LongTermPrior& prior,
+                                                              const Ellipsoid& current,
+                                                              const CentreLink& link,
+                                                              const LongTermPrior& parent);
+
 }  // namespace cairn

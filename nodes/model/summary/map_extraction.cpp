@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "nodes/model/summary/centre_tree.h"
 #include "nodes/model/summary/object_marginals.h"
 
 namespace cairn {
@@ -47,15 +48,29 @@ Eigen::Matrix3d published_centre_covariance(const Object& object, const Eigen::M
          calibration_m * calibration_m * Eigen::Matrix3d::Identity() + misfit * misfit.transpose();
 }
 
+/// A link holds only between the Gaussians that it was fitted with. Requires sorted ids.
+void drop_links_of(const std::vector<ObjectId>& ids, LongTermMap& map) {
+  for (auto& entry : map.objects) {
+    std::optional<CentreLink>& link = entry.second.link;
+    if (link && (std::ranges::binary_search(ids, entry.first) ||
+                 std::ranges::binary_search(ids, link->parent))) {
+      link.reset();
+    }
+  }
+}
+
 }  // namespace
 
 LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previous,
-                                  const SharedErrors& shared) {
-  const Scope scope = extraction_scope(graph);
-  const std::vector<Eigen::MatrixXd> covariances = object_marginals(graph, scope);
-
+                                  const SharedErrors& shared, MapTopology topology) {
   LongTermMap map = previous;
   ++map.deployments;
+  map.divergence_nats = 0;
+  const Scope scope = extraction_scope(graph);
+  if (scope.objects.empty()) return map;
+
+  const ObjectMarginals marginals(graph, scope);
+  const std::vector<Eigen::MatrixXd>& covariances = marginals.covariances();
   for (std::size_t i = 0; i < scope.objects.size(); ++i) {
     const ObjectId id = scope.objects[i];
     const Object& object = graph.objects.at(id);
@@ -69,6 +84,14 @@ LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previou
     mapped.last_deployment = map.deployments;
     mapped.observations += static_cast<int>(object.boxes.size());
     map.next_id = std::max(map.next_id, id + 1);
+  }
+
+  drop_links_of(scope.objects, map);
+  map.divergence_nats = marginals.independent_divergence_nats();
+  if (topology == MapTopology::kIndependent) return map;
+  for (const auto& [id, link] : chow_liu_tree(marginals, scope.objects)) {
+    map.objects.at(id).link = link;
+    map.divergence_nats -= mutual_information_nats(link);
   }
   return map;
 }

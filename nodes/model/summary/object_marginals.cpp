@@ -1,22 +1,17 @@
 #include "nodes/model/summary/object_marginals.h"
 
-#include <Eigen/SparseCholesky>
+#include <Eigen/Cholesky>
 #include <stdexcept>
 
 #include "nodes/model/summary/reduced_information.h"
 
 namespace cairn {
+namespace {
 
-Eigen::VectorXd weak_object_information(int size) {
-  constexpr double kPositionSigmaM = 30;
-  // The angles and the logarithms of the extents get a sigma of 1.
-  Eigen::VectorXd information = Eigen::VectorXd::Ones(size);
-  information.head<3>().setConstant(1 / (kPositionSigmaM * kPositionSigmaM));
-  return information;
-}
+using SparseCholesky = Eigen::SimplicialLLT<Eigen::SparseMatrix<double>>;
 
-std::vector<Eigen::MatrixXd> object_marginals(FactorGraph& graph, const Scope& scope) {
-  if (scope.objects.empty()) return {};
+/// The lower triangle over poses and then objects.
+Eigen::SparseMatrix<double> deployment_information(FactorGraph& graph, const Scope& scope) {
   const int size = graph.ellipsoid_size();
   ReducedInformation information(scope, size);
   GraphProblem(graph, scope).linearize([&](auto blocks) { information.add_factor(blocks); });
@@ -28,22 +23,67 @@ std::vector<Eigen::MatrixXd> object_marginals(FactorGraph& graph, const Scope& s
       weak.head(std::min<Eigen::Index>(long_term->covariance_root.rows(), size)).setZero();
     information.add_to_object(i, weak.asDiagonal());
   }
+  return information.lower_triangle();
+}
 
-  const Eigen::SimplicialLLT<Eigen::SparseMatrix<double>> cholesky(information.lower_triangle());
+double half_log_determinant(const SparseCholesky& cholesky) {
   if (cholesky.info() != Eigen::Success) {
     throw std::runtime_error("the deployment's information matrix is not positive definite");
   }
-  // With P H P' = L L', the block of the inverse at columns E is |inv(L) P E|^2.
-  std::vector<Eigen::MatrixXd> covariances;
-  for (int i = 0; i < std::ssize(scope.objects); ++i) {
-    Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(cholesky.rows(), size);
-    for (int k = 0; k < size; ++k) {
-      columns(cholesky.permutationP().indices()[information.object_offset(i) + k], k) = 1;
-    }
-    cholesky.matrixL().solveInPlace(columns);
-    covariances.emplace_back(columns.transpose() * columns);
+  const Eigen::VectorXd diagonal = cholesky.matrixL().nestedExpression().diagonal();
+  return diagonal.array().log().sum();
+}
+
+}  // namespace
+
+Eigen::VectorXd weak_object_information(int size) {
+  constexpr double kPositionSigmaM = 30;
+  // The angles and the logarithms of the extents get a sigma of 1.
+  Eigen::VectorXd information = Eigen::VectorXd::Ones(size);
+  information.head<3>().setConstant(1 / (kPositionSigmaM * kPositionSigmaM));
+  return information;
+}
+
+ObjectMarginals::ObjectMarginals(FactorGraph& graph, const Scope& scope)
+    : object_size_(graph.ellipsoid_size()) {
+  const Eigen::SparseMatrix<double> information = deployment_information(graph, scope);
+  const int objects = static_cast<int>(scope.objects.size());
+  objects_offset_ = static_cast<int>(information.rows()) - object_size_ * objects;
+
+  // The divergence is half the log of the blocks' determinants over the dense covariance's, and
+  // that is the determinant of the poses' information over the whole information's.
+  if (objects_offset_ > 0) {
+    cholesky_.compute(information.topLeftCorner(objects_offset_, objects_offset_));
+    divergence_nats_ -= half_log_determinant(cholesky_);
   }
-  return covariances;
+  cholesky_.compute(information);
+  divergence_nats_ += half_log_determinant(cholesky_);
+  for (int i = 0; i < objects; ++i) {
+    const Eigen::MatrixXd columns = half_solved(i, object_size_);
+    covariances_.emplace_back(columns.transpose() * columns);
+    divergence_nats_ += covariances_.back().llt().matrixLLT().diagonal().array().log().sum();
+  }
+}
+
+std::vector<Eigen::Matrix3d> ObjectMarginals::centre_covariances_with(int object) const {
+  Eigen::MatrixXd columns = half_solved(object, 3);
+  cholesky_.matrixU().solveInPlace(columns);
+  std::vector<Eigen::Matrix3d> blocks(covariances_.size());
+  for (int i = 0; i < std::ssize(blocks); ++i) {
+    for (int k = 0; k < 3; ++k) blocks[i].row(k) = columns.row(permuted(i, k));
+  }
+  return blocks;
+}
+
+Eigen::MatrixXd ObjectMarginals::half_solved(int object, int count) const {
+  Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(cholesky_.rows(), count);
+  for (int k = 0; k < count; ++k) columns(permuted(object, k), k) = 1;
+  cholesky_.matrixL().solveInPlace(columns);
+  return columns;
+}
+
+int ObjectMarginals::permuted(int object, int parameter) const {
+  return cholesky_.permutationP().indices()[objects_offset_ + object_size_ * object + parameter];
 }
 
 }  // namespace cairn
