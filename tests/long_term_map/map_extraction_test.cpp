@@ -105,21 +105,21 @@ TEST_F(MapTree, ReportsTheTrueDivergenceAndLowersIt) {
 }
 
 TEST_F(MapTree, MarginalisesAParentThatIsAbsentOrRetired) {
-  ASSERT_EQ(tree_.ancestors(2).size(), 2U);
-  const std::vector<int> centres{0, 1, 2, 14, 15, 16};
+  ASSERT_EQ(tree_.ancestors(3).at(0).parent, 1U);
+  const std::vector<int> centres{0, 1, 2, 21, 22, 23};
   const std::vector<int> pair_centres{0, 1, 2, 7, 8, 9};
   const Eigen::MatrixXd expected = prior_covariance(tree_, ids_)(centres, centres);
-  EXPECT_TRUE(prior_covariance(tree_, {0, 2})(pair_centres, pair_centres).isApprox(expected, 1e-5));
+  EXPECT_TRUE(prior_covariance(tree_, {0, 3})(pair_centres, pair_centres).isApprox(expected, 1e-5));
   tree_.retire(1);
-  EXPECT_TRUE(prior_covariance(tree_, {0, 2})(pair_centres, pair_centres).isApprox(expected, 1e-5));
+  EXPECT_TRUE(prior_covariance(tree_, {0, 3})(pair_centres, pair_centres).isApprox(expected, 1e-5));
 }
 
 TEST_F(MapTree, DropsOnlyTheLinksOfObjectsThatWereSeenAgain) {
   graph_.objects = {{1, graph_.objects.at(1)}};
   const LongTermMap next = extract_long_term_map(graph_, tree_, {}, MapTopology::kTree);
   EXPECT_FALSE(next.objects.at(1).link);
-  EXPECT_FALSE(next.objects.at(2).link);
-  EXPECT_TRUE(next.objects.at(3).link);
+  EXPECT_TRUE(next.objects.at(2).link) << "its parent is 0";
+  EXPECT_FALSE(next.objects.at(3).link) << "its parent was 1";
 }
 
 TEST_F(MapTree, LosesItsLinksWhenMovedOrMerged) {
