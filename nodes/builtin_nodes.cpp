@@ -6,6 +6,7 @@
 #include "nodes/long_term_map/ltm_extractor_node.h"
 #include "nodes/object_frontend/object_frontend_node.h"
 #include "nodes/optimization/optimizer_node.h"
+#include "nodes/orb_tracking/mono/mono_tracker_node.h"
 #include "nodes/orb_tracking/orb_tracker_node.h"
 #include "nodes/outputs/map_writer_node.h"
 #include "nodes/outputs/pose_output_node.h"
@@ -53,6 +54,7 @@ std::vector<NodeType> builtin_node_types() {
   types.push_back(zmq_receiver_node_type());
   types.push_back(feature_filter_node_type());
   types.push_back(orb_tracker_node_type());
+  types.push_back(mono_tracker_node_type());
   types.push_back(object_frontend_node_type());
   types.push_back(optimizer_node_type());
   types.push_back(ltm_extractor_node_type());

@@ -23,7 +23,8 @@ TrackedFrame OrbTracker::track(std::int64_t t_ns, const GreyView& left, const Gr
   frame.inliers = found.inliers;
   if (located) {
     motion_.observe(t_ns, odom_from_camera);
-    frame.is_keyframe = needs_keyframe(frame.odom_from_body, found.inliers);
+    frame.is_keyframe = options_.needs_keyframe(keyframe_from_odom_ * frame.odom_from_body,
+                                                found.inliers, tracks_.size());
     if (frame.is_keyframe) {
       if (options_.estimate_disparity_offset) refine_disparity_offset(found);
       keep_sighted_tracks(found);
@@ -43,13 +44,6 @@ TrackedFrame OrbTracker::track(std::int64_t t_ns, const GreyView& left, const Gr
   }
   frame.keyframe = keyframes_ - 1;
   return frame;
-}
-
-bool OrbTracker::needs_keyframe(const Pose& odom_from_body, int inliers) const {
-  const Pose motion = keyframe_from_odom_ * odom_from_body;
-  return motion.translation().norm() >= options_.keyframe_distance_m ||
-         rotation_angle(motion) >= options_.keyframe_angle_rad ||
-         inliers < options_.keyframe_track_share * static_cast<double>(tracks_.size());
 }
 
 void OrbTracker::refine_disparity_offset(const Localization& found) {

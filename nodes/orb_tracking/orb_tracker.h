@@ -11,13 +11,23 @@
 
 namespace cairn {
 
-struct OrbTrackerOptions {
+struct TrackerOptions {
   int max_tracks = 450;
   int min_contrast = 4;
   int min_inliers = 15;
   double keyframe_distance_m = 0.2;
   double keyframe_angle_rad = 0.1;
   double keyframe_track_share = 0.6;
+
+  /// `motion` is the body's since the latest keyframe, which had `tracks` tracks.
+  [[nodiscard]] bool needs_keyframe(const Pose& motion, int inliers, std::size_t tracks) const {
+    return motion.translation().norm() >= keyframe_distance_m ||
+           rotation_angle(motion) >= keyframe_angle_rad ||
+           inliers < keyframe_track_share * static_cast<double>(tracks);
+  }
+};
+
+struct OrbTrackerOptions : TrackerOptions {
   bool estimate_disparity_offset = true;
 };
 
@@ -49,7 +59,6 @@ class OrbTracker {
   [[nodiscard]] double disparity_offset_px() const { return camera_.disparity_offset_px; }
 
  private:
-  [[nodiscard]] bool needs_keyframe(const Pose& odom_from_body, int inliers) const;
   void refine_disparity_offset(const Localization& found);
   void keep_sighted_tracks(const Localization& found);
   /// Replaces all tracks, unless the frame is too poor to start from.

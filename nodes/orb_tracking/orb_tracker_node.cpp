@@ -2,18 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
-#include <utility>
 
-#include "nodes/orb_tracking/orb_tracker.h"
-#include "schemas/features.pb.h"
-#include "schemas/images.pb.h"
+#include "nodes/orb_tracking/tracker_messages.h"
 
 namespace cairn {
 namespace {
 
-constexpr int kMinImageSidePx = 96;
 constexpr double kNotableOffsetPx = 0.1;
 
 StereoCamera stereo_camera_of(const Rig& rig) {
@@ -36,59 +31,16 @@ StereoCamera stereo_camera_of(const Rig& rig) {
         "tracking needs rectified cameras with equal intrinsics, camera 1 to the right of camera "
         "0; check the calibration and the order of the cameras");
   }
-  if (std::min(left.width, left.height) < kMinImageSidePx) {
-    throw InputError(fmt::format("images of {} x {} are too small to track; use {} pixels or more",
-                                 left.width, left.height, kMinImageSidePx));
-  }
+  check_trackable_size(left);
   return {left, offset.x()};
 }
 
-GreyView grey_view_of(const msg::Frame& frame, int index, const Camera& camera) {
-  if (index >= frame.images_size()) {
-    throw InputError(fmt::format("a frame has no image from camera {}; give stereo pairs", index));
-  }
-  const msg::Image& image = frame.images(index);
-  if (image.encoding() != msg::Image::GREY8 || std::cmp_not_equal(image.width(), camera.width) ||
-      image.data().size() != static_cast<std::size_t>(camera.width) * camera.height) {
-    throw InputError(
-        fmt::format("{}: camera {} must give decoded grey images of {} x {} throughout the run",
-                    image.origin(), index, camera.width, camera.height));
-  }
-  return {reinterpret_cast<const std::uint8_t*>(image.data().data()), camera.width, camera.height};
-}
-
-msg::Odometry odometry_message(const TrackedFrame& frame) {
-  msg::Odometry message;
-  message.set_state(frame.lost ? msg::Odometry::LOST : msg::Odometry::TRACKING);
-  *message.mutable_odom_from_body() = to_message(frame.odom_from_body);
-  message.set_keyframe(frame.keyframe);
-  *message.mutable_keyframe_from_body() = to_message(frame.keyframe_from_body);
-  message.set_tracks(frame.tracks);
-  message.set_inliers(frame.inliers);
-  return message;
-}
-
-void add_observation(std::uint32_t track, const Alignment& seen, msg::CameraFeatures& features) {
-  features.add_track(track);
-  features.add_u(static_cast<float>(seen.pixel.x()));
-  features.add_v(static_cast<float>(seen.pixel.y()));
-  // A patch that has grown in the image was measured in pixels that much coarser.
-  const double magnification = std::sqrt(std::abs(seen.stretch.determinant()));
-  features.add_scale(static_cast<float>(std::max(1.0, magnification)));
-}
-
-msg::Keyframe keyframe_message(const TrackedFrame& frame, const OrbTracker& tracker,
-                               const msg::Rig& rig) {
-  msg::Keyframe message;
-  message.set_id(frame.keyframe);
-  *message.mutable_odom_from_body() = to_message(frame.odom_from_body);
-  *message.mutable_rig() = rig;
-  message.set_after_loss(frame.lost);
-  msg::CameraFeatures& left = *message.add_features();
+msg::Keyframe stereo_keyframe_message(const TrackedFrame& frame, const OrbTracker& tracker,
+                                      const msg::Rig& rig) {
+  msg::Keyframe message = keyframe_message(frame, tracker.tracks(), rig);
   msg::CameraFeatures& right = *message.add_features();
   for (const Track& track : tracker.tracks()) {
     const Sighting& sighting = track.latest();
-    add_observation(track.id(), sighting.left, left);
     if (!sighting.right) continue;
     Alignment corrected = *sighting.right;
     corrected.pixel.x() -= tracker.disparity_offset_px();
@@ -116,7 +68,7 @@ class OrbTrackerNode : public Node {
                                                  grey_view_of(*frame, 1, camera_.left));
     tick.write(kOdometry, odometry_message(tracked));
     if (tracked.is_keyframe) {
-      tick.write(kKeyframes, keyframe_message(tracked, *tracker_, frame->rig()));
+      tick.write(kKeyframes, stereo_keyframe_message(tracked, *tracker_, frame->rig()));
     }
     tick.count("keyframes", tracked.is_keyframe ? 1 : 0);
     tick.count("lost_frames", tracked.lost ? 1 : 0);
@@ -146,22 +98,9 @@ class OrbTrackerNode : public Node {
 
 NodeType orb_tracker_node_type() {
   using Options = OrbTrackerOptions;
-  ParameterTable<Options> table;
-  table
-      .add("max_tracks", &Options::max_tracks, "how many points to follow at once",
-           {.min = 100, .max = 10000})
-      .add("min_contrast", &Options::min_contrast, "the weakest FAST corner to use",
-           {.min = 1, .max = 255, .unit = "grey levels"})
-      .add("min_inliers", &Options::min_inliers, "a frame with fewer fitting tracks is lost",
-           {.min = 6, .max = 50})
-      .add("keyframe_distance_m", &Options::keyframe_distance_m,
-           "make a keyframe after moving this far", {.min = 0, .unit = "m"})
-      .add("keyframe_angle_rad", &Options::keyframe_angle_rad,
-           "make a keyframe after turning this far", {.min = 0, .unit = "rad"})
-      .add("keyframe_track_share", &Options::keyframe_track_share,
-           "make a keyframe when less than this share of the tracks is found", {.min = 0, .max = 1})
-      .add("estimate_disparity_offset", &Options::estimate_disparity_offset,
-           "find and remove a constant error in the disparities, from motion");
+  ParameterTable<Options> table = tracker_parameters<Options>();
+  table.add("estimate_disparity_offset", &Options::estimate_disparity_offset,
+            "find and remove a constant error in the disparities, from motion");
   return with_options<OrbTrackerNode>(
       {.name = "orb_tracker",
        .help = "Follows ORB features through stereo frames, and gives odometry and keyframes.",

@@ -17,7 +17,11 @@ inline FarPoint operator*(const Pose& a_from_b, const FarPoint& point_in_b) {
       point_in_b.inverse_depth};
 }
 
-/// Two rectified cameras with the same intrinsics. It measures (u, v, disparity).
+/// Holds the points X with plane . X = 1. So along a ray, its inverse depth is plane . ray.
+using Plane = Eigen::Vector3d;
+
+/// Two rectified cameras with the same intrinsics. It measures (u, v, disparity). Without a
+/// baseline it is the left camera alone.
 struct StereoCamera {
   Camera left;
   double baseline_m = 0;

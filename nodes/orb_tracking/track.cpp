@@ -92,6 +92,44 @@ std::optional<Track> Track::start(std::uint32_t id, const StereoCamera& camera,
   return track;
 }
 
+std::optional<Track> Track::start_unranged(std::uint32_t id, const Camera& camera,
+                                           const Pose& odom_from_camera, const Pyramid& image,
+                                           const Eigen::Vector2i& corner, const Plane& ground) {
+  constexpr double kFarInverseDepth = 0.06;
+  constexpr double kInverseDepthSigma = 0.2;
+  const Eigen::Vector2d pixel = fine_from_coarse(corner);
+  const std::optional<Patch> patch = Patch::cut(image.fine(), pixel);
+  if (!patch) return std::nullopt;
+  const Eigen::Vector3d ray = camera.ray(pixel);
+
+  Track track;
+  track.id_ = id;
+  track.odom_from_anchor_ = odom_from_camera;
+  track.surface_ = ground.dot(ray) > kFarInverseDepth
+                       ? Surface{ray, ground.dot(ray), Slant{.slope = ground.head<2>()}}
+                       : Surface{ray, kFarInverseDepth, Slant{}};
+  track.inverse_depth_variance_ = kInverseDepthSigma * kInverseDepthSigma;
+  const Alignment left{pixel, Eigen::Matrix2d::Zero(), track.surface_.slant,
+                       Eigen::Matrix2d::Identity(), 1};
+  track.latest_ = {left, std::nullopt, describe(image.coarse(), corner)};
+  track.patch_ = *patch;
+  return track;
+}
+
+void Track::move_to(const FarPoint& point_in_odom) {
+  const FarPoint point = odom_from_anchor_.inverse() * point_in_odom;
+  if (!StereoCamera::in_front(point)) return;
+  surface_.ray = point.direction / point.direction.z();
+  surface_.inverse_depth = point.inverse_depth / point.direction.z();
+}
+
+void Track::rescale(const Eigen::Vector3d& centre, double factor) {
+  odom_from_anchor_.translation() = centre + factor * (odom_from_anchor_.translation() - centre);
+  surface_.inverse_depth /= factor;
+  surface_.slant.slope /= factor;
+  inverse_depth_variance_ /= factor * factor;
+}
+
 std::optional<Sighting> Track::find(const StereoCamera& camera, const Pose& camera_from_odom,
                                     const StereoPyramid& images) const {
   const Pose camera_from_anchor = camera_from_odom * odom_from_anchor_;
@@ -103,6 +141,7 @@ std::optional<Sighting> Track::find(const StereoCamera& camera, const Pose& came
   if (!left || !is_sharp(*left)) return std::nullopt;
   const auto descriptor = verify(latest_.descriptor, images.left, left->pixel);
   if (!descriptor) return std::nullopt;
+  if (camera.baseline_m == 0) return Sighting{*left, std::nullopt, *descriptor};
 
   const Surface surface{surface_.ray, surface_.inverse_depth, left->slant};
   const double row_error = latest_.right ? latest_.right->pixel.y() - latest_.left.pixel.y() : 0;
@@ -111,6 +150,13 @@ std::optional<Sighting> Track::find(const StereoCamera& camera, const Pose& came
                     images.right.fine(), left->pixel + Eigen::Vector2d(-expected.z(), row_error));
   if (right && !is_stereo_pair(left->pixel, *right)) right.reset();
   return Sighting{*left, right, *descriptor};
+}
+
+std::optional<Eigen::Vector2d> Track::find_near(const Camera& camera, const Pyramid& image,
+                                                const Eigen::Vector2d& guess) const {
+  const auto found = align_surface(patch_, surface_, camera, Pose::Identity(), image.fine(), guess);
+  if (!found || !is_sharp(*found)) return std::nullopt;
+  return found->pixel;
 }
 
 PointMatch Track::match(const StereoCamera& camera, const Pose& camera_from_odom,

@@ -30,10 +30,20 @@ class Track {
                                     const Pose& odom_from_camera, const StereoPyramid& images,
                                     const Eigen::Vector2i& corner);
 
+  /// Starts at a corner of a lone camera's coarse image. Until the camera moves, the point is taken
+  /// to lie on `ground`, or far away if it is above that plane's horizon.
+  static std::optional<Track> start_unranged(std::uint32_t id, const Camera& camera,
+                                             const Pose& odom_from_camera, const Pyramid& image,
+                                             const Eigen::Vector2i& corner, const Plane& ground);
+
   /// Looks for the point where the pose puts it. Nothing if it is hidden or looks different.
   [[nodiscard]] std::optional<Sighting> find(const StereoCamera& camera,
                                              const Pose& camera_from_odom,
                                              const StereoPyramid& images) const;
+
+  /// Looks for the unwarped patch within a few pixels of `guess`, for when no pose is known.
+  [[nodiscard]] std::optional<Eigen::Vector2d> find_near(const Camera& camera, const Pyramid& image,
+                                                         const Eigen::Vector2d& guess) const;
 
   /// What a sighting says about the pose, which must be known roughly.
   [[nodiscard]] PointMatch match(const StereoCamera& camera, const Pose& camera_from_odom,
@@ -43,6 +53,11 @@ class Track {
   /// old patch has become too stretched.
   void update(const StereoCamera& camera, const Pose& camera_from_odom, const StereoPyramid& images,
               const Sighting& sighting);
+
+  /// Takes over the result of an adjustment.
+  void move_to(const FarPoint& point_in_odom);
+  /// Enlarges the world about `centre`.
+  void rescale(const Eigen::Vector3d& centre, double factor);
 
   [[nodiscard]] std::uint32_t id() const { return id_; }
   /// At the latest keyframe.

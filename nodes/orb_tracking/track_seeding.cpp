@@ -58,19 +58,35 @@ class SeedGrid {
 
 }  // namespace
 
-void TrackSeeder::replenish(const StereoCamera& camera, const Pose& odom_from_camera,
-                            const StereoPyramid& images, const std::vector<Corner>& corners,
-                            std::vector<Track>& tracks) {
-  SeedGrid grid(camera.left, kCellsPerTrack * max_tracks_);
+template <class Start>
+void TrackSeeder::fill_empty_cells(const Camera& camera, const std::vector<Corner>& corners,
+                                   std::vector<Track>& tracks, const Start& start) {
+  SeedGrid grid(camera, kCellsPerTrack * max_tracks_);
   for (const Track& track : tracks) grid.occupy(track.latest().left.pixel);
   for (const Corner& corner : corners) grid.offer(corner);
   for (const Corner& seed : grid.seeds()) {
     if (std::ssize(tracks) >= max_tracks_) break;
-    if (const auto track = Track::start(next_id_, camera, odom_from_camera, images, seed.pixel)) {
+    if (const std::optional<Track> track = start(seed.pixel)) {
       tracks.push_back(*track);
       ++next_id_;
     }
   }
+}
+
+void TrackSeeder::replenish(const StereoCamera& camera, const Pose& odom_from_camera,
+                            const StereoPyramid& images, const std::vector<Corner>& corners,
+                            std::vector<Track>& tracks) {
+  fill_empty_cells(camera.left, corners, tracks, [&](const Eigen::Vector2i& corner) {
+    return Track::start(next_id_, camera, odom_from_camera, images, corner);
+  });
+}
+
+void TrackSeeder::replenish_unranged(const Camera& camera, const Pose& odom_from_camera,
+                                     const Pyramid& image, const std::vector<Corner>& corners,
+                                     const Plane& ground, std::vector<Track>& tracks) {
+  fill_empty_cells(camera, corners, tracks, [&](const Eigen::Vector2i& corner) {
+    return Track::start_unranged(next_id_, camera, odom_from_camera, image, corner, ground);
+  });
 }
 
 }  // namespace cairn

@@ -17,7 +17,16 @@ class TrackSeeder {
                  const StereoPyramid& images, const std::vector<Corner>& corners,
                  std::vector<Track>& tracks);
 
+  /// The same for a lone camera; see `Track::start_unranged`.
+  void replenish_unranged(const Camera& camera, const Pose& odom_from_camera, const Pyramid& image,
+                          const std::vector<Corner>& corners, const Plane& ground,
+                          std::vector<Track>& tracks);
+
  private:
+  template <class Start>
+  void fill_empty_cells(const Camera& camera, const std::vector<Corner>& corners,
+                        std::vector<Track>& tracks, const Start& start);
+
   int max_tracks_;
   std::uint32_t next_id_ = 0;
 };

@@ -119,7 +119,8 @@ std::optional<FileListing> list_image_folder(const RecordingRequest& request) {
   for (const FolderLayout& layout : kFolderLayouts) {
     if (!is_directory(request.input / layout.left)) continue;
     FileListing listing{.format = layout.format, .kitti_left_camera = layout.kitti_left_camera};
-    layout.list({request.input / layout.left, request.input / layout.right}, request, listing);
+    const char* right = request.left_only ? layout.left : layout.right;
+    layout.list({request.input / layout.left, request.input / right}, request, listing);
     return listing;
   }
   return std::nullopt;

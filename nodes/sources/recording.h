@@ -26,7 +26,7 @@ class Recording {
  public:
   virtual ~Recording() = default;
 
-  /// A stereo pair, with its image size.
+  /// A stereo pair, or after `left_only` perhaps one camera, with its image size.
   [[nodiscard]] virtual const msg::Calibration& calibration() const = 0;
   /// The number of frames, if it is known without reading them.
   [[nodiscard]] virtual std::optional<std::uint64_t> length() const = 0;
@@ -71,6 +71,8 @@ struct RecordingRequest {
   /// For bags: from a role, such as "left", to the topic that fills it.
   std::map<std::string, std::string> topics{};
   RecordingFixes fixes{};
+  /// A folder then needs neither right images nor their calibration; read only camera 0.
+  bool left_only = false;
 };
 
 // A flag that the input has no use for is refused with InputError, so that none is lost unseen.

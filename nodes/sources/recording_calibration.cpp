@@ -25,8 +25,15 @@ std::filesystem::path locate_calibration(const RecordingRequest& request) {
   throw InputError("found no calibration with the input; give one with --calibration");
 }
 
+msg::Calibration left_camera_of(msg::Calibration calibration) {
+  while (calibration.lenses_size() > 1) calibration.mutable_lenses()->RemoveLast();
+  auto& cameras = *calibration.mutable_rectified()->mutable_cameras();
+  while (cameras.size() > 1) cameras.RemoveLast();
+  return calibration;
+}
+
 msg::Calibration read_stereo_calibration(const RecordingRequest& request, int width, int height,
-                                         int kitti_left_camera) {
+                                         int kitti_left_camera, bool left_only) {
   const std::filesystem::path file = locate_calibration(request);
   msg::Calibration calibration = read_calibration({.path = file,
                                                    .body_from_left = request.body_from_left,
@@ -34,7 +41,9 @@ msg::Calibration read_stereo_calibration(const RecordingRequest& request, int wi
                                                    .image_width = width,
                                                    .image_height = height,
                                                    .baseline_m = request.fixes.baseline_m});
-  if (calibration.rectified().cameras_size() != 2) {
+  if (left_only) {
+    calibration = left_camera_of(std::move(calibration));
+  } else if (calibration.rectified().cameras_size() != 2) {
     throw InputError(file.string() +
                      " describes one camera; give a calibration of the stereo pair, or keep two "
                      "files together with 'left' and 'right' in their names");

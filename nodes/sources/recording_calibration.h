@@ -11,6 +11,9 @@ std::filesystem::path locate_calibration(const RecordingRequest& request);
 
 /// That calibration, checked to be a stereo pair for images of this size. Throws InputError.
 msg::Calibration read_stereo_calibration(const RecordingRequest& request, int width, int height,
-                                         int kitti_left_camera = 0);
+                                         int kitti_left_camera = 0, bool left_only = false);
+
+/// Without the right camera, if there is one.
+msg::Calibration left_camera_of(msg::Calibration calibration);
 
 }  // namespace cairn

@@ -13,17 +13,20 @@ struct SequenceSourceOptions : RecordingFixes {
   std::string mounting;
   std::string left_topic;
   std::string right_topic;
+  bool left_only = false;
 };
 
 class SequenceSourceNode : public RecordingSource {
  public:
   explicit SequenceSourceNode(const SequenceSourceOptions& options)
-      : RecordingSource(open_recording(
-            {.input = options.input,
-             .calibration = options.calibration,
-             .body_from_left = parse_mounting(options.mounting),
-             .topics = {{"left", options.left_topic}, {"right", options.right_topic}},
-             .fixes = options})) {}
+      : RecordingSource(open_recording({.input = options.input,
+                                        .calibration = options.calibration,
+                                        .body_from_left = parse_mounting(options.mounting),
+                                        .topics = {{"left", options.left_topic},
+                                                   {"right", options.right_topic}},
+                                        .fixes = options,
+                                        .left_only = options.left_only}),
+                        options.left_only) {}
 };
 
 }  // namespace
@@ -40,6 +43,8 @@ NodeType sequence_source_node_type() {
           .add("calibration", &Options::calibration, "used instead of the recording's own")
           .add("left_topic", &Options::left_topic, "a bag's left images, if several topics fit")
           .add("right_topic", &Options::right_topic, "a bag's right images, if several topics fit")
+          .add("left_only", &Options::left_only,
+               "play only the left camera; a folder then needs no other")
           .add("mounting", &Options::mounting,
                "the left camera in the body, 'x y z roll pitch yaw'; level if not given"));
 }

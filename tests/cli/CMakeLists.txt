@@ -11,3 +11,7 @@ add_dependencies(places_test cairn)
 cairn_add_test(live SOURCES live_test.cpp LIBRARIES cairn_io nlohmann_json::nlohmann_json)
 target_compile_definitions(live_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
 add_dependencies(live_test cairn)
+
+cairn_add_test(mono SOURCES mono_test.cpp LIBRARIES nlohmann_json::nlohmann_json)
+target_compile_definitions(mono_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
+add_dependencies(mono_test cairn)

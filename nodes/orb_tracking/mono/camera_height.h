@@ -1,0 +1,48 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "nodes/model/site_prior.h"
+#include "nodes/orb_tracking/stereo_camera.h"
+
+namespace cairn {
+
+/// A box, and how tall its class is on average.
+struct SizedBox {
+  Box box;
+  double height_m = 0;  ///< 0 if unknown; such a box can still hide another.
+};
+
+/// Each class's typical height: of its objects in the long-term map, with the shape prior counting
+/// as a few more. So a later deployment takes on the scale of the map.
+std::map<std::string, double> class_heights_m(const SitePrior& prior);
+
+/// How far the camera starts above the feet of the mapped objects around it, if there are a few.
+std::optional<double> mapped_camera_height_m(const SitePrior& prior, const Camera& camera);
+
+/// Learns how many metres the camera is above the ground. An object that stands on the ground shows
+/// its height as a multiple of the camera's, whatever the scale; its class gives it in metres.
+class CameraHeightEstimator {
+ public:
+  explicit CameraHeightEstimator(double guess_m) : height_m_(guess_m) {}
+
+  /// Starts from the map's word, which counts as much as the boxes of a dozen objects.
+  void start_from_map(double height_m);
+
+  /// `ground` is in the camera's frame, at any scale.
+  void add(const Camera& camera, const Plane& ground, const std::vector<SizedBox>& boxes);
+
+  /// The guess, until a map or a box has been of use.
+  [[nodiscard]] double height_m() const { return height_m_; }
+  [[nodiscard]] bool is_measured() const { return !log_heights_.empty(); }
+
+ private:
+  double height_m_;
+  std::deque<double> log_heights_;
+};
+
+}  // namespace cairn

@@ -1,0 +1,111 @@
+#include "nodes/orb_tracking/mono/mono_tracker_node.h"
+
+#include <fmt/format.h>
+
+#include "nodes/model/map_messages.h"
+#include "nodes/orb_tracking/mono/mono_tracker.h"
+#include "nodes/orb_tracking/tracker_messages.h"
+#include "schemas/detections.pb.h"
+
+namespace cairn {
+namespace {
+
+class MonoTrackerNode : public Node {
+ public:
+  static constexpr Input<msg::Frame> kFrames{"frames", "undistorted images; camera 0 is used"};
+  static constexpr Input<msg::Detections> kDetections{"detections", "boxes, which give the scale"};
+  static constexpr Input<msg::SitePrior> kPrior{"prior", "heights of classes and mapped objects"};
+  static constexpr Output<msg::Odometry> kOdometry{"odometry", "the body's pose at every frame"};
+  static constexpr Output<msg::Keyframe> kKeyframes{"keyframes", "tracks, after enough motion"};
+
+  explicit MonoTrackerNode(const MonoTrackerOptions& options) : options_(options) {}
+
+  void process(Tick& tick) override {
+    if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
+    const std::optional<msg::Frame> frame = tick.read(kFrames);
+    if (!frame) return;
+    if (!tracker_) {
+      camera_ = first_camera_of(frame->rig());
+      heights_m_ = class_heights_m(prior_);
+      tracker_.emplace(options_, camera_, mapped_camera_height_m(prior_, camera_));
+    }
+    const TrackedFrame tracked =
+        tracker_->track(tick.t_ns(), grey_view_of(*frame, 0, camera_), sized_boxes(tick));
+    tick.write(kOdometry, odometry_message(tracked));
+    if (tracked.is_keyframe) {
+      tick.write(kKeyframes,
+                 keyframe_message(tracked, tracker_->tracks(), to_message(Rig{camera_})));
+    }
+    tick.count("keyframes", tracked.is_keyframe ? 1 : 0);
+    tick.count("lost_frames", tracked.lost ? 1 : 0);
+    ++frames_;
+    if (tracked.lost) ++lost_frames_;
+  }
+
+  void finish(Tick& tick) override {
+    if (!tracker_) return;
+    const CameraHeightEstimator& height = tracker_->camera_height();
+    if (height.is_measured()) {
+      tick.summarize(
+          fmt::format("the objects put the camera {:.2f} m above the ground", height.height_m()));
+    } else {
+      tick.warn(fmt::format(
+          "no object gave the scale, so it rests on a guess that the camera is {} m above the "
+          "ground; give --detections, or --height-guess",
+          height.height_m()));
+    }
+    if (lost_frames_ == 0) return;
+    tick.warn(fmt::format("tracking was lost in {} of {} frames; their poses are guesses",
+                          lost_frames_, frames_));
+  }
+
+ private:
+  static Camera first_camera_of(const msg::Rig& rig) {
+    if (rig.cameras().empty() || rig.cameras(0).fx() <= 0 || rig.cameras(0).fy() <= 0) {
+      throw InputError("tracking needs a camera with a focal length; check the calibration");
+    }
+    Camera camera = from_message(rig.cameras(0));
+    check_trackable_size(camera);
+    return camera;
+  }
+
+  std::vector<SizedBox> sized_boxes(Tick& tick) const {
+    std::vector<SizedBox> boxes;
+    const auto detections = tick.read(kDetections);
+    if (!detections) return boxes;
+    for (const msg::Detection& box : detections->boxes()) {
+      if (box.camera() != 0) continue;
+      const auto height = heights_m_.find(box.label());
+      boxes.push_back({Box(Eigen::Vector2d(box.x_min(), box.y_min()),
+                           Eigen::Vector2d(box.x_max(), box.y_max())),
+                       height == heights_m_.end() ? 0 : height->second});
+    }
+    return boxes;
+  }
+
+  MonoTrackerOptions options_;
+  SitePrior prior_;
+  std::map<std::string, double> heights_m_;
+  Camera camera_;
+  std::optional<MonoTracker> tracker_;
+  std::int64_t frames_ = 0;
+  std::int64_t lost_frames_ = 0;
+};
+
+}  // namespace
+
+NodeType mono_tracker_node_type() {
+  using N = MonoTrackerNode;
+  ParameterTable<MonoTrackerOptions> table = tracker_parameters<MonoTrackerOptions>();
+  table.add("height_guess_m", &MonoTrackerOptions::height_guess_m,
+            "the camera's height above the ground, until objects give it",
+            {.min = 0.05, .max = 20, .unit = "m"});
+  return with_options<N>(
+      {.name = "mono_tracker",
+       .help = "Follows ORB features with one camera, and takes the scale from objects' heights.",
+       .inputs = {N::kFrames.spec(), N::kDetections.spec(), N::kPrior.spec()},
+       .outputs = {N::kOdometry.spec(), N::kKeyframes.spec()}},
+      table);
+}
+
+}  // namespace cairn
