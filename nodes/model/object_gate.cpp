@@ -34,10 +34,11 @@ bool seen_side_by_side(const Object& a, const Object& b) {
   constexpr double kDoubledOverlap = 0.5;
   int images = 0;
   for (const BoxObservation& box : a.boxes) {
-    for (const BoxObservation& other :
-         std::ranges::equal_range(b.boxes, box.keyframe, {}, &BoxObservation::keyframe)) {
-      images += static_cast<int>(other.camera == box.camera &&
-                                 intersection_over_union(box.box, other.box) < kDoubledOverlap);
+    for (auto other =
+             std::ranges::lower_bound(b.boxes, box.keyframe, {}, &BoxObservation::keyframe);
+         other != b.boxes.end() && other->keyframe == box.keyframe; ++other) {
+      images += static_cast<int>(other->camera == box.camera &&
+                                 intersection_over_union(box.box, other->box) < kDoubledOverlap);
     }
   }
   return images >= kMinImages;

@@ -21,9 +21,9 @@ void for_each_keyframe(const Feature& feature, int first, int end, const Visit& 
 /// left without a feature that spans it.
 Feature continuation_of(const Feature& feature) {
   const auto last =
-      std::ranges::equal_range(feature.observations, feature.observations.back().keyframe, {},
+      std::ranges::lower_bound(feature.observations, feature.observations.back().keyframe, {},
                                &FeatureObservation::keyframe);
-  return {.observations = {last.begin(), last.end()}};
+  return {.observations = {last, feature.observations.end()}};
 }
 
 }  // namespace
