@@ -52,6 +52,13 @@ std::optional<Paraboloid> probe_turn(FactorGraph turn) {
     return GraphProblem(corrected, scope).solve({.function_tolerance = 1e-4, .max_iterations = 2});
   };
   const double centre = cost(0, 0);
+  // A correction that shrinks the image also shrinks its noise, which would pass for a better fit.
+  constexpr double kMaxNoisePx = 0.24;
+  double observations = 0;
+  for (const Feature& feature : turn.features) {
+    observations += static_cast<double>(feature.observations.size());
+  }
+  if (centre > kMaxNoisePx * kMaxNoisePx * observations) return std::nullopt;
   const Eigen::Vector2d above(cost(1, 0), cost(0, 1));
   const Eigen::Vector2d below(cost(-1, 0), cost(0, -1));
   Paraboloid paraboloid{.gradient = (above - below) / (2 * kProbe)};

@@ -14,8 +14,8 @@ struct LensCorrection {
 /// The correction that explains the features best. Only turns show it, so the sharpest few are
 /// adjusted with several corrections, and a paraboloid is laid through the costs.
 ///
-/// Nothing if there are too few turns, or if the result is beyond `max_error` or differs between
-/// turns: then something else is wrong, and a correction would do harm.
+/// Nothing if too few turns are tracked precisely, or if the result is beyond `max_error` or
+/// differs between turns: then something else is wrong, and a correction would do harm.
 std::optional<LensCorrection> estimate_lens_correction(const FactorGraph& graph,
                                                        const FeatureLedger& ledger,
                                                        double max_error);

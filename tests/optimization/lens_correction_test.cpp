@@ -8,7 +8,8 @@ namespace cairn {
 namespace {
 
 /// Drives round a bend among points, seen by cameras with `error` more focal length than the rig's.
-std::optional<LensCorrection> correction_after_bend(double error, double rad_per_keyframe) {
+std::optional<LensCorrection> correction_after_bend(double error, double rad_per_keyframe,
+                                                    double noise_px = 0) {
   std::mt19937 random(1);
   std::vector<Eigen::Vector3d> points(900);
   for (Eigen::Vector3d& point : points) {
@@ -27,7 +28,8 @@ std::optional<LensCorrection> correction_after_bend(double error, double rad_per
       for (std::uint8_t camera = 0; camera < 2; ++camera) {
         Eigen::Vector3d point = graph.map_from_camera(keyframe, camera).inverse() * points[track];
         point.head<2>() *= 1 + error;
-        const Eigen::Vector2d pixel = graph.rig[camera].project(point);
+        const Eigen::Vector2d pixel =
+            graph.rig[camera].project(point) + random_vector(random, noise_px).head<2>();
         if (point.z() < 1 || !image_box(graph.rig[camera]).contains(pixel)) break;
         seen.push_back(
             {track, {.keyframe = keyframe, .camera = camera, .pixel = pixel.cast<float>()}});
@@ -44,7 +46,8 @@ TEST(LensCorrection, FindsAFocalLengthErrorInTurns) {
   EXPECT_NEAR(found.radial, 0, 0.0005);
 }
 
-TEST(LensCorrection, LeavesStraightDrivesAndGrossErrorsAlone) {
+TEST(LensCorrection, LeavesStraightDrivesGrossErrorsAndNoisyTracksAlone) {
+  EXPECT_FALSE(correction_after_bend(0, 0.07, 0.5));
   EXPECT_FALSE(correction_after_bend(0.004, 0));
   EXPECT_FALSE(correction_after_bend(0.02, 0.07));
 }
