@@ -139,6 +139,14 @@ TEST(MapExtraction, RepairsRoundObjectsAndFarFeatures) {
   EXPECT_LT(root.row(0).norm(), 1);
 }
 
+TEST(MapExtraction, LeavesOutAnObjectThatRanAway) {
+  FactorGraph graph = make_synthetic_graph({});
+  graph.objects.at(1).ellipsoid.parameters[Ellipsoid::kLogExtents] = -30;
+  const LongTermMap map = extract_long_term_map(graph, {}, {});
+  EXPECT_FALSE(map.objects.contains(1));
+  EXPECT_EQ(map.objects.size(), 2U);
+}
+
 TEST(MapExtraction, LeavesTheShapePriorOutOfTheCovariance) {
   FactorGraph loose = make_synthetic_graph({});
   FactorGraph tight = loose;

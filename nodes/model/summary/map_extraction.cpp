@@ -48,6 +48,15 @@ Eigen::Matrix3d published_centre_covariance(const Object& object, const Eigen::M
          calibration_m * calibration_m * Eigen::Matrix3d::Identity() + misfit * misfit.transpose();
 }
 
+/// Without a shape prior, nothing holds an object that was seen from one side only. It stays out of
+/// the map, or there as it was.
+bool has_run_away(const Ellipsoid& ellipsoid, const Eigen::MatrixXd& covariance) {
+  constexpr double kMaxLogExtent = 10;
+  return !ellipsoid.parameters.cast<float>().allFinite() || !covariance.cast<float>().allFinite() ||
+         ellipsoid.parameters.segment<3>(Ellipsoid::kLogExtents).cwiseAbs().maxCoeff() >
+             kMaxLogExtent;
+}
+
 /// A link holds only between the Gaussians that it was fitted with. Requires sorted ids.
 void drop_links_of(const std::vector<ObjectId>& ids, LongTermMap& map) {
   for (auto& entry : map.objects) {
@@ -74,6 +83,8 @@ LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previou
   for (std::size_t i = 0; i < scope.objects.size(); ++i) {
     const ObjectId id = scope.objects[i];
     const Object& object = graph.objects.at(id);
+    map.next_id = std::max(map.next_id, id + 1);
+    if (has_run_away(object.ellipsoid, covariances[i])) continue;
     MapObject& mapped = map.objects[id];
     mapped.label = object.label;
     mapped.estimate = object.ellipsoid;
@@ -83,13 +94,13 @@ LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previou
     if (mapped.last_deployment != map.deployments) ++mapped.deployments_seen;
     mapped.last_deployment = map.deployments;
     mapped.observations += static_cast<int>(object.boxes.size());
-    map.next_id = std::max(map.next_id, id + 1);
   }
 
   drop_links_of(scope.objects, map);
   map.divergence_nats = marginals.independent_divergence_nats();
   if (topology == MapTopology::kIndependent) return map;
   for (const auto& [id, link] : chow_liu_tree(marginals, scope.objects)) {
+    if (!map.objects.contains(id) || !map.objects.contains(link.parent)) continue;
     map.objects.at(id).link = link;
     map.divergence_nats -= mutual_information_nats(link);
   }
