@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from harness import cairn, positive, print_table, progress, read_positions
+from sequences import link_frames
 
 TRAVEL_M = 30
 TOLERANCE_M = 0.5
@@ -44,15 +45,7 @@ def cut_out(drive: Path, share: float, folder: Path) -> list[tuple[float, list[f
         travel.append(travel[-1] + math.dist(before, after))
     start_m = 10 + share * (travel[-1] - TRAVEL_M - 10)
     frames = [i for i, at in enumerate(travel) if start_m <= at <= start_m + TRAVEL_M]
-    for camera in ("image_0", "image_1"):
-        (folder / camera).mkdir(parents=True)
-        for number, frame in enumerate(frames):
-            image = drive.resolve() / camera / f"{frame:06}.png"
-            (folder / camera / f"{number:06}.png").symlink_to(image)
-    times = (drive / "times.txt").read_text().split()
-    (folder / "times.txt").write_text("".join(times[frame] + "\n" for frame in frames))
-    for name in ("calib.txt", "detections.csv"):
-        (folder / name).symlink_to(drive.resolve() / name)
+    link_frames(drive, frames, folder)
     return [(travel[frame] - start_m, truth[frame]) for frame in frames]
 
 

@@ -26,6 +26,7 @@ add_executable(cairn
 cairn_configure_target(cairn)
 target_compile_definitions(cairn PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cairn PRIVATE
+  mimalloc # First, so that it replaces malloc. See main.cpp.
   cairn_evaluation
   cairn_inspection
   cairn_long_term_map

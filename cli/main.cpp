@@ -1,4 +1,4 @@
-#include <malloc.h>
+#include <mimalloc.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -37,12 +37,13 @@ void log_to_stderr() {
   spdlog::set_pattern(isatty(STDERR_FILENO) != 0 ? "\r\033[K%^%l%$: %v" : "%l: %v");
 }
 
-/// Images are allocated and freed for every frame. By default each would be mapped afresh, and the
-/// page faults cost more than decoding it.
+/// A long run leaves glibc's heap full of holes, and Ceres's many small blocks then miss the cache;
+/// mimalloc keeps them together. Freed memory is kept for a while, since each frame needs the same
+/// again and the page faults would cost more than decoding it.
 void keep_freed_memory() {
-  constexpr int kMegabyte = 1 << 20;
-  mallopt(M_MMAP_THRESHOLD, 4 * kMegabyte);
-  mallopt(M_TRIM_THRESHOLD, 32 * kMegabyte);
+  constexpr int kKeptMs = 1000;
+  mi_option_set_default(mi_option_decommit_delay, kKeptMs);
+  mi_option_set_default(mi_option_segment_decommit_delay, kKeptMs);
 }
 
 void check_command_name(CLI::App& app, const std::string& word) {

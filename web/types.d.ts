@@ -20,7 +20,7 @@ interface MapObject extends Shape {
   id: number;
   label: string;
   status: Status;
-  earlier?: Shape;
+  earlier?: Shape; // of an object that was found again
   photo?: Photo | null;
   /** The covariance is the centre's xx, xy, xz, yy, yz, zz. */
   record?: {

@@ -42,6 +42,11 @@ void update_existence(const FactorGraph& graph, const SitePrior& prior,
     if (!object.boxes.empty()) camera_of_class[object.label] = object.boxes.front().camera;
   }
 
+  // Spares a large map the search through all keyframes.
+  Eigen::AlignedBox3d route;
+  for (const Keyframe& keyframe : graph.keyframes)
+    route.extend(keyframe.map_from_body.translation());
+
   std::vector<ObjectId> missed;
   int found_again = 0;
   for (auto& [id, object] : map.objects) {
@@ -55,6 +60,7 @@ void update_existence(const FactorGraph& graph, const SitePrior& prior,
     } else if (const auto camera = camera_of_class.find(object.label);
                // If nothing of its class was found, the detector may not have looked for it.
                camera != camera_of_class.end() && object.last_deployment != map.deployments &&
+               route.exteriorDistance(object.estimate.centre()) <= options.sure_range_m &&
                was_in_plain_view(graph, object.estimate, camera->second, options)) {
       missed.push_back(id);
     }

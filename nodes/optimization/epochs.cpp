@@ -12,7 +12,6 @@ bool Epochs::add_keyframe(KeyframeInput input) {
   std::erase_if(input.features,
                 [](const TrackObservation& seen) { return seen.observation.keyframe < 0; });
   renumber(input.objects);
-  odom_from_latest_ = input.odom_from_body;
   return current_.add_keyframe(input);
 }
 
@@ -35,8 +34,9 @@ void Epochs::start_next() {
   prior.start_unknown = false;
   merged_into_.insert(current_.merges().begin(), current_.merges().end());
   first_keyframe_ = keyframe_count() - 1;
+  const KeyframeInput joint{current_.odom_from_latest()};
   current_ = Optimizer(options_, std::move(prior), rig_);
-  current_.add_keyframe({odom_from_latest_});
+  current_.add_keyframe(joint);
 }
 
 int Epochs::keyframe_count() const {

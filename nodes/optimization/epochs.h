@@ -33,7 +33,6 @@ class Epochs {
   Rig rig_;
   Optimizer current_;
   int first_keyframe_ = 0;
-  Pose odom_from_latest_ = Pose::Identity();
   /// The front end does not hear of merges, and goes on using the ids that they ended.
   std::map<ObjectId, ObjectId> merged_into_;
 };

@@ -66,7 +66,13 @@ void FeatureLedger::add(FactorGraph& graph, const std::vector<TrackObservation>&
   if (graph.keyframe_count() % max_track_keyframes_ == 0) forget_ended_tracks(graph);
 }
 
-void FeatureLedger::forget_ended_tracks(const FactorGraph& graph) {
+void FeatureLedger::forget_ended_tracks(FactorGraph& graph) {
+  // These are too old to grow, and their spare room would be a third of a long run's memory.
+  const int settled = graph.keyframe_count() - 1 - max_track_keyframes_;
+  const int first = features_before_keyframe_[std::max(settled - max_track_keyframes_, 0)];
+  for (int index = first; index < features_before_keyframe_[std::max(settled, 0)]; ++index) {
+    graph.features[index].observations.shrink_to_fit();
+  }
   std::erase_if(feature_of_track_, [&](const auto& entry) {
     return graph.features[entry.second].observations.front().keyframe + max_track_keyframes_ <
            graph.keyframe_count();

@@ -34,7 +34,7 @@ class FeatureLedger {
                                         int end_keyframe, const FeatureBudget& budget) const;
 
  private:
-  void forget_ended_tracks(const FactorGraph& graph);
+  void forget_ended_tracks(FactorGraph& graph);
 
   int max_track_keyframes_;
   std::unordered_map<std::uint32_t, int> feature_of_track_;

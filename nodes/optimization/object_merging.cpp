@@ -1,7 +1,6 @@
 #include "nodes/optimization/object_merging.h"
 
 #include <algorithm>
-#include <set>
 #include <tuple>
 
 #include "nodes/model/object_gate.h"
@@ -28,23 +27,23 @@ int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m,
       }
       const double distance = squared_object_distance(
           older.ellipsoid, newer.ellipsoid, covariances[older_id] + covariances[newer_id] + drift);
-      if (distance < kSameObjectGate && !seen_side_by_side(older, newer)) {
-        pairs.emplace_back(distance, older_id, newer_id);
-      }
+      if (distance < kSameObjectGate) pairs.emplace_back(distance, older_id, newer_id);
     }
   }
 
   std::ranges::sort(pairs);
-  std::set<ObjectId> merged;
+  int merges = 0;
   for (const auto& [distance, older_id, newer_id] : pairs) {
-    if (merged.contains(older_id) || merged.contains(newer_id)) continue;
-    merged.insert({older_id, newer_id});
+    if (!graph.objects.contains(older_id) || !graph.objects.contains(newer_id)) continue;
     Object& older = graph.objects.at(older_id);
-    for (const BoxObservation& box : graph.objects.at(newer_id).boxes) older.add_box(box);
+    const Object& newer = graph.objects.at(newer_id);
+    if (seen_side_by_side(older, newer)) continue;
+    for (const BoxObservation& box : newer.boxes) older.add_box(box);
     graph.objects.erase(newer_id);
     merged_into[newer_id] = older_id;
+    ++merges;
   }
-  return static_cast<int>(merged.size() / 2);
+  return merges;
 }
 
 }  // namespace cairn

@@ -43,16 +43,18 @@ std::vector<int> Optimizer::refine() {
   const FeatureBudget budget{options_.min_feature_keyframes, options_.final_features};
   correct_lens();
   refine_motions(graph_, ledger_, options_.final_span, budget, options_);
+  const bool needs_features =
+      options_.final_joint_adjustment || graph_.keyframe_count() <= options_.max_graph_keyframes;
+  if (!needs_features) graph_.features = std::vector<Feature>();  // Makes room for what follows.
   adjust_globally(graph_.first_free_pose());
   remove_moving_objects();
   while (merge_duplicate_objects(graph_, options_.merge_drift_m, merges_) > 0)
     adjust_globally(graph_.first_free_pose());
   if (options_.final_joint_adjustment) {
-    return adjust_with_features(graph_.first_free_pose(), options_.final_features,
+    return adjust_with_features(graph_.first_free_pose(), options_.final_features, 1,
                                 {.outliers = options_});
   }
-  if (graph_.keyframe_count() > options_.max_graph_keyframes) return {};
-  return triangulated_features(0, budget);
+  return needs_features ? triangulated_features(0, budget) : std::vector<int>();
 }
 
 std::vector<int> Optimizer::triangulated_features(int first_keyframe, const FeatureBudget& budget) {
@@ -124,7 +126,7 @@ void Optimizer::adjust(Scope scope, const TwoPhaseOptions& phases) {
 
 void Optimizer::adjust_locally() {
   const int first_free = std::max(graph_.keyframe_count() - options_.local_window, 1);
-  adjust_with_features(first_free, options_.local_features,
+  adjust_with_features(first_free, options_.local_features, options_.min_object_boxes,
                        {.first = {.function_tolerance = 1e-3, .max_iterations = 1},
                         .second = {.function_tolerance = 1e-3, .max_iterations = 2},
                         .outliers = options_});
@@ -142,14 +144,13 @@ void Optimizer::adjust_globally(int first_free, const SolveLimits& limits) {
 }
 
 std::vector<int> Optimizer::adjust_with_features(int first_free, int features_per_keyframe,
-                                                 const TwoPhaseOptions& phases) {
+                                                 int min_boxes, const TwoPhaseOptions& phases) {
   Scope scope{.first_free = first_free,
               .end_free = graph_.keyframe_count(),
               .first_observing = std::max(first_free - options_.local_constant_poses, 0)};
   scope.features = triangulated_features(scope.first_observing,
                                          {options_.min_feature_keyframes, features_per_keyframe});
-  scope.objects = objects_observed_since(graph_, scope.first_observing,
-                                         first_free <= 1 ? 1 : options_.min_object_boxes);
+  scope.objects = objects_observed_since(graph_, scope.first_observing, min_boxes);
   scope.motions = motions_without_features(graph_, scope);
   adjust(scope, phases);
 
@@ -161,11 +162,11 @@ std::vector<int> Optimizer::adjust_with_features(int first_free, int features_pe
   return scope.features;
 }
 
-/// The whole trajectory is adjusted each time it has grown by a quarter, and otherwise its latest
+/// The whole trajectory is adjusted each time it has doubled, and otherwise its latest
 /// span, so that the cost per keyframe does not grow with the deployment.
 int Optimizer::first_pose_of_global_adjustment() {
   const int keyframes = graph_.keyframe_count();
-  if (4 * keyframes < 5 * keyframes_at_whole_adjustment_) {
+  if (keyframes < 2 * keyframes_at_whole_adjustment_) {
     return std::max(keyframes - options_.global_span, 1);
   }
   keyframes_at_whole_adjustment_ = keyframes;

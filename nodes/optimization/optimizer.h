@@ -70,6 +70,7 @@ class Optimizer {
   [[nodiscard]] const FactorGraph& graph() const { return graph_; }
   [[nodiscard]] const SitePrior& prior() const { return prior_; }
   [[nodiscard]] Pose map_from_odom() const;
+  [[nodiscard]] const Pose& odom_from_latest() const { return odom_from_latest_; }
   [[nodiscard]] int latest_outliers() const { return latest_outliers_; }
   /// For each id that a merge ended, the id that took its boxes.
   [[nodiscard]] const std::map<ObjectId, ObjectId>& merges() const { return merges_; }
@@ -87,7 +88,7 @@ class Optimizer {
   void adjust(Scope scope, const TwoPhaseOptions& phases);
   void adjust_locally();
   void adjust_globally(int first_free, const SolveLimits& limits = {});
-  std::vector<int> adjust_with_features(int first_free, int features_per_keyframe,
+  std::vector<int> adjust_with_features(int first_free, int features_per_keyframe, int min_boxes,
                                         const TwoPhaseOptions& phases);
   [[nodiscard]] int first_pose_of_global_adjustment();
 

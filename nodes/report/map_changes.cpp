@@ -1,9 +1,13 @@
 #include "nodes/report/map_changes.h"
 
+#include <utility>
+
 #include "nodes/model/ellipsoid.h"
 
 namespace cairn::report {
 namespace {
+
+constexpr std::string_view kFoundAgain = "found again";
 
 Json shape_json(const msg::MapObject& object) {
   const Ellipsoid ellipsoid = Ellipsoid::from_values(object.estimate());
@@ -47,17 +51,21 @@ void MapChanges::update(const msg::LongTermMap& map) {
   }
 }
 
-const char* MapChanges::status_of(const msg::MapObject& object) const {
+std::string_view MapChanges::status_of(const msg::MapObject& object) const {
   if (!earlier_.contains(object.id())) return "new";
-  if (object.last_deployment() >= deployment()) return "found again";
+  if (object.last_deployment() >= deployment()) return kFoundAgain;
   return retired_.contains(object.id()) ? "retired" : "not seen";
 }
 
 Json MapChanges::objects_json() const {
-  Objects objects = current_;
-  objects.insert(retired_.begin(), retired_.end());
+  std::map<std::uint32_t, const msg::MapObject*> objects;
+  for (const Objects* source : {&current_, &retired_}) {
+    for (const auto& [id, object] : *source) objects.emplace_hint(objects.end(), id, &object);
+  }
+  Objects estimated;
   for (const msg::ObjectEstimate& seen : estimate_.objects()) {
-    msg::MapObject& object = objects[seen.id()];
+    msg::MapObject& object = estimated[seen.id()];
+    if (const msg::MapObject* known = std::exchange(objects[seen.id()], &object)) object = *known;
     object.set_id(seen.id());
     object.set_label(seen.label());
     object.set_last_deployment(deployment());
@@ -65,9 +73,10 @@ Json MapChanges::objects_json() const {
   }
   Json list = Json::array();
   for (const auto& [id, object] : objects) {
-    Json json = object_json(object);
-    json["status"] = status_of(object);
-    if (earlier_.contains(id)) json["earlier"] = shape_json(earlier_.at(id));
+    Json json = object_json(*object);
+    const std::string_view status = status_of(*object);
+    json["status"] = status;
+    if (status == kFoundAgain) json["earlier"] = shape_json(earlier_.at(id));
     list.push_back(std::move(json));
   }
   return list;

@@ -8,7 +8,7 @@
 
 namespace cairn::report {
 
-/// The objects as they stand, each beside what the earlier map said of it.
+/// The objects as they stand, those found again beside what the earlier map said of them.
 class MapChanges {
  public:
   explicit MapChanges(const msg::LongTermMap& earlier = {});
@@ -27,7 +27,7 @@ class MapChanges {
  private:
   using Objects = std::map<std::uint32_t, msg::MapObject>;
 
-  [[nodiscard]] const char* status_of(const msg::MapObject& object) const;
+  [[nodiscard]] std::string_view status_of(const msg::MapObject& object) const;
 
   std::uint32_t earlier_deployments_;
   Objects earlier_;

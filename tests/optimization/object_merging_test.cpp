@@ -28,6 +28,16 @@ TEST(ObjectMerging, JoinsDuplicatesUnderTheOlderId) {
   EXPECT_EQ(graph.objects.at(0).boxes.size(), boxes);
 }
 
+TEST(ObjectMerging, JoinsSeveralDuplicatesAtOnce) {
+  FactorGraph graph = graph_with_duplicate();
+  graph.objects[10] = graph.objects.at(9);
+  graph.objects.at(10).ellipsoid = graph.objects.at(0).ellipsoid;
+  const std::size_t boxes = graph.objects.at(0).boxes.size() + 2 * graph.objects.at(9).boxes.size();
+  std::map<ObjectId, ObjectId> merged_into;
+  EXPECT_EQ(merge_duplicate_objects(graph, 0.2, merged_into), 2);
+  EXPECT_EQ(graph.objects.at(0).boxes.size(), boxes);
+}
+
 TEST(ObjectMerging, KeepsClassesApart) {
   FactorGraph graph = graph_with_duplicate();
   graph.objects.at(9).label = "barrel";
