@@ -41,7 +41,7 @@ void log_to_stderr() {
 /// mimalloc keeps them together. Freed memory is kept for a while, since each frame needs the same
 /// again and the page faults would cost more than decoding it.
 void keep_freed_memory() {
-  constexpr int kKeptMs = 1000;
+  constexpr int kKeptMs = 250;
   mi_option_set_default(mi_option_decommit_delay, kKeptMs);
   mi_option_set_default(mi_option_segment_decommit_delay, kKeptMs);
 }

@@ -1,12 +1,15 @@
 #include "nodes/long_term_map/existence.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace cairn {
 namespace {
 
 /// However often it was seen, an object may be gone tomorrow.
 constexpr double kMaxExistence = 0.98;
+/// A miss from up to this many times the sure range counts half.
+constexpr double kFarRangeFactor = 1.5;
 
 double updated(double probability, double likelihood_ratio) {
   const double capped = std::min(probability, kMaxExistence);
@@ -14,20 +17,30 @@ double updated(double probability, double likelihood_ratio) {
   return std::min(odds / (1 + odds), kMaxExistence);
 }
 
-bool was_in_plain_view(const FactorGraph& graph, const Ellipsoid& ellipsoid, int camera,
-                       const ExistenceOptions& options) {
+bool was_in_view(const FactorGraph& graph, const Ellipsoid& ellipsoid, int camera, double range_m,
+                 int keyframes) {
   constexpr double kMinBoxPx = 20;
   constexpr double kMarginPx = 5;
   const auto sees = [&](const Keyframe& keyframe) {
-    if ((keyframe.map_from_body.translation() - ellipsoid.centre()).norm() > options.sure_range_m) {
-      return false;
-    }
+    if ((keyframe.map_from_body.translation() - ellipsoid.centre()).norm() > range_m) return false;
     const auto box = project_box(ellipsoid, keyframe.map_from_body, graph.rig[camera]);
     if (!box || box->sizes().maxCoeff() < kMinBoxPx) return false;
     // A tall thing is recognised without its top.
     return edges_at_border(*box, graph.rig[camera], kMarginPx).reset(1).none();
   };
-  return std::ranges::count_if(graph.keyframes, sees) >= options.sure_keyframes;
+  return std::ranges::count_if(graph.keyframes, sees) >= keyframes;
+}
+
+/// The probability of not finding the object although it is there; 1 if it was never in view.
+double chance_of_missing(const FactorGraph& graph, const Ellipsoid& ellipsoid, int camera,
+                         const ExistenceOptions& options) {
+  if (was_in_view(graph, ellipsoid, camera, options.sure_range_m, options.sure_keyframes)) {
+    return options.miss_probability;
+  }
+  // What stands inside a bend leaves the image before it comes near.
+  const double far_m = kFarRangeFactor * options.sure_range_m;
+  const bool was_far = was_in_view(graph, ellipsoid, camera, far_m, options.sure_keyframes);
+  return was_far ? std::sqrt(options.miss_probability) : 1;
 }
 
 }  // namespace
@@ -47,7 +60,7 @@ void update_existence(const FactorGraph& graph, const SitePrior& prior,
   for (const Keyframe& keyframe : graph.keyframes)
     route.extend(keyframe.map_from_body.translation());
 
-  std::vector<ObjectId> missed;
+  std::map<ObjectId, double> missed;
   int found_again = 0;
   for (auto& [id, object] : map.objects) {
     if (!prior.map.objects.contains(id)) {
@@ -60,16 +73,17 @@ void update_existence(const FactorGraph& graph, const SitePrior& prior,
     } else if (const auto camera = camera_of_class.find(object.label);
                // If nothing of its class was found, the detector may not have looked for it.
                camera != camera_of_class.end() && object.last_deployment != map.deployments &&
-               route.exteriorDistance(object.estimate.centre()) <= options.sure_range_m &&
-               was_in_plain_view(graph, object.estimate, camera->second, options)) {
-      missed.push_back(id);
+               route.exteriorDistance(object.estimate.centre()) <=
+                   kFarRangeFactor * options.sure_range_m) {
+      const double chance = chance_of_missing(graph, object.estimate, camera->second, options);
+      if (chance < 1) missed[id] = chance;
     }
   }
   // When most objects are missed, it is the robot that is not where it thinks.
   if (std::ssize(missed) > found_again) return;
-  for (const ObjectId id : missed) {
+  for (const auto& [id, chance] : missed) {
     double& existence = map.objects.at(id).existence;
-    existence = updated(existence, options.miss_probability);
+    existence = updated(existence, chance);
     if (existence < options.retire_below) map.retire(id);
   }
 }

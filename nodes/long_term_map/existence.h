@@ -13,7 +13,7 @@ struct ExistenceOptions {
 };
 
 /// Updates each object's probability that it still exists by what the deployment in `graph` saw,
-/// and moves those that fall too low to `map.retired`. An object that was never in plain view is
+/// and moves those that fall too low to `map.retired`. An object that was never in view is
 /// untouched. Requires the map that was extracted from `graph`.
 void update_existence(const FactorGraph& graph, const SitePrior& prior,
                       const ExistenceOptions& options, LongTermMap& map);

@@ -6,9 +6,34 @@
 #include "nodes/model/object_gate.h"
 
 namespace cairn {
+namespace {
 
-int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m,
+bool may_be_one(const std::string& label, const Ellipsoid& ellipsoid, const Object& other) {
+  return (ellipsoid.centre() - other.ellipsoid.centre()).norm() <= kObjectSearchRadiusM &&
+         label == other.label;
+}
+
+/// The front end matches by an object's first boxes, and may have missed one that all of them fit.
+void add_unseen_neighbours(FactorGraph& graph, const SitePrior& prior) {
+  std::vector<const Object*> added;
+  for (const auto& [id, object] : graph.objects) {
+    if (!object.long_term) added.push_back(&object);
+  }
+  for (const auto& entry : prior.map.objects) {
+    const auto is_near = [&](const Object* object) {
+      return may_be_one(entry.second.label, entry.second.estimate, *object);
+    };
+    if (std::ranges::any_of(added, is_near)) {
+      graph.objects.try_emplace(entry.first, prior.mapped_object(entry.first));
+    }
+  }
+}
+
+}  // namespace
+
+int merge_duplicate_objects(FactorGraph& graph, const SitePrior& prior, double drift_sigma_m,
                             std::map<ObjectId, ObjectId>& merged_into) {
+  if (graph.localized) add_unseen_neighbours(graph, prior);
   std::map<ObjectId, Eigen::Matrix3d> covariances;
   for (const auto& [id, object] : graph.objects) {
     covariances[id] = centre_covariance_given_poses(graph, id);
@@ -21,10 +46,7 @@ int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m,
     if (newer.long_term) continue;
     for (const auto& [older_id, older] : graph.objects) {
       if (older_id >= newer_id) break;
-      if ((older.ellipsoid.centre() - newer.ellipsoid.centre()).norm() > kObjectSearchRadiusM ||
-          older.label != newer.label) {
-        continue;
-      }
+      if (!may_be_one(older.label, older.ellipsoid, newer)) continue;
       const double distance = squared_object_distance(
           older.ellipsoid, newer.ellipsoid, covariances[older_id] + covariances[newer_id] + drift);
       if (distance < kSameObjectGate) pairs.emplace_back(distance, older_id, newer_id);
@@ -43,6 +65,7 @@ int merge_duplicate_objects(FactorGraph& graph, double drift_sigma_m,
     merged_into[newer_id] = older_id;
     ++merges;
   }
+  std::erase_if(graph.objects, [](const auto& entry) { return entry.second.boxes.empty(); });
   return merges;
 }
 

@@ -48,7 +48,7 @@ std::vector<int> Optimizer::refine() {
   if (!needs_features) graph_.features = std::vector<Feature>();  // Makes room for what follows.
   adjust_globally(graph_.first_free_pose());
   remove_moving_objects();
-  while (merge_duplicate_objects(graph_, options_.merge_drift_m, merges_) > 0)
+  while (merge_duplicate_objects(graph_, prior_, options_.merge_drift_m, merges_) > 0)
     adjust_globally(graph_.first_free_pose());
   if (options_.final_joint_adjustment) {
     return adjust_with_features(graph_.first_free_pose(), options_.final_features, 1,

@@ -16,12 +16,13 @@ class Existence : public testing::Test {
     for (const ObjectId id : missing) graph.objects.erase(id);
     prior_.map.retired.clear();
     LongTermMap map = extract_long_term_map(graph, prior_.map, {});
-    update_existence(graph, prior_, {}, map);
+    update_existence(graph, prior_, options_, map);
     prior_.map = map;
   }
 
   FactorGraph site_ = make_synthetic_graph({.keyframes = 30, .features = 0, .objects = 4});
   SitePrior prior_ = synthetic_prior();
+  ExistenceOptions options_;
 };
 
 TEST_F(Existence, RetiresAnObjectAtItsSecondMiss) {
@@ -33,6 +34,24 @@ TEST_F(Existence, RetiresAnObjectAtItsSecondMiss) {
   EXPECT_FALSE(prior_.map.objects.contains(2));
   EXPECT_TRUE(prior_.map.retired.contains(2));
   EXPECT_EQ(prior_.map.objects.size(), 3U);
+}
+
+TEST_F(Existence, CountsAMissFromAfarHalf) {
+  deploy({});
+  const Eigen::Vector3d centre = prior_.map.objects.at(3).estimate.centre();
+  site_.keyframes.resize(options_.sure_keyframes);
+  for (auto& [id, object] : site_.objects) {
+    std::erase_if(object.boxes,
+                  [&](const auto& box) { return box.keyframe >= options_.sure_keyframes; });
+  }
+  options_.sure_range_m = 0.7 * (centre - site_.keyframes[0].map_from_body.translation()).norm();
+  const auto odds = [&] {
+    const double existence = prior_.map.objects.at(3).existence;
+    return existence / (1 - existence);
+  };
+  const double before = odds();
+  deploy({3});
+  EXPECT_NEAR(odds() / before, std::sqrt(options_.miss_probability), 1e-9);
 }
 
 TEST_F(Existence, ForgivesAnObjectThatIsSeenAgain) {

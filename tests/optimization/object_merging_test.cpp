@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "nodes/model/summary/map_extraction.h"
 #include "tests/support/synthetic_graph.h"
 
 namespace cairn {
@@ -22,7 +23,7 @@ TEST(ObjectMerging, JoinsDuplicatesUnderTheOlderId) {
   FactorGraph graph = graph_with_duplicate();
   const std::size_t boxes = graph.objects.at(0).boxes.size() + graph.objects.at(9).boxes.size();
   std::map<ObjectId, ObjectId> merged_into;
-  EXPECT_EQ(merge_duplicate_objects(graph, 0.2, merged_into), 1);
+  EXPECT_EQ(merge_duplicate_objects(graph, {}, 0.2, merged_into), 1);
   EXPECT_EQ(merged_into.at(9), 0U);
   EXPECT_EQ(graph.objects.size(), 3U);
   EXPECT_EQ(graph.objects.at(0).boxes.size(), boxes);
@@ -34,21 +35,34 @@ TEST(ObjectMerging, JoinsSeveralDuplicatesAtOnce) {
   graph.objects.at(10).ellipsoid = graph.objects.at(0).ellipsoid;
   const std::size_t boxes = graph.objects.at(0).boxes.size() + 2 * graph.objects.at(9).boxes.size();
   std::map<ObjectId, ObjectId> merged_into;
-  EXPECT_EQ(merge_duplicate_objects(graph, 0.2, merged_into), 2);
+  EXPECT_EQ(merge_duplicate_objects(graph, {}, 0.2, merged_into), 2);
   EXPECT_EQ(graph.objects.at(0).boxes.size(), boxes);
+}
+
+TEST(ObjectMerging, GivesAMappedObjectThatWasNotMatchedItsIdBack) {
+  FactorGraph graph = make_synthetic_graph({.features = 0});
+  SitePrior prior = synthetic_prior();
+  prior.map = extract_long_term_map(graph, {}, {});
+  const Object seen = graph.objects.at(1);
+  graph.objects = {{9, seen}};
+  std::map<ObjectId, ObjectId> merged_into;
+  EXPECT_EQ(merge_duplicate_objects(graph, prior, 0.2, merged_into), 1);
+  ASSERT_EQ(graph.objects.size(), 1U);
+  EXPECT_EQ(graph.objects.at(1).boxes.size(), seen.boxes.size());
+  EXPECT_TRUE(graph.objects.at(1).long_term.has_value());
 }
 
 TEST(ObjectMerging, KeepsClassesApart) {
   FactorGraph graph = graph_with_duplicate();
   graph.objects.at(9).label = "barrel";
   std::map<ObjectId, ObjectId> merged_into;
-  EXPECT_EQ(merge_duplicate_objects(graph, 0.2, merged_into), 0);
+  EXPECT_EQ(merge_duplicate_objects(graph, {}, 0.2, merged_into), 0);
 }
 
 TEST(ObjectMerging, KeepsObjectsThatWereSeenSideBySide) {
   FactorGraph graph = make_synthetic_graph({.features = 0});
   std::map<ObjectId, ObjectId> merged_into;
-  EXPECT_EQ(merge_duplicate_objects(graph, 50, merged_into), 0);
+  EXPECT_EQ(merge_duplicate_objects(graph, {}, 50, merged_into), 0);
 }
 
 }  // namespace
