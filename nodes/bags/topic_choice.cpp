@@ -28,6 +28,21 @@ std::string replace_all(std::string text, std::string_view from, std::string_vie
   throw TopicError(fmt::format("{} {}", bag.path().string(), problem), text);
 }
 
+std::vector<Topic> image_topics(const Bag& bag) {
+  std::vector<Topic> images = topics_of_type(bag, kImageType);
+  std::ranges::copy(topics_of_type(bag, kCompressedImageType), std::back_inserter(images));
+  if (images.empty()) refuse_topics(bag, "holds no images", {});
+  return images;
+}
+
+std::vector<Topic> without_depth(std::vector<Topic> images) {
+  std::erase_if(images, [](const Topic& topic) {
+    const std::string lower = lower_case(topic.name);
+    return lower.find("/depth/") != std::string::npos || lower.ends_with("depth");
+  });
+  return images;
+}
+
 }  // namespace
 
 std::vector<Topic> topics_of_type(const Bag& bag, std::string_view type) {
@@ -74,17 +89,10 @@ Topic choose_topic(const Bag& bag, const std::vector<Topic>& candidates, std::st
 
 std::array<Topic, 2> choose_stereo_topics(const Bag& bag, std::string_view left,
                                           std::string_view right) {
-  std::vector<Topic> images = topics_of_type(bag, kImageType);
-  std::ranges::copy(topics_of_type(bag, kCompressedImageType), std::back_inserter(images));
-  if (images.empty()) refuse_topics(bag, "holds no images", {});
+  const std::vector<Topic> images = image_topics(bag);
   const auto candidates = [&](std::string_view name, std::string_view flag) {
     if (!name.empty()) return std::vector{choose_topic(bag, images, name, "images", flag)};
-    std::vector<Topic> found = images;
-    std::erase_if(found, [](const Topic& topic) {
-      const std::string lower = lower_case(topic.name);
-      return lower.find("/depth/") != std::string::npos || lower.ends_with("depth");
-    });
-    return found;
+    return without_depth(images);
   };
   const std::vector<Topic> lefts = candidates(left, "--left-topic");
   const std::vector<Topic> rights = candidates(right, "--right-topic");
@@ -97,12 +105,23 @@ std::array<Topic, 2> choose_stereo_topics(const Bag& bag, std::string_view left,
     }
   }
   if (pairs.size() == 1) return pairs.front();
-  if (images.size() == 1) refuse_topics(bag, "holds one camera, and two are needed", images);
+  if (images.size() == 1)
+    refuse_topics(bag, "holds one camera, and two are needed; use the `mono` pipeline", images);
   refuse_topics(bag,
                 fmt::format("holds {}; choose two with --left-topic and --right-topic",
                             pairs.empty() ? "no topics that are named as a stereo pair"
                                           : "several stereo pairs"),
                 images);
+}
+
+Topic choose_camera_topic(const Bag& bag, std::string_view name) {
+  const std::vector<Topic> images = image_topics(bag);
+  std::vector<Topic> candidates = name.empty() ? without_depth(images) : images;
+  std::erase_if(candidates, [&](const Topic& topic) {
+    const auto is_its_left = [&](const Topic& left) { return are_left_and_right(left, topic); };
+    return name.empty() && std::ranges::any_of(images, is_its_left);
+  });
+  return choose_topic(bag, candidates, name, "images", "--left-topic");
 }
 
 std::optional<Topic> find_camera_info(const Bag& bag, const Topic& topic) {

@@ -41,6 +41,9 @@ Topic choose_topic(const Bag& bag, const std::vector<Topic>& candidates, std::st
 std::array<Topic, 2> choose_stereo_topics(const Bag& bag, std::string_view left,
                                           std::string_view right);
 
+/// The image topic called `name`, or else the only one, or the left of the only stereo pair.
+Topic choose_camera_topic(const Bag& bag, std::string_view name);
+
 /// The CameraInfo in the namespace nearest to that of `topic`, if there is just one.
 std::optional<Topic> find_camera_info(const Bag& bag, const Topic& topic);
 

@@ -35,11 +35,21 @@ msg::Calibration read_kitti_projections(const CalibrationRequest& request, std::
   using Projection = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>;
   const int camera = request.kitti_left_camera;
   const Projection left(read_kitti_entry(request.path, name, camera, 12).numbers.data());
-  const KittiEntry right_entry = read_kitti_entry(request.path, name, camera + 1, 12);
-  const Projection right(right_entry.numbers.data());
   if (left(0, 0) <= 0 || left(1, 1) <= 0) {
     throw CalibrationError("the focal lengths (numbers 1 and 6) must be above 0");
   }
+  const Camera pinhole{.fx = left(0, 0),
+                       .fy = left(1, 1),
+                       .cx = left(0, 2),
+                       .cy = left(1, 2),
+                       .body_from_camera = request.body_from_left};
+  msg::Calibration calibration;
+  if (request.left_only) {
+    *calibration.mutable_rectified() = to_message(Rig{pinhole});
+    return calibration;
+  }
+  const KittiEntry right_entry = read_kitti_entry(request.path, name, camera + 1, 12);
+  const Projection right(right_entry.numbers.data());
   if (!left.leftCols<3>().isApprox(right.leftCols<3>(), 1e-6)) {
     fail_at(
         request.path, right_entry.line,
@@ -48,12 +58,6 @@ msg::Calibration read_kitti_projections(const CalibrationRequest& request, std::
   double baseline_m = (left(0, 3) - right(0, 3)) / left(0, 0);
   if (request.baseline_m > 0) baseline_m = request.baseline_m;
   check_baseline(baseline_m);
-  const Camera pinhole{.fx = left(0, 0),
-                       .fy = left(1, 1),
-                       .cx = left(0, 2),
-                       .cy = left(1, 2),
-                       .body_from_camera = request.body_from_left};
-  msg::Calibration calibration;
   *calibration.mutable_rectified() = to_message(make_stereo_rig(pinhole, baseline_m));
   return calibration;
 }

@@ -14,6 +14,7 @@ namespace {
 
 /// The next adjustment soon goes on from where this one stops.
 constexpr SolveLimits kGlobalLimitsOnTheWay{.function_tolerance = 1e-2, .max_iterations = 2};
+constexpr double kToleratedScaleShare = 0.02;
 
 }  // namespace
 
@@ -34,13 +35,16 @@ bool Optimizer::add_keyframe(const KeyframeInput& input) {
   const int keyframes = graph_.keyframe_count();
   const bool local_is_due = keyframes % options_.local_interval == 0;
   const bool global_is_due = keyframes % options_.global_interval == 0 && objects_pull_on_poses();
+  const bool rescaled = scale_.catch_up(graph_, kToleratedScaleShare);
+  if (rescaled) adjust_globally(graph_.first_free_pose(), kGlobalLimitsOnTheWay);
   if (local_is_due) adjust_locally();
   if (global_is_due) adjust_globally(first_pose_of_global_adjustment(), kGlobalLimitsOnTheWay);
-  return local_is_due || global_is_due || input.objects.relocalization.has_value();
+  return rescaled || local_is_due || global_is_due || input.objects.relocalization.has_value();
 }
 
 std::vector<int> Optimizer::refine() {
   const FeatureBudget budget{options_.min_feature_keyframes, options_.final_features};
+  scale_.catch_up(graph_, 0);
   correct_lens();
   refine_motions(graph_, ledger_, options_.final_span, budget, options_);
   const bool needs_features =
@@ -86,7 +90,8 @@ Pose Optimizer::map_from_odom() const {
 }
 
 void Optimizer::extend_trajectory(const KeyframeInput& input) {
-  const Pose motion = odom_from_latest_.inverse() * input.odom_from_body;
+  const Pose motion =
+      scale_.conform(odom_from_latest_.inverse() * input.odom_from_body, input.yardstick_m);
   const Pose& map_from_previous =
       graph_.keyframes.empty() ? prior_.map_from_start : graph_.keyframes.back().map_from_body;
   graph_.keyframes.push_back({normalized(map_from_previous * motion), motion, input.after_loss});

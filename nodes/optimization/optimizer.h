@@ -7,6 +7,7 @@
 #include "nodes/model/two_phase.h"
 #include "nodes/optimization/feature_ledger.h"
 #include "nodes/optimization/lens_correction.h"
+#include "nodes/optimization/odometry_scale.h"
 
 namespace cairn {
 
@@ -51,6 +52,7 @@ struct KeyframeInput {
   bool after_loss = false;
   std::vector<TrackObservation> features{};
   ObjectInput objects{};
+  double yardstick_m = 0;  ///< See `OdometryScale`.
 };
 
 /// The back end: builds the factor graph keyframe by keyframe, adjusts it locally and globally on
@@ -96,6 +98,7 @@ class Optimizer {
   SitePrior prior_;
   FactorGraph graph_;
   FeatureLedger ledger_;
+  OdometryScale scale_;
   Pose odom_from_latest_ = Pose::Identity();
   int keyframes_at_whole_adjustment_ = 0;
   int latest_outliers_ = 0;

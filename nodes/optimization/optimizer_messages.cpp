@@ -25,6 +25,7 @@ void append_features(std::uint32_t keyframe,
 KeyframeInput keyframe_input(const msg::AdmittedFeatures& features) {
   const msg::Keyframe& keyframe = features.keyframe();
   KeyframeInput input{from_message(keyframe.odom_from_body()), keyframe.after_loss()};
+  input.yardstick_m = keyframe.yardstick_m();
   for (const auto& released : features.released()) {
     append_features(released.keyframe(), released.features(), input.features);
   }

@@ -33,23 +33,30 @@ bool is_rectified_topic(const bags::Topic& topic) {
   });
 }
 
+/// The left camera's and, unless it is not wanted, the right one's.
+std::vector<bags::Topic> image_topics_of(const bags::Bag& bag, const RecordingRequest& request) {
+  const std::string left = requested_topic(request, "left");
+  if (request.left_only) return {bags::choose_camera_topic(bag, left)};
+  const auto pair = bags::choose_stereo_topics(bag, left, requested_topic(request, "right"));
+  return {pair.begin(), pair.end()};
+}
+
 class BagRecording : public Recording {
  public:
   explicit BagRecording(const RecordingRequest& request)
-      : bag_(request.input),
-        topics_(bags::choose_stereo_topics(bag_, requested_topic(request, "left"),
-                                           requested_topic(request, "right"))) {
+      : bag_(request.input), topics_(image_topics_of(bag_, request)) {
     check_no_rate(request, "a bag");
     const bool own_calibration = request.calibration.empty();
     bags::CalibrationCollector infos(own_calibration ? info_topics() : std::vector<bags::Topic>{});
-    if (request.fixes.swap_sides) std::swap(topics_[0], topics_[1]);
+    if (request.fixes.swap_sides) std::ranges::reverse(topics_);
     list_images(infos);
-    frames_ = pair_by_time(put_in_order(0), put_in_order(1));
+    frames_ =
+        pair_by_time(put_in_order(0), is_stereo() ? put_in_order(1) : std::vector<std::int64_t>());
     const GreyImage first = first_readable_pair();
     calibration_ = own_calibration
                        ? infos.calibration(bag_, request.body_from_left,
                                            is_rectified_topic(topics_[0]), request.fixes.baseline_m)
-                       : read_stereo_calibration(request, first.width, first.height);
+                       : read_checked_calibration(request, first.width, first.height);
     for (const std::string& line : bag_.warnings()) warn(line);
   }
 
@@ -57,7 +64,7 @@ class BagRecording : public Recording {
   [[nodiscard]] std::optional<std::uint64_t> length() const override { return frames_.size(); }
 
   [[nodiscard]] std::string format() const override {
-    return fmt::format("ROS bag ({} and {})", topics_[0].name, topics_[1].name);
+    return fmt::format("ROS bag ({})", topic_names());
   }
 
   std::optional<std::int64_t> advance() override {
@@ -88,19 +95,26 @@ class BagRecording : public Recording {
   }
 
  private:
+  [[nodiscard]] bool is_stereo() const { return topics_.size() == 2; }
+
+  [[nodiscard]] std::string topic_names() const {
+    return is_stereo() ? topics_[0].name + " and " + topics_[1].name : topics_[0].name;
+  }
+
   [[nodiscard]] std::vector<bags::Topic> info_topics() const {
     const std::optional<bags::Topic> left = find_camera_info(bag_, topics_[0]);
-    const std::optional<bags::Topic> right = find_camera_info(bag_, topics_[1]);
+    const std::optional<bags::Topic> right = find_camera_info(bag_, topics_.back());
+    if (left && !is_stereo()) return {*left};
     if (left && right && left->name != right->name) return {*left, *right};
-    throw InputError(fmt::format(
-        "{} holds no CameraInfo beside each of {} and {}; give a file with --calibration",
-        bag_.path().string(), topics_[0].name, topics_[1].name));
+    throw InputError(
+        fmt::format("{} holds no CameraInfo beside {}{}; give a file with --calibration",
+                    bag_.path().string(), is_stereo() ? "each of " : "", topic_names()));
   }
 
   void list_images(bags::CalibrationCollector& infos) {
     const auto need = [&](const bags::Topic& topic) {
       if (infos.wants(topic)) return bags::Need::kAll;
-      const bool is_image = same_topic(topic, topics_[0]) || same_topic(topic, topics_[1]);
+      const bool is_image = same_topic(topic, topics_[0]) || same_topic(topic, topics_.back());
       return is_image ? bags::Need::kHeader : bags::Need::kNothing;
     };
     const auto visit = [&](const bags::Message& message) {
@@ -137,19 +151,21 @@ class BagRecording : public Recording {
       return image.encoding() == msg::Image::FILE ? decode_image(image.data())
                                                   : make_grey_image(image.width(), image.height());
     };
-    std::string cause = fmt::format("no two stamps lie within {} ms; synchronise the cameras",
-                                    kMaxSkewNs / 1'000'000);
+    std::string cause = is_stereo()
+                            ? fmt::format("no two stamps lie within {} ms; synchronise the cameras",
+                                          kMaxSkewNs / 1'000'000)
+                            : "the topic is empty; check --left-topic";
     for (const IndexPair& frame : frames_) {
-      if (!frame[0] || !frame[1]) continue;
+      if (!frame[0] || (is_stereo() && !frame[1])) continue;
       try {
-        decode(load(frame, 1));
+        if (is_stereo()) decode(load(frame, 1));
         return decode(load(frame, 0));
       } catch (const std::runtime_error& error) {
         cause = error.what();
       }
     }
-    throw InputError(fmt::format("{} holds no readable stereo pair on {} and {}: {}",
-                                 bag_.path().string(), topics_[0].name, topics_[1].name, cause));
+    throw InputError(fmt::format("{} holds no readable {} on {}: {}", bag_.path().string(),
+                                 is_stereo() ? "stereo pair" : "image", topic_names(), cause));
   }
 
   [[nodiscard]] std::int64_t time_ns(const IndexPair& frame) const {
@@ -178,7 +194,7 @@ class BagRecording : public Recording {
   }
 
   bags::Bag bag_;
-  std::array<bags::Topic, 2> topics_;
+  std::vector<bags::Topic> topics_;
   std::array<std::vector<BagImage>, 2> images_;
   std::vector<IndexPair> frames_;
   msg::Calibration calibration_;

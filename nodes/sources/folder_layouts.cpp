@@ -123,7 +123,10 @@ std::optional<FileListing> list_image_folder(const RecordingRequest& request) {
     layout.list({request.input / layout.left, request.input / right}, request, listing);
     return listing;
   }
-  return std::nullopt;
+  if (!request.left_only || list_named_images(request.input).empty()) return std::nullopt;
+  FileListing listing{.format = "images of one camera"};
+  list_two_folders({request.input, request.input}, request, listing);
+  return listing;
 }
 
 }  // namespace cairn

@@ -77,8 +77,8 @@ std::unique_ptr<Recording> open_image_files(FileListing listing, const Recording
     for (FileFrame& frame : listing.frames) std::swap(frame.files[0], frame.files[1]);
   }
   const std::array<GreyImage, 2> first = first_readable_files(request.input, listing.frames);
-  msg::Calibration calibration = read_stereo_calibration(
-      request, first[0].width, first[0].height, listing.kitti_left_camera, request.left_only);
+  msg::Calibration calibration =
+      read_checked_calibration(request, first[0].width, first[0].height, listing.kitti_left_camera);
   if (request.left_only)
     return std::make_unique<ImageFiles>(std::move(listing), std::move(calibration));
   if (const std::optional<double> offset_px = trim_row_offset(calibration, first)) {

@@ -42,10 +42,11 @@ std::unique_ptr<Recording> open_recording(const RecordingRequest& request) {
   } catch (const std::filesystem::filesystem_error& error) {
     throw InputError("cannot read " + error.path1().string() + ": " + error.code().message());
   }
-  throw InputError(
-      request.input.string() +
-      " is not a recording that Cairn knows; expected a ROS bag, a KITTI or EuRoC folder, one "
-      "with left/ and right/, or a side-by-side video");
+  throw InputError(fmt::format(
+      "{} is not a recording that Cairn knows; expected a ROS bag, a KITTI or EuRoC folder, {}",
+      request.input.string(),
+      request.left_only ? "one of numbered images, or a video"
+                        : "one with left/ and right/, or a side-by-side video"));
 }
 
 }  // namespace cairn

@@ -71,7 +71,7 @@ struct RecordingRequest {
   /// For bags: from a role, such as "left", to the topic that fills it.
   std::map<std::string, std::string> topics{};
   RecordingFixes fixes{};
-  /// A folder then needs neither right images nor their calibration; read only camera 0.
+  /// The recording then needs neither right images nor their calibration; read only camera 0.
   bool left_only = false;
 };
 

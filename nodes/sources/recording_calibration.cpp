@@ -32,21 +32,23 @@ msg::Calibration left_camera_of(msg::Calibration calibration) {
   return calibration;
 }
 
-msg::Calibration read_stereo_calibration(const RecordingRequest& request, int width, int height,
-                                         int kitti_left_camera, bool left_only) {
+msg::Calibration read_checked_calibration(const RecordingRequest& request, int width, int height,
+                                          int kitti_left_camera) {
   const std::filesystem::path file = locate_calibration(request);
   msg::Calibration calibration = read_calibration({.path = file,
                                                    .body_from_left = request.body_from_left,
                                                    .kitti_left_camera = kitti_left_camera,
                                                    .image_width = width,
                                                    .image_height = height,
-                                                   .baseline_m = request.fixes.baseline_m});
-  if (left_only) {
+                                                   .baseline_m = request.fixes.baseline_m,
+                                                   .left_only = request.left_only});
+  if (request.left_only) {
     calibration = left_camera_of(std::move(calibration));
   } else if (calibration.rectified().cameras_size() != 2) {
-    throw InputError(file.string() +
-                     " describes one camera; give a calibration of the stereo pair, or keep two "
-                     "files together with 'left' and 'right' in their names");
+    throw InputError(
+        file.string() +
+        " describes one camera; give a calibration of the stereo pair, or keep two "
+        "files together with 'left' and 'right' in their names, or use the `mono` pipeline");
   }
   if (!has_image_size(calibration)) set_image_size(calibration, width, height);
   const msg::Camera& camera = recording_camera(calibration, 0);

@@ -9,9 +9,10 @@ namespace cairn {
 /// InputError if there is none.
 std::filesystem::path locate_calibration(const RecordingRequest& request);
 
-/// That calibration, checked to be a stereo pair for images of this size. Throws InputError.
-msg::Calibration read_stereo_calibration(const RecordingRequest& request, int width, int height,
-                                         int kitti_left_camera = 0, bool left_only = false);
+/// That calibration, checked to fit images of this size and, unless the request is `left_only`, to
+/// be a stereo pair. Throws InputError.
+msg::Calibration read_checked_calibration(const RecordingRequest& request, int width, int height,
+                                          int kitti_left_camera = 0);
 
 /// Without the right camera, if there is one.
 msg::Calibration left_camera_of(msg::Calibration calibration);

@@ -44,7 +44,7 @@ NodeType sequence_source_node_type() {
           .add("left_topic", &Options::left_topic, "a bag's left images, if several topics fit")
           .add("right_topic", &Options::right_topic, "a bag's right images, if several topics fit")
           .add("left_only", &Options::left_only,
-               "play only the left camera; a folder then needs no other")
+               "play only the left camera; the recording then needs no other")
           .add("mounting", &Options::mounting,
                "the left camera in the body, 'x y z roll pitch yaw'; level if not given"));
 }

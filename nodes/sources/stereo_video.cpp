@@ -23,33 +23,47 @@ GreyImage half_of(const GreyImage& both, int side) {
   return half;
 }
 
+/// Side by side, the left camera's principal point lies near a quarter of the width.
+bool fills_image(const msg::Camera& camera, const GreyImage& image) {
+  return camera.width() > 0 ? std::cmp_equal(camera.width(), image.width)
+                            : camera.cx() > 0.375 * image.width;
+}
+
 }  // namespace
 
 StereoVideo::StereoVideo(std::vector<VideoRequest> videos, const RecordingRequest& request)
-    : videos_(std::move(videos)), swap_sides_(request.fixes.swap_sides) {
+    : videos_(std::move(videos)),
+      swap_sides_(request.fixes.swap_sides),
+      side_by_side_(videos_.size() == 1) {
   check_no_rate(request, "a video");
   check_no_topics(request);
   // A device is asked for the calibration's size. The size that comes then settles the calibration.
   const msg::Camera camera =
       recording_camera(read_calibration({.path = locate_calibration(request),
                                          .may_guess_size = true,
-                                         .baseline_m = request.fixes.baseline_m}),
+                                         .baseline_m = request.fixes.baseline_m,
+                                         .left_only = request.left_only}),
                        0);
   for (VideoRequest& video : videos_) {
-    video.width = camera.width() * (videos_.size() == 1 ? 2 : 1);
+    video.width = camera.width() * (side_by_side_ ? 2 : 1);
     video.height = camera.height();
   }
   reopen();
   first_t_ns_ = StereoVideo::advance();
-  if (first_t_ns_) retrieve();
+  if (first_t_ns_) {
+    GreyImage first = captures_.front()->retrieve();
+    if (request.left_only && fills_image(camera, first)) side_by_side_ = false;
+    take(std::move(first));
+  }
   if (!images_ || images_->front().pixels.empty()) {
     throw InputError("no frame comes from " + name() +
                      "; check the address, and that it is a video which may be read");
   }
   try {
     calibration_ =
-        read_stereo_calibration(request, images_->front().width, images_->front().height);
+        read_checked_calibration(request, images_->front().width, images_->front().height);
   } catch (const InputError& error) {
+    if (request.left_only) throw InputError(fmt::format("{}: {}", name(), error.what()));
     throw InputError(
         fmt::format("{}: {}. One video must hold both images side by side, or else give the second "
                     "with --right",
@@ -80,17 +94,16 @@ std::optional<std::int64_t> StereoVideo::advance() {
   return (std::chrono::steady_clock::now().time_since_epoch() + unix_minus_steady_).count();
 }
 
-void StereoVideo::retrieve() {
-  GreyImage first = captures_.front()->retrieve();
-  if (captures_.size() == 1) {
+void StereoVideo::take(GreyImage first) {
+  if (side_by_side_) {
     images_ = {half_of(first, 0), half_of(first, 1)};
   } else {
-    images_ = {std::move(first), captures_.back()->retrieve()};
+    images_ = {std::move(first), captures_.size() > 1 ? captures_.back()->retrieve() : GreyImage()};
   }
 }
 
 msg::Image StereoVideo::read_image(int camera) {
-  if (!images_) retrieve();
+  if (!images_) take(captures_.front()->retrieve());
   const GreyImage& grey = images_->at(swap_sides_ ? 1 - camera : camera);
   const std::string origin = name();
   msg::Image image;

@@ -10,6 +10,7 @@
 namespace cairn {
 
 /// Stereo frames from one video with the two images side by side, or from one video for each.
+/// With `left_only`, the video may hold that camera alone.
 /// A file's frames keep their own times. Others get the Unix time of their arrival, counted on a
 /// clock that never steps.
 class StereoVideo : public Recording {
@@ -29,10 +30,12 @@ class StereoVideo : public Recording {
   void reopen();
 
  private:
-  void retrieve();
+  /// Completes the current frame from the first video's image.
+  void take(GreyImage first);
 
   std::vector<VideoRequest> videos_;
   bool swap_sides_;
+  bool side_by_side_;
   msg::Calibration calibration_;
   std::vector<std::unique_ptr<VideoCapture>> captures_;
   std::optional<std::array<GreyImage, 2>> images_;  ///< Of the current frame, once retrieved.

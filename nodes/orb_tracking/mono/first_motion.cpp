@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+
+#include "nodes/orb_tracking/mono/ground_plane.h"
 
 namespace cairn {
 namespace {
@@ -54,12 +57,41 @@ std::ptrdiff_t count_points_ahead(const KeyframeWindow& views) {
   });
 }
 
+/// A long step distorts the ground too much for descriptors. Its direction is known by now, so this
+/// tries lengths, with each track's patch warped as if it lay on the ground. Adds the matches of
+/// the best length, and returns its camera_from_odom.
+Pose sweep_step(const Camera& camera, const Pose& start_from_odom, const Pose& camera_from_odom,
+                const std::vector<const Track*>& tracks, const StereoPyramid& images,
+                std::vector<FirstMatch>& matches) {
+  constexpr int kLengths = 30;
+  constexpr double kShortestM = 0.1;
+  constexpr double kGrowth = 1.12;
+  Pose camera_from_start = camera_from_odom * start_from_odom.inverse();
+  const Eigen::Vector3d direction = camera_from_start.translation().normalized();
+  Pose best_pose = camera_from_odom;
+  std::vector<FirstMatch> best;
+  for (int length = 0; length < kLengths; ++length) {
+    camera_from_start.translation() = kShortestM * std::pow(kGrowth, length) * direction;
+    const Pose trial = camera_from_start * start_from_odom;
+    std::vector<FirstMatch> found;
+    for (const Track* track : tracks) {
+      if (const auto seen = track->find({camera}, trial, images))
+        found.push_back({track, seen->left.pixel});
+    }
+    if (found.size() <= best.size()) continue;
+    best = std::move(found);
+    best_pose = trial;
+  }
+  matches.insert(matches.end(), best.begin(), best.end());
+  return best_pose;
+}
+
 }  // namespace
 
 FirstMotion find_first_motion(const Camera& camera, const Pose& start_from_odom,
-                              const std::vector<Track>& tracks, const Pyramid& image,
+                              const std::vector<Track>& tracks, const StereoPyramid& images,
                               OrbFeatures& features) {
-  const std::vector<FirstMatch> matches = match_unranged(camera, tracks, image, features);
+  std::vector<FirstMatch> matches = match_unranged(camera, tracks, images.left, features);
   FirstMotion motion{.matches = static_cast<int>(matches.size())};
   if (matches.size() < kMinFirstMatches) return motion;
   const auto still = std::ranges::count_if(matches, [](const FirstMatch& match) {
@@ -79,6 +111,16 @@ FirstMotion find_first_motion(const Camera& camera, const Pose& start_from_odom,
       best = ahead;
       motion.views = std::move(views);
     }
+  }
+  if (motion.views && !fit_ground(camera, motion.views->ranged_points())) {
+    const Pose camera_from_odom = motion.views->camera_from_odom();
+    std::vector<const Track*> unmatched;
+    for (const Track& track : tracks) {
+      if (!motion.views->contains(track.id())) unmatched.push_back(&track);
+    }
+    const Pose guess =
+        sweep_step(camera, start_from_odom, camera_from_odom, unmatched, images, matches);
+    motion.views = adjust_two_views(camera, start_from_odom, guess, matches);
   }
   return motion;
 }

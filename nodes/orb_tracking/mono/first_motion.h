@@ -20,7 +20,7 @@ struct FirstMotion {
 /// Matches `tracks`, which all started at `start_from_odom`, by their descriptors. A two-view
 /// adjustment then starts from a step in each of four directions, and the best fit wins.
 FirstMotion find_first_motion(const Camera& camera, const Pose& start_from_odom,
-                              const std::vector<Track>& tracks, const Pyramid& image,
+                              const std::vector<Track>& tracks, const StereoPyramid& images,
                               OrbFeatures& features);
 
 }  // namespace cairn

@@ -23,6 +23,7 @@ MonoTracker::MonoTracker(const MonoTrackerOptions& options, const Camera& camera
       motion_(camera.body_from_camera),
       seeder_(options.max_tracks),
       height_(options.height_guess_m),
+      held_height_m_(mapped_height_m.value_or(options.height_guess_m)),
       window_(camera),
       ground_(level_ground(camera, options.height_guess_m)) {
   if (mapped_height_m) height_.start_from_map(*mapped_height_m);
@@ -77,8 +78,7 @@ MonoTracker::Attempt MonoTracker::locate(const Pose& predicted, OrbFeatures& fea
 /// A camera that still stands at its start is found there, without sightings.
 MonoTracker::Attempt MonoTracker::locate_without_depths(OrbFeatures& features) {
   const Pose start_from_odom = window_.camera_from_odom();
-  FirstMotion first =
-      find_first_motion(camera_.left, start_from_odom, tracks_, images_.left, features);
+  FirstMotion first = find_first_motion(camera_.left, start_from_odom, tracks_, images_, features);
   if (first.standing) return {Localization{start_from_odom, {}, first.matches}};
   if (!first.views) return {};
   Attempt waiting{.may_start_afresh = false};
@@ -88,7 +88,7 @@ MonoTracker::Attempt MonoTracker::locate_without_depths(OrbFeatures& features) {
   const double step = (first.views->camera_from_odom() * odom_from_start).translation().norm();
   if (step * ground->norm() < kMinFirstStepShare) return waiting;
 
-  first.views->rescale(odom_from_start.translation(), height_.height_m() * ground->norm());
+  first.views->rescale(odom_from_start.translation(), held_height_m_ * ground->norm());
   std::vector<Track> ranged = tracks_;
   for (Track& track : ranged) {
     if (first.views->contains(track.id())) track.move_to(first.views->point_in_odom(track.id()));
@@ -114,6 +114,7 @@ Pose MonoTracker::add_keyframe(const Localization& found, const OrbFeatures& fea
   window_.adjust(kKeyframeIterations);
   std::erase_if(tracks_, [&](const Track& track) { return !window_.fits(track.id()); });
   for (Track& track : tracks_) track.move_to(window_.point_in_odom(track.id()));
+  yardstick_m_ = held_height_m_;
   steer_scale(boxes);
   ++ranged_keyframes_;
 
@@ -132,8 +133,11 @@ void MonoTracker::steer_scale(const std::vector<SizedBox>& boxes) {
   if (!ground) return;
   const bool was_measured = height_.is_measured();
   height_.add(camera_.left, *ground, boxes);
-  const double error = height_.height_m() * ground->norm();
-  const double factor = std::pow(error, was_measured == height_.is_measured() ? kScaleGain : 1);
+  const double learnt =
+      std::pow(height_.height_m() / held_height_m_, was_measured ? kScaleGain : 1);
+  const double factor = learnt * std::pow(held_height_m_ * ground->norm(), kScaleGain);
+  held_height_m_ *= learnt;
+  if (ranged_keyframes_ == 0) yardstick_m_ = held_height_m_;
   const Pose odom_from_centre = ranged_keyframes_ == 0
                                     ? keyframe_from_odom_.inverse() * camera_.left.body_from_camera
                                     : window_.camera_from_odom().inverse();
@@ -143,7 +147,7 @@ void MonoTracker::steer_scale(const std::vector<SizedBox>& boxes) {
 }
 
 bool MonoTracker::start_afresh(const Pose& odom_from_camera, const OrbFeatures& features) {
-  const Plane ground = level_ground(camera_.left, height_.height_m());
+  const Plane ground = level_ground(camera_.left, held_height_m_);
   std::vector<Track> fresh;
   seeder_.replenish_unranged(camera_.left, odom_from_camera, images_.left, features.corners(),
                              ground, fresh);

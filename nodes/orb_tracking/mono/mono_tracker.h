@@ -26,6 +26,8 @@ class MonoTracker {
   /// What the latest keyframe saw, in ascending order of id.
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
   [[nodiscard]] const CameraHeightEstimator& camera_height() const { return height_; }
+  /// The camera's height at the scale of the motion to the latest keyframe.
+  [[nodiscard]] double yardstick_m() const { return yardstick_m_; }
 
  private:
   struct Attempt {
@@ -48,6 +50,8 @@ class MonoTracker {
   MotionModel motion_;
   TrackSeeder seeder_;
   CameraHeightEstimator height_;
+  double held_height_m_;  ///< At the tracks' present scale. It follows the estimate.
+  double yardstick_m_ = 0;
   KeyframeWindow window_;
   Plane ground_;  ///< In the camera's frame.
   StereoPyramid images_;

@@ -33,8 +33,10 @@ class MonoTrackerNode : public Node {
         tracker_->track(tick.t_ns(), grey_view_of(*frame, 0, camera_), sized_boxes(tick));
     tick.write(kOdometry, odometry_message(tracked));
     if (tracked.is_keyframe) {
-      tick.write(kKeyframes,
-                 keyframe_message(tracked, tracker_->tracks(), to_message(Rig{camera_})));
+      msg::Keyframe keyframe =
+          keyframe_message(tracked, tracker_->tracks(), to_message(Rig{camera_}));
+      keyframe.set_yardstick_m(tracker_->yardstick_m());
+      tick.write(kKeyframes, keyframe);
     }
     tick.count("keyframes", tracked.is_keyframe ? 1 : 0);
     tick.count("lost_frames", tracked.lost ? 1 : 0);

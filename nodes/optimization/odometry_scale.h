@@ -1,0 +1,23 @@
+#pragma once
+
+#include "nodes/model/factor_graph.h"
+
+namespace cairn {
+
+/// Holds a graph's odometry at one scale while the tracker is still learning what that scale is.
+/// The tracker tells by its yardstick: the length that it gives to some fixed distance.
+class OdometryScale {
+ public:
+  /// A new motion at the scale of the earlier ones. A yardstick of 0 leaves it as it is.
+  Pose conform(Pose motion, double yardstick_m);
+
+  /// Brings all motions to the latest yardstick, if they are further from it than this share.
+  /// Returns whether it did; the poses then need a global adjustment.
+  bool catch_up(FactorGraph& graph, double tolerated_share);
+
+ private:
+  double applied_m_ = 0;
+  double latest_m_ = 0;
+};
+
+}  // namespace cairn
