@@ -39,10 +39,10 @@ std::vector<Written> stereo_messages(Encoding encoding, int frames, const std::s
 }
 
 /// Each image's letter, and '-' for one that is missing.
-std::string play(Recording& recording) {
+std::string play(Recording& recording, const std::vector<int>& cameras = {0, 1}) {
   std::string letters;
   while (recording.advance()) {
-    for (const int camera : {0, 1}) letters += (recording.read_image(camera).data() + "-").front();
+    for (const int camera : cameras) letters += (recording.read_image(camera).data() + "-").front();
   }
   return letters;
 }
@@ -75,6 +75,16 @@ TEST_P(EveryBag, GivesFramesWithTheirStampsAndCalibration) {
   EXPECT_EQ(recording->skew_ns(), kSkewNs);
   EXPECT_EQ(play(*recording), "bBcC");
   EXPECT_THAT(recording->take_notes().warnings, ElementsAre());
+}
+
+TEST_P(EveryBag, GivesTheLeftCameraAloneWithOrWithoutARightOne) {
+  std::vector<Written> messages = stereo_messages(encoding(), 3);
+  for (const char* name : {"stereo", "lone"}) {
+    const auto recording = open_recording({.input = write(messages, name), .left_only = true});
+    EXPECT_EQ(recording->calibration().rectified().cameras_size(), 1) << name;
+    EXPECT_EQ(play(*recording, {0}), "abc") << name;
+    std::erase_if(messages, [](const Written& sent) { return sent.topic.starts_with("/right"); });
+  }
 }
 
 TEST_P(EveryBag, SortsMessagesAndSurvivesMissingAndRepeatedOnes) {

@@ -148,6 +148,18 @@ TEST_F(LiveRun, AVideoRunsOfflineAsItsImagesDo) {
   expect_refusal(run + " --rate 5", "a video has its own times");
 }
 
+TEST_F(LiveRun, MonoTakesAVideoOfOneCameraOrOfTwo) {
+  simulate(8);
+  cairn("run mono --input site/drive01 --output images");
+  for (const std::vector<int>& cameras : {std::vector{0}, std::vector{0, 1}}) {
+    folder_.write("site/drive01/film.y4m", video(cameras, 5));
+    cairn(
+        "run mono --input site/drive01/film.y4m --output video --detections "
+        "site/drive01/detections.csv");
+    expect_same_results("video", "images");
+  }
+}
+
 TEST_F(LiveRun, VideosGiveTheSamePosesAsTheirImages) {
   simulate(8);
   folder_.write("both.y4m", video({0, 1}));

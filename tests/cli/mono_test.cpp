@@ -31,20 +31,31 @@ class Mono : public EndToEnd {
 };
 
 TEST_F(Mono, ObjectsGiveTheScaleWithoutARightCamera) {
-  // Half a lap passes 18 objects; with fewer, their own sizes scatter by more than the tolerance.
-  cairn("simulate --output site --frames 160 --deployments 1");
+  cairn("simulate --output site --frames 80 --deployments 2");
   remove_all(path("site/drive01/image_1"));
   cairn("run mono --input site/drive01 --output first --height-guess 3");
-  EXPECT_NEAR(scale("first", "site/drive01", 159), 1, 0.05);
+  EXPECT_NEAR(scale("first", "site/drive01", 79), 1, 0.05);
+  EXPECT_NEAR(scale("first", "site/drive01", 20) / scale("first", "site/drive01", 79), 1, 0.03)
+      << "the first metres take on the scale that was learnt later";
   EXPECT_GE(objects_in("first").size(), 5U);
 
-  cairn("simulate --output later --frames 40 --deployments 2");
-  cairn("run mono --input later/drive02 --output second --map first/map.cairn");
-  // It takes on the scale that the map has along the same stretch.
-  EXPECT_NEAR(scale("second", "later/drive02", 39), scale("first", "site/drive01", 39), 0.05);
+  cairn("run mono --input site/drive02 --output second --map first/map.cairn");
+  EXPECT_NEAR(scale("second", "site/drive02", 79), 1, 0.05);
 
-  cairn("run mono --input later/drive02 --output again --map first/map.cairn --threads 1");
+  cairn("run mono --input site/drive02 --output again --map first/map.cairn --threads 1");
   expect_same_results("second", "again");
+}
+
+TEST_F(Mono, ReadsAPlainFolderWithTheCalibrationOfOneCamera) {
+  cairn("simulate --output site --frames 8 --deployments 1");
+  cairn("run mono --input site/drive01 --output stereo");
+  const std::string calibration = folder_.read("site/drive01/calib.txt");
+  folder_.write("site/drive01/image_0/calib.txt", calibration.substr(0, calibration.find("P1")));
+  for (const std::string name : {"times.txt", "detections.csv"}) {
+    copy(path("site/drive01/" + name), path("site/drive01/image_0"));
+  }
+  cairn("run mono --input site/drive01/image_0 --output lone");
+  expect_same_results("stereo", "lone");
 }
 
 TEST_F(Mono, SaysThatTheScaleIsAGuessWithoutBoxes) {

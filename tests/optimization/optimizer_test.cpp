@@ -33,6 +33,26 @@ double final_error_m(const FactorGraph& truth, Optimizer& optimizer, bool object
       .norm();
 }
 
+TEST(Optimizer, BringsEarlierOdometryToTheLatestScale) {
+  const FactorGraph truth = make_synthetic_graph({.keyframes = 20, .features = 0, .objects = 0});
+  Optimizer optimizer({}, {}, truth.rig);
+  KeyframeInput input;
+  for (int keyframe = 0; keyframe < truth.keyframe_count(); ++keyframe) {
+    const double scale = keyframe < 5 ? 0.7 : (keyframe < 15 ? 1.01 : 1);
+    Pose motion = truth.keyframes[keyframe].previous_from_body;
+    motion.translation() *= scale;
+    input.odom_from_body = input.odom_from_body * motion;
+    input.yardstick_m = 1.3 * scale;
+    optimizer.add_keyframe(input);
+  }
+  optimizer.refine();
+  for (int keyframe = 0; keyframe < truth.keyframe_count(); ++keyframe) {
+    EXPECT_TRUE(optimizer.graph().keyframes[keyframe].map_from_body.isApprox(
+        truth.keyframes[keyframe].map_from_body, 1e-4))
+        << keyframe;
+  }
+}
+
 TEST(Optimizer, FeaturesCorrectTheOdometry) {
   const FactorGraph truth =
       make_synthetic_graph({.keyframes = 33, .features = 200, .pixel_noise_px = 0.1});

@@ -31,6 +31,18 @@ TEST(CameraHeight, ComesFromWholeBoxesWhateverTheScale) {
   EXPECT_NEAR(estimator.height_m(), 1.3, 1e-9) << "one of the four has the wrong class";
 }
 
+TEST(CameraHeight, ACommonClassWithAWrongHeightIsOutvoted) {
+  CameraHeightEstimator estimator(1);
+  const auto add = [&](const std::string& label, double class_height_m, int boxes) {
+    SizedBox box = post_box(0, 8, 1, class_height_m);
+    box.label = label;
+    estimator.add(kLoneCamera, level_ground(kLoneCamera, 1), std::vector(boxes, box));
+  };
+  add("trunk", 1.2, 1000);
+  for (const char* label : {"bin", "bench", "post"}) add(label, 1, 200);
+  EXPECT_NEAR(estimator.height_m(), 1.3, 0.03);
+}
+
 TEST(CameraHeight, MappedObjectsOutweighTheShapePrior) {
   SitePrior prior;
   prior.classes["post"].extents_m.z() = 2;
@@ -112,6 +124,14 @@ TEST(MonoTracker, StandsStillAndThenStartsBackwards) {
   const Pose truth = run.drive.map_from_body(6).inverse() * run.drive.map_from_body(0);
   EXPECT_GT(found.translation().normalized().dot(truth.translation().normalized()), 0.999);
   EXPECT_LT(rotation_angle(found.inverse() * truth), 0.005);
+}
+
+TEST(MonoTracker, StartsWithStepsOfMostOfItsHeight) {
+  MonoDrive run;
+  const TrackedFrame start = run.feed(0);
+  for (const int frame : {2, 4}) EXPECT_FALSE(run.feed(frame).lost) << frame;
+  const double guess_over_truth = MonoTrackerOptions().height_guess_m / -sim::kGroundZ;
+  EXPECT_NEAR(run.scale(0, start, 6, run.feed(6)) / guess_over_truth, 1, 0.05);
 }
 
 TEST(MonoTracker, KeepsItsScaleAcrossALoss) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace cairn {
 namespace {
@@ -11,7 +10,7 @@ constexpr double kObjectsPerShapePrior = 3;
 constexpr double kCutMarginPx = 5;
 /// Nearer the horizon, a pixel's error in the foot is too large a share.
 constexpr double kMinFootBelowHorizonPx = 20;
-constexpr std::size_t kRememberedBoxes = 5000;
+constexpr std::size_t kRememberedBoxesPerClass = 2000;
 
 Eigen::Vector2d foot_of(const Box& box) {
   return {box.center().x(), box.max().y()};
@@ -53,13 +52,34 @@ double enlargement(const Ellipsoid& ellipsoid) {
   return 1 + ellipsoid.extents().head<2>().mean() / 2 / kTypicalDistanceM;
 }
 
+struct Weighted {
+  double value = 0;
+  double weight = 1;
+};
+
 /// Of the middle half, so that wrong classes and half-hidden objects do not count.
-double interquartile_mean(const std::deque<double>& values) {
-  std::vector<double> sorted(values.begin(), values.end());
-  std::ranges::sort(sorted);
-  const std::ptrdiff_t quarter = std::ssize(sorted) / 4;
-  return std::accumulate(sorted.begin() + quarter, sorted.end() - quarter, 0.0) /
-         static_cast<double>(std::ssize(sorted) - 2 * quarter);
+double interquartile_mean(std::vector<Weighted> samples) {
+  std::ranges::stable_sort(samples, {}, &Weighted::value);
+  double total = 0;
+  for (const Weighted& sample : samples) total += sample.weight;
+  const auto middle = [&](double share) { return std::clamp(share, 0.25, 0.75); };
+  double share = 0;
+  double mean = 0;
+  for (const auto& [value, weight] : samples) {
+    mean += 2 * value * (middle(share + weight / total) - middle(share));
+    share += weight / total;
+  }
+  return mean;
+}
+
+/// A class's objects share the error of its typical height and of how the detector frames it, so
+/// its commonness counts only up to a point.
+double weight_per_box(std::size_t boxes_of_class) {
+  constexpr double kClassSigma = 0.05;
+  constexpr double kObjectSigma = 0.09;
+  constexpr double kBoxesPerObject = 20;
+  return 1 / (kClassSigma * kClassSigma * static_cast<double>(boxes_of_class) +
+              kObjectSigma * kObjectSigma * kBoxesPerObject);
 }
 
 }  // namespace
@@ -84,12 +104,12 @@ std::optional<double> mapped_camera_height_m(const SitePrior& prior, const Camer
   constexpr std::size_t kMinNearObjects = 4;
   if (prior.start_unknown) return std::nullopt;
   const Eigen::Vector3d start = prior.map_from_start * camera.body_from_camera.translation();
-  std::deque<double> heights_m;
+  std::vector<Weighted> heights_m;
   for (const auto& [id, object] : prior.map.objects) {
     const Ellipsoid& shape = object.estimate;
     const double drop_m = start.z() - shape.centre().z() + shape.extents().z() / 2;
     if (drop_m > 0 && (shape.centre() - start).norm() < kNearM) {
-      heights_m.push_back(drop_m / enlargement(shape));
+      heights_m.push_back({drop_m / enlargement(shape)});
     }
   }
   if (heights_m.size() < kMinNearObjects) return std::nullopt;
@@ -99,22 +119,28 @@ std::optional<double> mapped_camera_height_m(const SitePrior& prior, const Camer
 void CameraHeightEstimator::start_from_map(double height_m) {
   constexpr std::size_t kBoxesPerMap = 300;
   height_m_ = height_m;
-  log_heights_.assign(kBoxesPerMap, std::log(height_m));
+  log_heights_of_class_[""].assign(kBoxesPerMap, std::log(height_m));
 }
 
 void CameraHeightEstimator::add(const Camera& camera, const Plane& ground,
                                 const std::vector<SizedBox>& boxes) {
   const Eigen::Vector3d down = ground.normalized();
   const bool knows_height = is_measured();
-  for (const auto& [box, height_m] : boxes) {
+  for (const auto& [box, height_m, label] : boxes) {
     if (height_m <= 0 || !is_whole(box, camera, boxes)) continue;
     if (knows_height && !has_headroom(camera, down, box, height_m / height_m_)) continue;
     const double multiple = relative_height(camera, down, box);
-    if (std::isfinite(multiple) && multiple > 0)
-      log_heights_.push_back(std::log(height_m / multiple));
+    if (!std::isfinite(multiple) || multiple <= 0) continue;
+    std::deque<double>& log_heights = log_heights_of_class_[label];
+    log_heights.push_back(std::log(height_m / multiple));
+    if (log_heights.size() > kRememberedBoxesPerClass) log_heights.pop_front();
   }
-  while (log_heights_.size() > kRememberedBoxes) log_heights_.pop_front();
-  if (is_measured()) height_m_ = std::exp(interquartile_mean(log_heights_));
+  std::vector<Weighted> samples;
+  for (const auto& [label, log_heights] : log_heights_of_class_) {
+    const double weight = weight_per_box(log_heights.size());
+    for (const double log_height : log_heights) samples.push_back({log_height, weight});
+  }
+  if (is_measured()) height_m_ = std::exp(interquartile_mean(std::move(samples)));
 }
 
 }  // namespace cairn

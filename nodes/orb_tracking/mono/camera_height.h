@@ -15,6 +15,7 @@ namespace cairn {
 struct SizedBox {
   Box box;
   double height_m = 0;  ///< 0 if unknown; such a box can still hide another.
+  std::string label{};
 };
 
 /// Each class's typical height: of its objects in the long-term map, with the shape prior counting
@@ -38,11 +39,11 @@ class CameraHeightEstimator {
 
   /// The guess, until a map or a box has been of use.
   [[nodiscard]] double height_m() const { return height_m_; }
-  [[nodiscard]] bool is_measured() const { return !log_heights_.empty(); }
+  [[nodiscard]] bool is_measured() const { return !log_heights_of_class_.empty(); }
 
  private:
   double height_m_;
-  std::deque<double> log_heights_;
+  std::map<std::string, std::deque<double>> log_heights_of_class_;
 };
 
 }  // namespace cairn

@@ -80,7 +80,7 @@ class MonoTrackerNode : public Node {
       const auto height = heights_m_.find(box.label());
       boxes.push_back({Box(Eigen::Vector2d(box.x_min(), box.y_min()),
                            Eigen::Vector2d(box.x_max(), box.y_max())),
-                       height == heights_m_.end() ? 0 : height->second});
+                       height == heights_m_.end() ? 0 : height->second, box.label()});
     }
     return boxes;
   }
