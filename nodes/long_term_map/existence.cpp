@@ -46,7 +46,8 @@ double chance_of_missing(const FactorGraph& graph, const Ellipsoid& ellipsoid, i
 }  // namespace
 
 void update_existence(const FactorGraph& graph, const SitePrior& prior,
-                      const ExistenceOptions& options, LongTermMap& map) {
+                      const std::set<ObjectId>& glimpsed, const ExistenceOptions& options,
+                      LongTermMap& map) {
   constexpr double kFalseSightingProbability = 0.05;
   // A new object starts as likely as not after this many boxes.
   constexpr double kDoubtfulBoxes = 3;
@@ -73,6 +74,7 @@ void update_existence(const FactorGraph& graph, const SitePrior& prior,
     } else if (const auto camera = camera_of_class.find(object.label);
                // If nothing of its class was found, the detector may not have looked for it.
                camera != camera_of_class.end() && object.last_deployment != map.deployments &&
+               !glimpsed.contains(id) &&
                route.exteriorDistance(object.estimate.centre()) <=
                    kFarRangeFactor * options.sure_range_m) {
       const double chance = chance_of_missing(graph, object.estimate, camera->second, options);

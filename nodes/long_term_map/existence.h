@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "nodes/model/site_prior.h"
 
 namespace cairn {
@@ -13,9 +15,10 @@ struct ExistenceOptions {
 };
 
 /// Updates each object's probability that it still exists by what the deployment in `graph` saw,
-/// and moves those that fall too low to `map.retired`. An object that was never in view is
-/// untouched. Requires the map that was extracted from `graph`.
+/// and moves those that fall too low to `map.retired`. An object that was never in view, or only
+/// `glimpsed`, is untouched. Requires the map that was extracted from `graph`.
 void update_existence(const FactorGraph& graph, const SitePrior& prior,
-                      const ExistenceOptions& options, LongTermMap& map);
+                      const std::set<ObjectId>& glimpsed, const ExistenceOptions& options,
+                      LongTermMap& map);
 
 }  // namespace cairn

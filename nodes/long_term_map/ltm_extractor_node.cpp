@@ -16,6 +16,8 @@ class LtmExtractorNode : public Node {
  public:
   static constexpr Input<msg::FactorGraph> kGraph{"graph", "A solved deployment"};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "Classes and the earlier map"};
+  static constexpr Input<msg::ObjectObservations> kObjects{
+      "objects", "Tells which objects were glimpsed, and so not missed", true};
   static constexpr Output<msg::LongTermMap> kMap{"map", "One for each graph"};
 
   explicit LtmExtractorNode(const LtmExtractorOptions& options) : options_(options) {}
@@ -33,6 +35,9 @@ class LtmExtractorNode : public Node {
  private:
   void extract(Tick& tick, bool ends_run) {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
+    if (const auto objects = tick.read(kObjects)) {
+      glimpsed_.insert(objects->glimpsed().begin(), objects->glimpsed().end());
+    }
     auto message = tick.read(kGraph);
     if (!message) return;
     const bool ends_epoch = message->ends_epoch();
@@ -49,7 +54,7 @@ class LtmExtractorNode : public Node {
     if (ends_epoch || ends_run) {
       tick.count("divergence_millinats", std::llround(1000 * map.divergence_nats));
     }
-    update_existence(graph, prior_, options_, map);
+    update_existence(graph, prior_, glimpsed_, options_, map);
     tick.write(kMap, to_message(map));
     if (ends_epoch) prior_.map = as_prior_of_next_epoch(std::move(map));
   }
@@ -57,6 +62,7 @@ class LtmExtractorNode : public Node {
   LtmExtractorOptions options_;
   bool localized_ = true;
   SitePrior prior_;
+  std::set<ObjectId> glimpsed_;
 };
 
 }  // namespace
@@ -84,7 +90,7 @@ NodeType ltm_extractor_node_type() {
            {.min = 0, .max = 1});
   return with_options<N>({.name = "ltm_extractor",
                           .help = "Summarises a deployment as one Gaussian per object.",
-                          .inputs = {N::kGraph.spec(), N::kPrior.spec()},
+                          .inputs = {N::kGraph.spec(), N::kPrior.spec(), N::kObjects.spec()},
                           .outputs = {N::kMap.spec()}},
                          parameters);
 }

@@ -60,6 +60,17 @@ bool Candidates::is_plausible(Key key, double max_error_per_box) {
   return estimate.error_per_box <= max_error_per_box && stands_still(graph_, key);
 }
 
+bool Candidates::shows(Key key, const Ellipsoid& ellipsoid) const {
+  constexpr double kMinOverlap = 0.3;
+  const std::vector<BoxObservation>& boxes = object(key).boxes;
+  const auto fitting = std::ranges::count_if(boxes, [&](const BoxObservation& seen) {
+    const auto expected = project_box(ellipsoid, graph_.keyframes[seen.keyframe].map_from_body,
+                                      graph_.rig[seen.camera]);
+    return expected && intersection_over_union(*expected, seen.box) >= kMinOverlap;
+  });
+  return 2 * fitting > std::ssize(boxes);
+}
+
 std::vector<BoxObservation> Candidates::take_boxes(Key key) {
   Candidate& candidate = candidates_.at(key);
   const std::vector<BoxObservation>& held = object(key).boxes;

@@ -42,6 +42,9 @@ class Candidates {
   /// Estimates at several yaws, and tells whether a standing object of its class fits the boxes.
   bool is_plausible(Key key, double max_error_per_box);
 
+  /// Whether an ellipsoid, in the odometry's frame, projects onto most of the boxes.
+  [[nodiscard]] bool shows(Key key, const Ellipsoid& ellipsoid) const;
+
   /// The boxes that have not been taken yet, with their keyframes' numbers in the deployment.
   std::vector<BoxObservation> take_boxes(Key key);
 

@@ -120,9 +120,24 @@ void ObjectFrontend::close_candidates(bool all, Associations& associations) {
     try_to_admit(key, options_.max_centre_sigma_share, associations);
     remember(key);
     send_boxes(key, associations);
-    associations.rejected += static_cast<int>(!candidate.object);
+    if (candidate.object) continue;
+    ++associations.rejected;
+    note_glimpses(key, associations);
   }
   for (const Key key : ended) candidates_.remove(key);
+}
+
+void ObjectFrontend::note_glimpses(Key key, Associations& associations) const {
+  constexpr double kGlimpseRangeM = 40;
+  const Object& seen = candidates_.object(key);
+  if (std::ssize(seen.boxes) < options_.min_observations) return;
+  const Eigen::Vector3d here = map_from_odom_ * odom_from_body_.translation();
+  for (const Landmark& mapped : known_.older_than(0, here, kGlimpseRangeM)) {
+    if (mapped.label == seen.label &&
+        candidates_.shows(key, map_from_odom_.inverse() * mapped.ellipsoid)) {
+      associations.glimpsed.push_back(mapped.id);
+    }
+  }
 }
 
 double ObjectFrontend::centre_sigma_share(Key key) const {

@@ -21,7 +21,8 @@ struct Associations {
   std::map<ObjectId, Object> new_objects;  ///< Their ellipsoids are in the keyframe's frame.
   std::vector<std::pair<ObjectId, BoxObservation>> boxes;
   std::optional<Relocalization> relocalization;
-  int rejected = 0;  ///< Pending objects that were dropped without being admitted.
+  std::vector<ObjectId> glimpsed;  ///< Mapped objects that a rejected one seems to have been.
+  int rejected = 0;                ///< Pending objects that were dropped without being admitted.
 };
 
 /// Follows boxes as candidates, and once a candidate's estimate is good merges it into a known
@@ -50,6 +51,7 @@ class ObjectFrontend {
   void relocalize(Associations& associations);
   void send_boxes(Key key, Associations& associations);
   void close_candidates(bool all, Associations& associations);
+  void note_glimpses(Key key, Associations& associations) const;
   [[nodiscard]] double centre_sigma_share(Key key) const;
   [[nodiscard]] std::set<ObjectId> objects_seen_beside(Key key) const;
 

@@ -35,6 +35,7 @@ msg::ObjectObservations observations_message(const Associations& associations) {
     added.mutable_parameters_in_body()->Add(parameters.begin(), parameters.end());
   }
   for (const auto& [id, box] : associations.boxes) *message.add_boxes() = to_message(id, box);
+  message.mutable_glimpsed()->Add(associations.glimpsed.begin(), associations.glimpsed.end());
   if (associations.relocalization) {
     *message.mutable_relocalization() = to_message(*associations.relocalization);
   }

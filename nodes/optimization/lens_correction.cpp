@@ -46,18 +46,27 @@ std::optional<Paraboloid> probe_turn(FactorGraph turn) {
   const Scope scope = whole_scope(turn);
   if (!motions_without_features(turn, scope).empty()) return std::nullopt;
   adjust_in_two_phases(turn, scope, {.first = {1e-2, 2}, .second = {1e-3, 2}});
+  double observations = 0;
+  double squared_radius = 0;
+  for (const Feature& feature : turn.features) {
+    for (const FeatureObservation& seen : feature.observations) {
+      squared_radius +=
+          turn.rig[seen.camera].ray(seen.pixel.cast<double>()).head<2>().squaredNorm();
+      ++observations;
+    }
+  }
+  squared_radius /= observations;
   const auto cost = [&](double focal, double radial) {
     FactorGraph corrected = turn;
     apply({focal * kProbe, radial * kProbe}, corrected);
-    return GraphProblem(corrected, scope).solve({.function_tolerance = 1e-4, .max_iterations = 2});
+    // A correction that shrinks the image also shrinks its noise, which must not pass for a better
+    // fit.
+    const double noise_gain = 1 + 4 * radial * kProbe * squared_radius;
+    return GraphProblem(corrected, scope).solve({.function_tolerance = 1e-4, .max_iterations = 2}) /
+           noise_gain;
   };
   const double centre = cost(0, 0);
-  // A correction that shrinks the image also shrinks its noise, which would pass for a better fit.
   constexpr double kMaxNoisePx = 0.24;
-  double observations = 0;
-  for (const Feature& feature : turn.features) {
-    observations += static_cast<double>(feature.observations.size());
-  }
   if (centre > kMaxNoisePx * kMaxNoisePx * observations) return std::nullopt;
   const Eigen::Vector2d above(cost(1, 0), cost(0, 1));
   const Eigen::Vector2d below(cost(-1, 0), cost(0, -1));
@@ -76,6 +85,8 @@ std::optional<LensCorrection> estimate_lens_correction(const FactorGraph& graph,
                                                        double max_error) {
   constexpr std::size_t kMinTurns = 3;
   constexpr double kMaxDisagreement = 0.002;
+  // About what the turns give for a perfect lens.
+  constexpr double kMinCorrection = 0.001;
   const std::vector<int> firsts = sharpest_turns(graph);
   if (firsts.size() < kMinTurns) return std::nullopt;
   std::vector<std::optional<Paraboloid>> turns(firsts.size());
@@ -97,8 +108,10 @@ std::optional<LensCorrection> estimate_lens_correction(const FactorGraph& graph,
   double squares = 0;
   for (const Eigen::Vector2d& minimum : minima) squares += (minimum - best).squaredNorm();
   const double disagreement = std::sqrt(squares / static_cast<double>(minima.size() - 1));
-  if (best.cwiseAbs().maxCoeff() > max_error || disagreement > kMaxDisagreement)
+  const double size = best.cwiseAbs().maxCoeff();
+  if (size < kMinCorrection || size > max_error || disagreement > kMaxDisagreement) {
     return std::nullopt;
+  }
   return LensCorrection{best[0], best[1]};
 }
 

@@ -11,12 +11,12 @@ namespace {
 class Existence : public testing::Test {
  protected:
   /// A deployment that finds all crates but those in `missing`.
-  void deploy(const std::vector<ObjectId>& missing) {
+  void deploy(const std::vector<ObjectId>& missing, const std::set<ObjectId>& glimpsed = {}) {
     FactorGraph graph = site_;
     for (const ObjectId id : missing) graph.objects.erase(id);
     prior_.map.retired.clear();
     LongTermMap map = extract_long_term_map(graph, prior_.map, {});
-    update_existence(graph, prior_, options_, map);
+    update_existence(graph, prior_, glimpsed, options_, map);
     prior_.map = map;
   }
 
@@ -52,6 +52,13 @@ TEST_F(Existence, CountsAMissFromAfarHalf) {
   const double before = odds();
   deploy({3});
   EXPECT_NEAR(odds() / before, std::sqrt(options_.miss_probability), 1e-9);
+}
+
+TEST_F(Existence, DoesNotMissAnObjectThatWasGlimpsed) {
+  deploy({});
+  const double before = prior_.map.objects.at(2).existence;
+  deploy({2}, {2});
+  EXPECT_EQ(prior_.map.objects.at(2).existence, before);
 }
 
 TEST_F(Existence, ForgivesAnObjectThatIsSeenAgain) {

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <span>
+
 #include "tests/support/synthetic_graph.h"
 
 namespace cairn {
@@ -58,6 +60,23 @@ TEST(ObjectFrontend, FindsLongTermObjectsUnderTheirIds) {
   EXPECT_EQ(found.new_centres.size(), 1U);
   EXPECT_EQ(found.boxes.size(), 3U);
   for (const ObjectId id : {40, 42, 50}) EXPECT_TRUE(found.boxes.contains(id)) << id;
+}
+
+TEST(ObjectFrontend, ReportsAMappedObjectThatItSawTooBrieflyToUse) {
+  const FactorGraph truth = drive_past_crates(4);
+  SitePrior prior = synthetic_prior();
+  prior.map.next_id = 4;
+  for (const auto& [id, crate] : truth.objects)
+    prior.map.objects[id] = {"crate", crate.ellipsoid, {}};
+  ObjectFrontendOptions options;
+  options.centre_sigma_share = options.max_centre_sigma_share = 0;
+  ObjectFrontend frontend(options, prior, truth.rig);
+  for (const BoxObservation& box : std::span(truth.objects.at(2).boxes).first(5)) {
+    frontend.add_keyframe(truth.keyframes[box.keyframe].map_from_body, {{"crate", 0, box.box}});
+  }
+  const Associations last = frontend.finish();
+  EXPECT_TRUE(last.boxes.empty());
+  EXPECT_EQ(last.glimpsed, std::vector<ObjectId>{2});
 }
 
 TEST(ObjectFrontend, LeavesOutStrayBoxes) {

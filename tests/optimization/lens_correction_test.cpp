@@ -46,6 +46,12 @@ TEST(LensCorrection, FindsAFocalLengthErrorInTurns) {
   EXPECT_NEAR(found.radial, 0, 0.0005);
 }
 
+TEST(LensCorrection, DoesNotTakeNoiseForAnError) {
+  EXPECT_FALSE(correction_after_bend(0, 0.07, 0.12));
+  const LensCorrection found = correction_after_bend(0.004, 0.07, 0.12).value_or(LensCorrection());
+  EXPECT_NEAR(found.focal_share, 0.004, 0.001);
+}
+
 TEST(LensCorrection, LeavesStraightDrivesGrossErrorsAndNoisyTracksAlone) {
   EXPECT_FALSE(correction_after_bend(0, 0.07, 0.5));
   EXPECT_FALSE(correction_after_bend(0.004, 0));
