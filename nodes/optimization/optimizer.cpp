@@ -15,6 +15,8 @@ namespace {
 /// The next adjustment soon goes on from where this one stops.
 constexpr SolveLimits kGlobalLimitsOnTheWay{.function_tolerance = 1e-2, .max_iterations = 2};
 constexpr double kToleratedScaleShare = 0.02;
+constexpr double kSettledScaleShare = 0.002;
+constexpr int kMaxScaleRounds = 4;
 
 }  // namespace
 
@@ -146,6 +148,10 @@ void Optimizer::adjust_globally(int first_free, const SolveLimits& limits) {
   TwoPhaseOptions phases{.second = limits, .outliers = options_};
   phases.first.max_iterations = limits.max_iterations;
   adjust(scope, phases);
+  for (int round = 0; round < kMaxScaleRounds; ++round) {
+    if (scale_.learn_from_map(graph_) < kSettledScaleShare) break;
+    adjust(scope, phases);
+  }
 }
 
 std::vector<int> Optimizer::adjust_with_features(int first_free, int features_per_keyframe,

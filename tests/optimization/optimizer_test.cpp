@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "nodes/model/summary/map_extraction.h"
 #include "tests/support/synthetic_graph.h"
 
 namespace cairn {
@@ -9,10 +10,11 @@ namespace {
 
 /// Plays the measurements of `truth` with odometry that is 3% long, and returns how far the last
 /// pose ends from the truth.
-double final_error_m(const FactorGraph& truth, Optimizer& optimizer, bool objects_are_new = true) {
+double final_error_m(const FactorGraph& truth, Optimizer& optimizer, bool objects_are_new = true,
+                     double yardstick_m = 0) {
   for (int keyframe = 0; keyframe < truth.keyframe_count(); ++keyframe) {
     const Pose& map_from_body = truth.keyframes[keyframe].map_from_body;
-    KeyframeInput input{map_from_body};
+    KeyframeInput input{.odom_from_body = map_from_body, .yardstick_m = yardstick_m};
     input.odom_from_body.translation() *= 1.03;
     for (std::uint32_t track = 0; track < truth.features.size(); ++track) {
       for (const FeatureObservation& seen : truth.features[track].observations) {
@@ -51,6 +53,14 @@ TEST(Optimizer, BringsEarlierOdometryToTheLatestScale) {
         truth.keyframes[keyframe].map_from_body, 1e-4))
         << keyframe;
   }
+}
+
+TEST(Optimizer, TakesAnUncertainScaleFromTheMap) {
+  FactorGraph truth = make_synthetic_graph({.keyframes = 40, .features = 0, .objects = 4});
+  SitePrior prior = synthetic_prior();
+  prior.map = extract_long_term_map(truth, {}, {});
+  Optimizer optimizer({}, prior, truth.rig);
+  EXPECT_LT(final_error_m(truth, optimizer, false, 1.3), 0.05);
 }
 
 TEST(Optimizer, FeaturesCorrectTheOdometry) {

@@ -99,29 +99,6 @@ std::map<std::string, double> class_heights_m(const SitePrior& prior) {
   return heights_m;
 }
 
-std::optional<double> mapped_camera_height_m(const SitePrior& prior, const Camera& camera) {
-  constexpr double kNearM = 20;
-  constexpr std::size_t kMinNearObjects = 4;
-  if (prior.start_unknown) return std::nullopt;
-  const Eigen::Vector3d start = prior.map_from_start * camera.body_from_camera.translation();
-  std::vector<Weighted> heights_m;
-  for (const auto& [id, object] : prior.map.objects) {
-    const Ellipsoid& shape = object.estimate;
-    const double drop_m = start.z() - shape.centre().z() + shape.extents().z() / 2;
-    if (drop_m > 0 && (shape.centre() - start).norm() < kNearM) {
-      heights_m.push_back({drop_m / enlargement(shape)});
-    }
-  }
-  if (heights_m.size() < kMinNearObjects) return std::nullopt;
-  return interquartile_mean(heights_m);
-}
-
-void CameraHeightEstimator::start_from_map(double height_m) {
-  constexpr std::size_t kBoxesPerMap = 300;
-  height_m_ = height_m;
-  log_heights_of_class_[""].assign(kBoxesPerMap, std::log(height_m));
-}
-
 void CameraHeightEstimator::add(const Camera& camera, const Plane& ground,
                                 const std::vector<SizedBox>& boxes) {
   const Eigen::Vector3d down = ground.normalized();

@@ -2,7 +2,6 @@
 
 #include <deque>
 #include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,11 +18,8 @@ struct SizedBox {
 };
 
 /// Each class's typical height: of its objects in the long-term map, with the shape prior counting
-/// as a few more. So a later deployment takes on the scale of the map.
+/// as a few more. So a later deployment starts near the scale of the map.
 std::map<std::string, double> class_heights_m(const SitePrior& prior);
-
-/// How far the camera starts above the feet of the mapped objects around it, if there are a few.
-std::optional<double> mapped_camera_height_m(const SitePrior& prior, const Camera& camera);
 
 /// Learns how many metres the camera is above the ground. An object that stands on the ground shows
 /// its height as a multiple of the camera's, whatever the scale; its class gives it in metres.
@@ -31,13 +27,10 @@ class CameraHeightEstimator {
  public:
   explicit CameraHeightEstimator(double guess_m) : height_m_(guess_m) {}
 
-  /// Starts from the map's word, which counts as much as the boxes of a dozen objects.
-  void start_from_map(double height_m);
-
   /// `ground` is in the camera's frame, at any scale.
   void add(const Camera& camera, const Plane& ground, const std::vector<SizedBox>& boxes);
 
-  /// The guess, until a map or a box has been of use.
+  /// The guess, until a box has been of use.
   [[nodiscard]] double height_m() const { return height_m_; }
   [[nodiscard]] bool is_measured() const { return !log_heights_of_class_.empty(); }
 

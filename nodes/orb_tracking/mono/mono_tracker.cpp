@@ -16,18 +16,15 @@ constexpr double kScaleGain = 0.2;
 
 }  // namespace
 
-MonoTracker::MonoTracker(const MonoTrackerOptions& options, const Camera& camera,
-                         std::optional<double> mapped_height_m)
+MonoTracker::MonoTracker(const MonoTrackerOptions& options, const Camera& camera)
     : options_(options),
       camera_{camera},
       motion_(camera.body_from_camera),
       seeder_(options.max_tracks),
       height_(options.height_guess_m),
-      held_height_m_(mapped_height_m.value_or(options.height_guess_m)),
+      held_height_m_(options.height_guess_m),
       window_(camera),
-      ground_(level_ground(camera, options.height_guess_m)) {
-  if (mapped_height_m) height_.start_from_map(*mapped_height_m);
-}
+      ground_(level_ground(camera, options.height_guess_m)) {}
 
 TrackedFrame MonoTracker::track(std::int64_t t_ns, const GreyView& image,
                                 const std::vector<SizedBox>& boxes) {

@@ -16,8 +16,7 @@ struct MonoTrackerOptions : TrackerOptions {
 /// scale from drifting, and the boxes of objects of known size say how many metres it is.
 class MonoTracker {
  public:
-  MonoTracker(const MonoTrackerOptions& options, const Camera& camera,
-              std::optional<double> mapped_height_m = std::nullopt);
+  MonoTracker(const MonoTrackerOptions& options, const Camera& camera);
 
   /// Requires an undistorted image of the camera's size. The first frame is always a keyframe.
   /// Frames that have moved, but too little to give depths, are lost.

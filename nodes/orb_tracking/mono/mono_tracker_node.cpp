@@ -27,7 +27,7 @@ class MonoTrackerNode : public Node {
     if (!tracker_) {
       camera_ = first_camera_of(frame->rig());
       heights_m_ = class_heights_m(prior_);
-      tracker_.emplace(options_, camera_, mapped_camera_height_m(prior_, camera_));
+      tracker_.emplace(options_, camera_);
     }
     const TrackedFrame tracked =
         tracker_->track(tick.t_ns(), grey_view_of(*frame, 0, camera_), sized_boxes(tick));
@@ -53,7 +53,7 @@ class MonoTrackerNode : public Node {
     } else {
       tick.warn(fmt::format(
           "no object gave the scale, so it rests on a guess that the camera is {} m above the "
-          "ground; give --detections, or --height-guess",
+          "ground; give --detections or --detector with fitting --classes, or --height-guess",
           height.height_m()));
     }
     if (lost_frames_ == 0) return;
