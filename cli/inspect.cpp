@@ -42,6 +42,8 @@ void add_inspect_command(CLI::App& app) {
   command->add_option("--baseline", recording.fixes.baseline_m, "Metres between the cameras")
       ->check(CLI::Range(0.0, 10.0));
   command->add_flag("--swap-sides", recording.fixes.swap_sides, "Exchange left and right");
+  command->add_flag("--mono", recording.left_only,
+                    "Only the left camera, as `cairn run mono` reads it");
   command->callback([request] { print_inspection(*request); });
 }
 

@@ -8,6 +8,8 @@
 #include "nodes/io/atomic_file.h"
 #include "nodes/io/map_file.h"
 #include "nodes/io/objects_file.h"
+#include "nodes/long_term_map/map_merging.h"
+#include "nodes/model/map_messages.h"
 
 namespace cairn {
 namespace {
@@ -16,25 +18,26 @@ struct MapRequest {
   std::filesystem::path map;
   std::filesystem::path later_map;
   std::filesystem::path output;
-  std::string format = "csv";
+  std::string format;
   double tolerance_m = 0.1;
 };
 
-std::string map_in_format(const msg::LongTermMap& map, const std::string& format) {
-  if (format == "json") return eval::map_as_json(map);
-  if (format == "ply") return eval::map_as_ply(map);
+std::string map_in_format(const msg::LongTermMap& map, const std::string& extension) {
+  if (extension == ".json") return eval::map_as_json(map);
+  if (extension == ".ply") return eval::map_as_ply(map);
   return format_objects(object_rows(map));
 }
 
 void export_map(const MapRequest& request) {
-  const std::string text = map_in_format(read_map(request.map), request.format);
+  const std::string format =
+      request.format.empty() ? request.output.extension().string() : "." + request.format;
+  const std::string text = map_in_format(read_map(request.map), format);
   if (request.output.empty()) {
     fmt::print("{}", text);
     return;
   }
-  std::error_code absent;
-  if (std::filesystem::equivalent(request.map, request.output, absent)) {
-    throw InputError(request.output.string() + " is the map itself; name another --output");
+  if (is_map_file(request.output)) {
+    throw InputError(request.output.string() + " is a map itself; name another --output");
   }
   prepare_output(request.output);
   write_file_atomically(request.output, text);
@@ -43,8 +46,12 @@ void export_map(const MapRequest& request) {
 void diff_maps(const MapRequest& request) {
   if (!(request.tolerance_m >= 0)) throw InputError("--tolerance must be 0 or more");
   const msg::LongTermMap before = read_map(request.map);
-  fmt::print("{}",
-             eval::describe_changes(before, read_map(request.later_map), request.tolerance_m));
+  const msg::LongTermMap after = read_map(request.later_map);
+  if (inherited_share(from_message(after), from_message(before)) < 0.25) {
+    fmt::print(stderr, "warning: {} does not seem to descend from {}; objects are paired by id\n",
+               request.later_map.string(), request.map.string());
+  }
+  fmt::print("{}", eval::describe_changes(before, after, request.tolerance_m));
 }
 
 }  // namespace
@@ -60,9 +67,10 @@ void add_map_command(CLI::App& app) {
 
   CLI::App* convert = command->add_subcommand("export", "Write a map for other programs");
   convert->add_option("MAP", request->map, "A map.cairn")->required();
-  convert->add_option("--format", request->format, "ply is a mesh of the ellipsoids")
-      ->check(CLI::IsMember({"csv", "json", "ply"}))
-      ->capture_default_str();
+  convert
+      ->add_option("--format", request->format,
+                   "By default as --output ends, or csv; ply is a mesh of the ellipsoids")
+      ->check(CLI::IsMember({"csv", "json", "ply"}));
   convert->add_option("--output", request->output, "A file, instead of standard output");
   convert->callback([request] { export_map(*request); });
 

@@ -7,24 +7,12 @@
 #include "engine/errors.h"
 #include "nodes/io/atomic_file.h"
 #include "nodes/io/map_file.h"
+#include "nodes/long_term_map/map_alignment.h"
 #include "nodes/long_term_map/map_merging.h"
 #include "nodes/model/map_messages.h"
 
 namespace cairn {
 namespace {
-
-/// The share of `parent`'s objects that stand in `map` under the same id, in about the same place.
-double inherited_share(const LongTermMap& map, const LongTermMap& parent) {
-  constexpr double kSamePlaceM = 2;
-  const auto inherited = std::ranges::count_if(parent.objects, [&](const auto& entry) {
-    const auto heir = map.objects.find(entry.first);
-    return heir != map.objects.end() && heir->second.label == entry.second.label &&
-           (heir->second.estimate.centre() - entry.second.estimate.centre()).norm() < kSamePlaceM;
-  });
-  return parent.objects.empty()
-             ? 1
-             : static_cast<double>(inherited) / static_cast<double>(parent.objects.size());
-}
 
 LongTermMap read_descendant(const std::filesystem::path& path, const LongTermMap& parent) {
   LongTermMap map = from_message(read_map(path));
@@ -65,22 +53,24 @@ void merge_map_files(const MapMergeRequest& request) {
   prepare_output(request.output);
 
   if (request.parent.empty()) {
-    const auto first_from_second = align_maps(first, second);
-    if (!first_from_second) {
+    auto aligned = align_maps(first, second);
+    if (!aligned) {
       throw InputError(fmt::format(
           "{} and {} share no group of objects to align them by; map more of the common ground",
           request.first.string(), request.second.string()));
     }
-    const Eigen::Vector3d shift = first_from_second->translation();
-    fmt::print("The second map's origin is at {:.2f} {:.2f} {:.2f}, yaw {:.4f}, in the first.\n",
-               shift.x(), shift.y(), shift.z(),
-               std::atan2(first_from_second->linear()(1, 0), first_from_second->linear()(0, 0)));
+    const Pose& origin = aligned->first_from_second;
+    fmt::print(
+        "The maps share {} objects. The second's origin is at {:.2f} {:.2f} {:.2f}, yaw {:.4f}, in "
+        "the first.\n",
+        aligned->shared_objects, origin(0, 3), origin(1, 3), origin(2, 3),
+        std::atan2(origin(1, 0), origin(0, 0)));
     if (inherited_share(second, first) > 0.5) {
       fmt::print(
           stderr,
           "warning: the maps seem related; without --parent, what they share is counted twice\n");
     }
-    second = *first_from_second * std::move(second);
+    second = std::move(aligned->second_in_first);
   }
   const LongTermMap merged = merge_maps(first, second, parent);
   write_map(request.output, to_message(merged));

@@ -10,7 +10,7 @@ namespace {
 
 std::optional<std::array<GreyImage, 2>> decode_pair(Recording& recording, FrameSurvey& survey) {
   std::array<GreyImage, 2> pair;
-  for (const int camera : {0, 1}) {
+  for (int camera = 0; camera < recording.calibration().rectified().cameras_size(); ++camera) {
     msg::Image image = recording.read_image(camera);
     if (camera == 0)
       survey.left_files.push_back(is_image_name(image.origin()) ? image.origin() : "");
@@ -39,7 +39,9 @@ FrameSurvey survey_frames(Recording& recording) {
     survey.times_ns.push_back(*t_ns);
     if (const auto skew_ns = recording.skew_ns()) survey.skews_ns.push_back(std::abs(*skew_ns));
     auto pair = decode_pair(recording, survey);
-    if (!pair || (survey.alignments.size() >= 5 && survey.times_ns.size() % 50 != 0)) continue;
+    if (!pair || rig.size() < 2 ||
+        (survey.alignments.size() >= 5 && survey.times_ns.size() % 50 != 0))
+      continue;
     for (std::size_t i = 0; i < rectifiers.size(); ++i) {
       pair->at(i) = rectifiers[i].rectify(std::move(pair->at(i)));
     }

@@ -33,7 +33,7 @@ std::string describe_pinhole(const msg::Camera& camera) {
                      camera.fy(), camera.cx(), camera.cy());
 }
 
-void inspect_cameras(const msg::Calibration& calibration, Inspection& found) {
+void inspect_cameras(const msg::Calibration& calibration, bool left_only, Inspection& found) {
   constexpr std::array kModels{"no distortion", "radial-tangential", "fisheye"};
   const Rig rig = from_message(calibration.rectified());
   for (int i = 0; i < std::ssize(rig); ++i) {
@@ -46,14 +46,16 @@ void inspect_cameras(const msg::Calibration& calibration, Inspection& found) {
     found.facts.emplace_back("Rectified", describe_pinhole(calibration.rectified().cameras(0)));
   }
   if (rig.size() < 2) {
-    found.problems.emplace_back("one camera serves `cairn run objects`, but no stereo recording");
+    if (!left_only)
+      found.problems.emplace_back(
+          "one camera serves `cairn run objects` and `cairn run mono`, but no stereo recording");
     return;
   }
   const Pose left_from_right = rig[0].body_from_camera.inverse() * rig[1].body_from_camera;
   found.facts.emplace_back("Baseline", fmt::format("{:.4f} m", left_from_right.translation().x()));
 }
 
-void inspect_times(FrameSurvey& survey, Inspection& found) {
+void inspect_times(const FrameSurvey& survey, Inspection& found) {
   const std::vector<std::int64_t>& times = survey.times_ns;
   found.facts.emplace_back(
       "Frames", fmt::format("{}, from {} to {} s", times.size(), format_seconds(times.front()),
@@ -72,6 +74,9 @@ void inspect_times(FrameSurvey& survey, Inspection& found) {
     if (longest_ns / 5 > period_ns)
       found.problems.emplace_back("tracking may be lost in the longest gap");
   }
+}
+
+void inspect_skew(FrameSurvey& survey, Inspection& found) {
   std::vector<std::int64_t>& skews = survey.skews_ns;
   std::ranges::sort(skews);
   found.facts.emplace_back(
@@ -166,8 +171,9 @@ FrameSurvey inspect_recording(const RecordingRequest& request, Inspection& found
   found.facts.emplace_back("Format", recording->format());
   RecordingNotes notes = recording->take_notes();
   found.problems = std::move(notes.warnings);
-  inspect_cameras(recording->calibration(), found);
+  inspect_cameras(recording->calibration(), request.left_only, found);
   inspect_times(survey, found);
+  if (!request.left_only) inspect_skew(survey, found);
   inspect_images(survey, found);
   for (const auto& [counter, amount] : notes.counters) {
     found.facts.emplace_back("Counted", fmt::format("{} {}", amount, counter));
@@ -207,9 +213,11 @@ Inspection inspect_bag(const InspectionRequest& request) {
 Inspection inspect_calibration(const RecordingRequest& request, std::string_view format) {
   Inspection found;
   found.facts.emplace_back("Format", format);
-  CalibrationRequest file{
-      .path = request.input, .may_guess_size = true, .baseline_m = request.fixes.baseline_m};
-  inspect_cameras(read_calibration(file), found);
+  CalibrationRequest file{.path = request.input,
+                          .may_guess_size = true,
+                          .baseline_m = request.fixes.baseline_m,
+                          .left_only = request.left_only};
+  inspect_cameras(read_calibration(file), request.left_only, found);
   try {
     file.may_guess_size = false;
     read_calibration(file);

@@ -23,7 +23,7 @@ constexpr std::array<CalibrationFormat, 8> kCalibrationFormats{{
     {"EuRoC sensor.yaml", "intrinsics:", read_euroc_sensors},
     {"ROS camera_info", "camera_matrix:", read_camera_info},
     {"ROS ost.txt", "[image]", read_ost},
-    {"OpenCV stereo YAML", "M1:|K1:|cameraMatrix1:|R:", read_opencv_stereo},
+    {"OpenCV stereo YAML", "M1:|K1:|cameraMatrix1:|R:|K:|cameraMatrix:", read_opencv_stereo},
     {"KITTI calib_cam_to_cam.txt", "P_rect_0", read_kitti_raw_calibration},
     {"KITTI calib.txt", "P0:|P2:", read_kitti_calibration},
     {"ZED .conf", "[LEFT_CAM_", read_zed},

@@ -20,7 +20,7 @@ struct CalibrationRequest {
   int image_height = 0;
   bool may_guess_size = false;  ///< Instead of refusing a format that needs the size.
   double baseline_m = 0;        ///< Replaces the length of the file's baseline, unless 0.
-  bool left_only = false;       ///< KITTI's projection of the right camera is then not read.
+  bool left_only = false;       ///< A second camera's file or entries are then not needed.
 };
 
 /// Reads one camera or a stereo pair; the format is told from the content. Of a pair of files,

@@ -29,6 +29,10 @@ std::vector<std::filesystem::path> with_partner_file(const std::filesystem::path
   return {path};
 }
 
+std::vector<std::filesystem::path> camera_files(const CalibrationRequest& request) {
+  return request.left_only ? std::vector{request.path} : with_partner_file(request.path);
+}
+
 msg::Calibration rectified_as_requested(const std::vector<msg::Lens>& lenses, Pose right_from_left,
                                         const CalibrationRequest& request) {
   if (lenses.size() == 1) return rectified_calibration(lenses[0], request.body_from_left);

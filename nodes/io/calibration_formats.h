@@ -21,6 +21,9 @@ msg::Calibration read_zed(const CalibrationRequest& request);
 /// intrinsics before extrinsics.
 std::vector<std::filesystem::path> with_partner_file(const std::filesystem::path& path);
 
+/// One file for each camera: with `left_only`, just the one that was named.
+std::vector<std::filesystem::path> camera_files(const CalibrationRequest& request);
+
 /// `rectified_calibration` with the request's mounting and baseline.
 msg::Calibration rectified_as_requested(const std::vector<msg::Lens>& lenses, Pose right_from_left,
                                         const CalibrationRequest& request);

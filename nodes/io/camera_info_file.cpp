@@ -74,7 +74,7 @@ CameraInfo ost_camera_info(OstCamera camera) {
 
 msg::Calibration read_camera_info(const CalibrationRequest& request) {
   std::vector<CameraInfo> cameras;
-  for (const std::filesystem::path& path : with_partner_file(request.path)) {
+  for (const std::filesystem::path& path : camera_files(request)) {
     cameras.push_back(yaml_camera_info(YamlMap(path)));
   }
   return calibration_from_camera_info(cameras, request.body_from_left, false, request.baseline_m);

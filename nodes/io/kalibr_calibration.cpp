@@ -53,7 +53,7 @@ msg::Calibration read_kalibr(const CalibrationRequest& request) {
 msg::Calibration read_euroc_sensors(const CalibrationRequest& request) {
   std::vector<msg::Lens> lenses;
   std::vector<Pose> imu_from_camera;
-  for (const std::filesystem::path& path : with_partner_file(request.path)) {
+  for (const std::filesystem::path& path : camera_files(request)) {
     const YamlMap camera(path);
     lenses.push_back(kalibr_lens(camera, "distortion_coefficients"));
     imu_from_camera.push_back(kalibr_pose(camera, "T_BS"));

@@ -22,7 +22,9 @@ KittiEntry read_kitti_entry(const std::filesystem::path& path, std::string_view 
         parse_finite_numbers(split_words(std::string_view(line.text).substr(key.size())));
     if (!numbers || numbers->size() != count) {
       fail_at(path, line.number,
-              fmt::format("{} should be followed by the {} numbers of its matrix", key, count));
+              fmt::format(
+                  "{} should be followed by the {} numbers of its matrix, with spaces between them",
+                  key, count));
     }
     return {line.number, *numbers};
   }

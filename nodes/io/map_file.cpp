@@ -6,6 +6,7 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <map>
 #include <optional>
 
@@ -90,6 +91,14 @@ std::optional<std::string> find_map_fault(const msg::LongTermMap& map) {
 }
 
 }  // namespace
+
+bool is_map_file(const std::filesystem::path& path) {
+  std::error_code absent;
+  if (!is_regular_file(path, absent)) return false;
+  std::string start(kMapMagic.size(), '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  return start == kMapMagic;
+}
 
 msg::LongTermMap read_map(const std::filesystem::path& path) {
   const auto damaged = [&](std::string_view cause) {

@@ -1,4 +1,5 @@
-// The results of cv::stereoCalibrate, in one file or in intrinsics.yml and extrinsics.yml.
+// The results of cv::stereoCalibrate, in one file or in intrinsics.yml and extrinsics.yml, or of
+// cv::calibrateCamera.
 #include <fmt/format.h>
 
 #include "nodes/io/calibration_formats.h"
@@ -10,7 +11,7 @@ namespace {
 std::vector<double> opencv_camera_numbers(const YamlMap& file, int camera,
                                           const std::vector<std::string>& names, bool is_matrix) {
   for (const std::string& name : names) {
-    const std::string key = name + std::to_string(camera);
+    const std::string key = camera == 1 && file.has(name) ? name : name + std::to_string(camera);
     if (file.has(key)) return is_matrix ? file.numbers(key, 9) : file.numbers(key);
   }
   file.reject(names.front() + std::to_string(camera), "should be given, here or in intrinsics.yml");
@@ -44,6 +45,10 @@ msg::Calibration read_opencv_stereo(const CalibrationRequest& request) {
     if (size.empty()) size = opencv_image_size(intrinsics, k, request);
     lenses.push_back(make_lens(pinhole_from_matrix(k, size[0], size[1]),
                                intrinsics.text("distortion_model", "radtan"), d));
+    const bool is_lone = !extrinsics.has("R") && !intrinsics.has("M2") && !intrinsics.has("K2") &&
+                         !intrinsics.has("cameraMatrix2");
+    if (request.left_only || is_lone)
+      return rectified_as_requested(lenses, Pose::Identity(), request);
   }
   if (!extrinsics.has("R")) extrinsics.reject("R", "should be given, here or in extrinsics.yml");
   const Pose right_from_left =

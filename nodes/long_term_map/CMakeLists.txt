@@ -1,3 +1,3 @@
 cairn_add_library(long_term_map
-  SOURCES existence.cpp ltm_extractor_node.cpp map_merging.cpp
+  SOURCES existence.cpp ltm_extractor_node.cpp map_alignment.cpp map_merging.cpp misses.cpp
   PUBLIC cairn_summary)

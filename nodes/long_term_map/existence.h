@@ -2,23 +2,38 @@
 
 #include <set>
 
-#include "nodes/model/site_prior.h"
+#include "nodes/long_term_map/misses.h"
 
 namespace cairn {
 
-struct ExistenceOptions {
-  /// An object that was this near, in full view, for this many keyframes should have been found.
-  double sure_range_m = 12;
-  int sure_keyframes = 8;
-  double miss_probability = 0.05;
+struct ExistenceOptions : MissOptions {
   double retire_below = 0.2;
 };
 
-/// Updates each object's probability that it still exists by what the deployment in `graph` saw,
-/// and moves those that fall too low to `map.retired`. An object that was never in view, or only
-/// `glimpsed`, is untouched. Requires the map that was extracted from `graph`.
-void update_existence(const FactorGraph& graph, const SitePrior& prior,
-                      const std::set<ObjectId>& glimpsed, const ExistenceOptions& options,
-                      LongTermMap& map);
+/// A probability of existence after evidence with this likelihood ratio.
+double existence_after(double probability, double likelihood_ratio);
+
+/// What one deployment, over all its epochs, says about which objects still exist.
+class ExistenceEvidence {
+ public:
+  explicit ExistenceEvidence(const ExistenceOptions& options) : options_(options) {}
+
+  /// Boxes showed the object, so it was not missed, although they were not used.
+  void add_glimpse(ObjectId id) { glimpsed_.insert(id); }
+
+  /// Notes the `earlier` map's objects that the placed stretches missed. One that missed nearly all
+  /// was not where it seemed to be, and is no longer placed.
+  void add_misses(const FactorGraph& graph, const LongTermMap& earlier,
+                  std::vector<Stretch>& stretches);
+
+  /// Updates the probabilities of a map just extracted, and moves the objects that fall too low to
+  /// `map.retired`. An object that was neither found nor missed is untouched.
+  void apply(LongTermMap& map) const;
+
+ private:
+  ExistenceOptions options_;
+  std::set<ObjectId> glimpsed_;
+  Misses misses_;
+};
 
 }  // namespace cairn

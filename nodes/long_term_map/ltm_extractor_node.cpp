@@ -1,5 +1,7 @@
 #include "nodes/long_term_map/ltm_extractor_node.h"
 
+#include <fmt/format.h>
+
 #include "nodes/long_term_map/existence.h"
 #include "nodes/model/graph_messages.h"
 #include "nodes/model/map_messages.h"
@@ -10,6 +12,7 @@ namespace {
 
 struct LtmExtractorOptions : SharedErrors, ExistenceOptions {
   std::string topology = "independent";
+  bool map_unplaced = false;
 };
 
 class LtmExtractorNode : public Node {
@@ -20,12 +23,20 @@ class LtmExtractorNode : public Node {
       "objects", "Tells which objects were glimpsed, and so not missed", true};
   static constexpr Output<msg::LongTermMap> kMap{"map", "One for each graph"};
 
-  explicit LtmExtractorNode(const LtmExtractorOptions& options) : options_(options) {}
+  explicit LtmExtractorNode(const LtmExtractorOptions& options)
+      : options_(options), evidence_(options) {}
 
   void process(Tick& tick) override { extract(tick, false); }
 
   void finish(Tick& tick) override {
     extract(tick, true);
+    if (unplaced_keyframes_ > 0) {
+      tick.warn(
+          fmt::format("what {} keyframes saw is left out of the map, because it was not found "
+                      "there: tracking was lost, or the start is wrong (try --start-pose unknown). "
+                      "If the site has changed that much, set extractor.map_unplaced=true",
+                      unplaced_keyframes_));
+    }
     if (localized_) return;
     tick.warn(
         "the robot never recognised a place of the map: the map is unchanged, and the trajectory "
@@ -36,7 +47,7 @@ class LtmExtractorNode : public Node {
   void extract(Tick& tick, bool ends_run) {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
     if (const auto objects = tick.read(kObjects)) {
-      glimpsed_.insert(objects->glimpsed().begin(), objects->glimpsed().end());
+      for (const ObjectId id : objects->glimpsed()) evidence_.add_glimpse(id);
     }
     auto message = tick.read(kGraph);
     if (!message) return;
@@ -48,21 +59,37 @@ class LtmExtractorNode : public Node {
       tick.write(kMap, to_message(prior_.map));
       return;
     }
+    // A checkpoint's graph comes again, longer and refined.
+    ExistenceEvidence evidence = evidence_;
+    std::vector<Stretch> stretches = stretches_of(graph, prior_.map);
+    evidence.add_misses(graph, prior_.map, stretches);
+    if (!options_.map_unplaced) forget_unplaced(stretches, graph);
     const MapTopology topology =
         options_.topology == "tree" ? MapTopology::kTree : MapTopology::kIndependent;
     LongTermMap map = extract_long_term_map(graph, prior_.map, options_, topology);
     if (ends_epoch || ends_run) {
       tick.count("divergence_millinats", std::llround(1000 * map.divergence_nats));
+      count_unplaced(stretches);
+      evidence_ = evidence;
     }
-    update_existence(graph, prior_, glimpsed_, options_, map);
+    // Existence is judged once, on the whole deployment, so the next epoch starts from before that.
+    if (ends_epoch) prior_.map = as_prior_of_next_epoch(map);
+    evidence.apply(map);
     tick.write(kMap, to_message(map));
-    if (ends_epoch) prior_.map = as_prior_of_next_epoch(std::move(map));
+  }
+
+  void count_unplaced(const std::vector<Stretch>& stretches) {
+    for (const Stretch& stretch : stretches) {
+      if (!stretch.is_placed && !options_.map_unplaced)
+        unplaced_keyframes_ += stretch.end - stretch.first;
+    }
   }
 
   LtmExtractorOptions options_;
+  ExistenceEvidence evidence_;
   bool localized_ = true;
   SitePrior prior_;
-  std::set<ObjectId> glimpsed_;
+  int unplaced_keyframes_ = 0;
 };
 
 }  // namespace
@@ -74,6 +101,8 @@ NodeType ltm_extractor_node_type() {
   parameters
       .add("topology", &O::topology, "Whether the map links the objects' centres in a tree",
            {.choices = {"independent", "tree"}})
+      .add("map_unplaced", &O::map_unplaced,
+           "Also map what was seen from poses that the earlier map does not bear out")
       .add("sure_range_m", &O::sure_range_m, "An object this near should be detected",
            {.min = 0, .max = 1000, .unit = "m"})
       .add("sure_keyframes", &O::sure_keyframes, "For how long it must be in full view",

@@ -3,9 +3,8 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <numbers>
-#include <set>
 
-#include "nodes/model/constellation.h"
+#include "nodes/long_term_map/existence.h"
 #include "nodes/model/object_gate.h"
 
 namespace cairn {
@@ -56,7 +55,7 @@ class Fusion {
   Eigen::MatrixXd pulls_;
 };
 
-MapObject fused(const MapObject& first, const MapObject& second, const MapObject* parent) {
+MapObject fused_shape(const MapObject& first, const MapObject& second, const MapObject* parent) {
   const MapObject none;
   const MapObject& shared = parent != nullptr ? *parent : none;
   if (second.observations == shared.observations) return first;
@@ -73,9 +72,22 @@ MapObject fused(const MapObject& first, const MapObject& second, const MapObject
       first.deployments_seen + second.deployments_seen - shared.deployments_seen;
   object.observations = first.observations + second.observations - shared.observations;
   object.last_deployment = std::max(first.last_deployment, second.last_deployment);
-  object.existence = std::max(first.existence, second.existence);
   return object;
 }
+
+double odds_of(const MapObject& object) {
+  const double probability = std::max(existence_after(object.existence, 1), 1e-6);
+  return probability / (1 - probability);
+}
+
+MapObject fused(const MapObject& first, const MapObject& second, const MapObject* parent) {
+  MapObject object = fused_shape(first, second, parent);
+  object.existence = existence_after(first.existence,
+                                     odds_of(second) / (parent != nullptr ? odds_of(*parent) : 1));
+  return object;
+}
+
+}  // namespace
 
 std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& map,
                                     const std::set<ObjectId>& unpaired) {
@@ -100,15 +112,6 @@ std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& 
   return nearest;
 }
 
-std::vector<Landmark> landmarks_of(const LongTermMap& map) {
-  std::vector<Landmark> landmarks;
-  for (const auto& [id, object] : map.objects)
-    landmarks.push_back({id, object.label, object.estimate});
-  return landmarks;
-}
-
-}  // namespace
-
 LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
                        const LongTermMap& parent) {
   LongTermMap merged{first.deployments + second.deployments - parent.deployments, first.next_id,
@@ -123,8 +126,12 @@ LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
   }
   for (const auto& [id, object] : second.objects) {
     if (const auto shared = parent.objects.find(id); shared != parent.objects.end()) {
-      if (first.objects.contains(id))
-        merged.objects[id] = fused(first.objects.at(id), object, &shared->second);
+      if (!first.objects.contains(id)) continue;
+      merged.objects[id] = fused(first.objects.at(id), object, &shared->second);
+      if (merged.objects[id].existence <
+          std::min(
+              {ExistenceOptions().retire_below, object.existence, first.objects.at(id).existence}))
+        merged.objects.erase(id);  // Both missed it.
     } else if (const auto other = counterpart(object, first, unpaired)) {
       merged.objects[*other] = fused(first.objects.at(*other), object, nullptr);
       unpaired.erase(*other);
@@ -136,36 +143,15 @@ LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
   return merged;
 }
 
-std::optional<Pose> align_maps(const LongTermMap& first, const LongTermMap& second) {
-  constexpr std::size_t kNeighbours = 10;
-  const std::vector<Landmark> reference = landmarks_of(first);
-  std::vector<Landmark> around = landmarks_of(second);
-  for (const auto& entry : second.objects) {
-    const Eigen::Vector3d centre = entry.second.estimate.centre();
-    std::ranges::stable_sort(around, {}, [&](const Landmark& landmark) {
-      return (landmark.ellipsoid.centre() - centre).norm();
-    });
-    const auto count = static_cast<std::ptrdiff_t>(std::min(kNeighbours, around.size()));
-    // Every object seeds a search, so each must be surer than a robot's single one.
-    const auto match =
-        find_constellation({around.begin(), around.begin() + count}, reference, {.min_matches = 8});
-    if (match) return extend_match(around, reference, *match).reference_from_seen;
-  }
-  return std::nullopt;
-}
-
-LongTermMap operator*(const Pose& a_from_b, LongTermMap map_in_b) {
-  const Eigen::Matrix3d turn = a_from_b.linear();
-  for (auto& [id, object] : map_in_b.objects) {
-    object.estimate = a_from_b * object.estimate;
-    object.prior.mean = a_from_b * object.prior.mean;
-    Eigen::MatrixXd root = object.prior.covariance_root;
-    root.topRows<3>() = turn * root.topRows<3>();
-    object.prior.covariance_root = Eigen::MatrixXd(root * root.transpose()).llt().matrixL();
-    object.centre_covariance = turn * object.centre_covariance * turn.transpose();
-    object.link.reset();
-  }
-  return map_in_b;
+double inherited_share(const LongTermMap& map, const LongTermMap& parent) {
+  constexpr double kSamePlaceM = 2;
+  if (parent.objects.empty()) return 1;
+  const auto inherited = std::ranges::count_if(parent.objects, [&](const auto& entry) {
+    const auto heir = map.objects.find(entry.first);
+    return heir != map.objects.end() && heir->second.label == entry.second.label &&
+           (heir->second.estimate.centre() - entry.second.estimate.centre()).norm() < kSamePlaceM;
+  });
+  return static_cast<double>(inherited) / static_cast<double>(parent.objects.size());
 }
 
 }  // namespace cairn

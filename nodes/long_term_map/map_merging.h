@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "nodes/model/site_prior.h"
 
 namespace cairn {
@@ -10,11 +12,11 @@ namespace cairn {
 LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
                        const LongTermMap& parent);
 
-/// Where the second map's frame lies in the first's, from the objects that they share. Nothing if
-/// no constellation is common to them.
-std::optional<Pose> align_maps(const LongTermMap& first, const LongTermMap& second);
+/// The nearest of the `unpaired` objects of `map` that may be the same as `object`.
+std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& map,
+                                    const std::set<ObjectId>& unpaired);
 
-/// The map in another frame, without its links. Requires a turn about z.
-LongTermMap operator*(const Pose& a_from_b, LongTermMap map_in_b);
+/// The share of `parent`'s objects that stand in `map` under the same id, in about the same place.
+double inherited_share(const LongTermMap& map, const LongTermMap& parent);
 
 }  // namespace cairn

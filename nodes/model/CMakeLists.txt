@@ -1,6 +1,5 @@
 cairn_add_library(model
-  SOURCES camera.cpp lens.cpp pose.cpp
-  SOURCES box.cpp camera.cpp ellipsoid.cpp pose.cpp
+  SOURCES box.cpp camera.cpp ellipsoid.cpp lens.cpp pose.cpp
   PUBLIC cairn_schemas cairn_engine Eigen3::Eigen)
 
 cairn_add_library(graph
@@ -17,4 +16,5 @@ cairn_add_library(solver
 cairn_add_library(summary
   SOURCES constellation.cpp summary/centre_tree.cpp
           summary/map_extraction.cpp summary/object_marginals.cpp summary/reduced_information.cpp
+          summary/stretches.cpp
   PUBLIC cairn_solver)

@@ -142,12 +142,6 @@ std::optional<ConstellationMatch> find_constellation(const std::vector<Landmark>
   return *best;
 }
 
-ConstellationMatch extend_match(const std::vector<Landmark>& seen,
-                                const std::vector<Landmark>& reference,
-                                const ConstellationMatch& match) {
-  return ConstellationSearch(seen, reference).grow(match.pairs);
-}
-
 Pose align_pairs(const std::vector<Landmark>& seen, const std::vector<Landmark>& reference,
                  const Pairs& pairs) {
   const auto weight = [&](std::size_t index) {

@@ -35,11 +35,6 @@ std::optional<ConstellationMatch> find_constellation(const std::vector<Landmark>
                                                      const std::vector<Landmark>& reference,
                                                      const ConstellationRules& rules);
 
-/// Carries a match over to all of `seen` that fit, and aligns by them.
-ConstellationMatch extend_match(const std::vector<Landmark>& seen,
-                                const std::vector<Landmark>& reference,
-                                const ConstellationMatch& match);
-
 /// The turn about z and the shift that lay the paired seen objects best on the reference ones.
 Pose align_pairs(const std::vector<Landmark>& seen, const std::vector<Landmark>& reference,
                  const std::vector<std::pair<std::size_t, std::size_t>>& pairs);

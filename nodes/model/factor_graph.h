@@ -19,6 +19,8 @@ struct Keyframe {
   /// The visual odometry measurement: the motion as the latest local adjustment saw it.
   Pose previous_from_body = Pose::Identity();
   bool after_loss = false;  ///< That motion is a guess.
+  /// A relocalisation has moved it, so what it saw may not have been recognised.
+  bool was_misplaced = false;
 };
 
 struct FeatureObservation {

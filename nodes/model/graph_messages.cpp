@@ -118,7 +118,8 @@ FactorGraph from_message(const msg::FactorGraph& message, const SitePrior& prior
   graph.localized = !message.unlocalized();
   for (const auto& keyframe : message.keyframes()) {
     graph.keyframes.push_back({from_message(keyframe.map_from_body()),
-                               from_message(keyframe.previous_from_body()), keyframe.after_loss()});
+                               from_message(keyframe.previous_from_body()), keyframe.after_loss(),
+                               keyframe.was_misplaced()});
   }
   for (const auto& feature : message.features()) graph.features.push_back(read_feature(feature));
   for (const msg::ObjectEstimate& estimate : message.objects()) {
@@ -145,6 +146,7 @@ msg::FactorGraph to_message(const FactorGraph& graph, const std::vector<int>& fe
     *added.mutable_map_from_body() = to_message(keyframe.map_from_body);
     *added.mutable_previous_from_body() = to_message(keyframe.previous_from_body);
     added.set_after_loss(keyframe.after_loss);
+    added.set_was_misplaced(keyframe.was_misplaced);
   }
   for (const int feature : features) {
     write_feature(graph.features[feature], *message.add_features());

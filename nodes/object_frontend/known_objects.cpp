@@ -39,18 +39,16 @@ std::optional<ObjectId> KnownObjects::match(const std::string& label, const Elli
   return nearest;
 }
 
-bool KnownObjects::is_older_than(ObjectId id, double driven_m) const {
+bool KnownObjects::was_found_before(ObjectId id, int keyframe) const {
   const auto known = objects_.find(id);
-  return known != objects_.end() && known->second.added_at_m < driven_m;
+  return known != objects_.end() && known->second.first_keyframe < keyframe;
 }
 
-std::vector<Landmark> KnownObjects::older_than(double driven_m, const Eigen::Vector3d& centre,
-                                               double radius_m) const {
+std::vector<Landmark> KnownObjects::found_before(int keyframe, const Eigen::Vector3d& centre,
+                                                 double radius_m) const {
   std::vector<Landmark> landmarks;
   for (const auto& [id, known] : objects_) {
-    // Before it has found itself, the robot looks for the map and for nothing else.
-    const bool is_old = localized_ ? known.added_at_m < driven_m : is_mapped(id);
-    if (is_old && (known.ellipsoid.centre() - centre).norm() < radius_m) {
+    if (known.first_keyframe < keyframe && (known.ellipsoid.centre() - centre).norm() < radius_m) {
       landmarks.push_back({id, known.label, known.ellipsoid});
     }
   }
@@ -73,7 +71,7 @@ void KnownObjects::apply(const Relocalization& relocalization, const Pose& corre
 
 ObjectId KnownObjects::add(const std::string& label, const Ellipsoid& ellipsoid,
                            const Eigen::Matrix3d& centre_covariance, int first_keyframe) {
-  objects_[next_id_] = {label, ellipsoid, centre_covariance, driven_m_, driven_m_, first_keyframe};
+  objects_[next_id_] = {label, ellipsoid, centre_covariance, driven_m_, first_keyframe};
   return next_id_++;
 }
 

@@ -25,12 +25,13 @@ class KnownObjects {
   void drive(double distance_m) { driven_m_ += distance_m; }
   [[nodiscard]] double driven_m() const { return driven_m_; }
   [[nodiscard]] bool is_mapped(ObjectId id) const { return id < first_new_id_; }
+  [[nodiscard]] bool is_localized() const { return localized_; }
 
-  [[nodiscard]] bool is_older_than(ObjectId id, double driven_m) const;
-
-  /// The objects within `radius_m` of `centre` that were known after `driven_m` of this deployment.
-  [[nodiscard]] std::vector<Landmark> older_than(double driven_m, const Eigen::Vector3d& centre,
-                                                 double radius_m) const;
+  /// Objects of the long-term map were found before every keyframe.
+  [[nodiscard]] bool was_found_before(ObjectId id, int keyframe) const;
+  /// Those of them within `radius_m` of `centre`.
+  [[nodiscard]] std::vector<Landmark> found_before(int keyframe, const Eigen::Vector3d& centre,
+                                                   double radius_m) const;
 
   /// Moves this deployment's objects that the relocalisation concerns, and drops those it ended.
   void apply(const Relocalization& relocalization, const Pose& correction);
@@ -54,7 +55,6 @@ class KnownObjects {
     Ellipsoid ellipsoid;
     Eigen::Matrix3d centre_covariance;
     std::optional<double> seen_at_m{};
-    double added_at_m = -1;
     int first_keyframe = -1;  ///< Negative for an object of the long-term map.
   };
 

@@ -11,15 +11,20 @@ ObjectFrontend::ObjectFrontend(const ObjectFrontendOptions& options, const SiteP
     : options_(options),
       candidates_(options, prior, std::move(rig)),
       known_(prior, options),
-      places_(options),
+      places_(options, !prior.map.objects.empty()),
       map_from_odom_(prior.map_from_start) {}
 
 Associations ObjectFrontend::add_keyframe(const Pose& odom_from_body,
-                                          const std::vector<Sighting>& detections) {
+                                          const std::vector<Sighting>& detections,
+                                          bool after_loss) {
   known_.drive((odom_from_body.translation() - odom_from_body_.translation()).norm());
   odom_from_body_ = odom_from_body;
 
   Associations associations;
+  if (after_loss) {
+    close_candidates(true, associations);
+    places_.lose_track(candidates_.keyframe_count(), known_);
+  }
   for (const Key key : candidates_.add_keyframe(odom_from_body, detections)) {
     if (candidates_.estimate_if_due(key)) {
       try_to_admit(key, options_.centre_sigma_share, associations);
@@ -30,11 +35,6 @@ Associations ObjectFrontend::add_keyframe(const Pose& odom_from_body,
   close_candidates(false, associations);
   relocalize(associations);
   return associations;
-}
-
-void ObjectFrontend::lose_track() {
-  while (!candidates_.all().empty()) candidates_.remove(candidates_.all().begin()->first);
-  places_.lose_track(candidates_.keyframe_count());
 }
 
 void ObjectFrontend::correct(int keyframe, const Pose& map_from_odom,
@@ -132,7 +132,7 @@ void ObjectFrontend::note_glimpses(Key key, Associations& associations) const {
   const Object& seen = candidates_.object(key);
   if (std::ssize(seen.boxes) < options_.min_observations) return;
   const Eigen::Vector3d here = map_from_odom_ * odom_from_body_.translation();
-  for (const Landmark& mapped : known_.older_than(0, here, kGlimpseRangeM)) {
+  for (const Landmark& mapped : known_.found_before(0, here, kGlimpseRangeM)) {
     if (mapped.label == seen.label &&
         candidates_.shows(key, map_from_odom_.inverse() * mapped.ellipsoid)) {
       associations.glimpsed.push_back(mapped.id);

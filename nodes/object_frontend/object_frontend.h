@@ -31,10 +31,9 @@ class ObjectFrontend {
  public:
   ObjectFrontend(const ObjectFrontendOptions& options, const SitePrior& prior, Rig rig);
 
-  Associations add_keyframe(const Pose& odom_from_body, const std::vector<Sighting>& detections);
-
-  /// Call before a keyframe whose motion from the one before is a guess.
-  void lose_track();
+  /// `after_loss` says that the motion from the keyframe before is a guess.
+  Associations add_keyframe(const Pose& odom_from_body, const std::vector<Sighting>& detections,
+                            bool after_loss = false);
 
   /// Decides on the objects that are still pending.
   Associations finish();

@@ -63,10 +63,9 @@ class ObjectFrontendNode : public Node {
     const msg::Keyframe& keyframe = features->keyframe();
     if (!frontend_) frontend_.emplace(options_, prior_, from_message(keyframe.rig()));
 
-    if (keyframe.after_loss()) frontend_->lose_track();
-    send(
-        frontend_->add_keyframe(from_message(keyframe.odom_from_body()), sightings(tick, keyframe)),
-        tick);
+    send(frontend_->add_keyframe(from_message(keyframe.odom_from_body()), sightings(tick, keyframe),
+                                 keyframe.after_loss()),
+         tick);
   }
 
   void finish(Tick& tick) override {

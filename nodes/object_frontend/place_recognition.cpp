@@ -5,6 +5,12 @@
 
 namespace cairn {
 
+PlaceRecognition::PlaceRecognition(const PlaceRecognitionOptions& options, bool has_map)
+    : options_(options) {
+  // Without a map, the start defines the frame.
+  if (has_map) doubt_.emplace();
+}
+
 void PlaceRecognition::remember(Key key, Landmark landmark, std::optional<ObjectId> object,
                                 int first_keyframe, double driven_m) {
   const auto [entry, is_new] = recent_.try_emplace(key, Recent{{}, {}, first_keyframe, driven_m});
@@ -13,64 +19,84 @@ void PlaceRecognition::remember(Key key, Landmark landmark, std::optional<Object
   entry->second.object = object;
 }
 
-void PlaceRecognition::lose_track(int keyframe) {
+void PlaceRecognition::lose_track(int keyframe, const KnownObjects& known) {
   recent_.clear();
-  if (!unconfirmed_since_) unconfirmed_since_ = keyframe;
+  if (!known.is_localized()) return;
+  const bool was_lost = doubt_ && doubt_->since > 0;
+  doubt_ = {.since = keyframe, .trusted_before = was_lost ? doubt_->trusted_before : keyframe};
 }
 
 std::optional<PlaceRecognition::Result> PlaceRecognition::recognize(const KnownObjects& known,
                                                                     const Pose& map_from_odom,
                                                                     const Pose& odom_from_body) {
-  constexpr double kSightM = 70;
   constexpr double kMinDriftM = 3;
   if (!std::exchange(has_news_, false) || !options_.relocalize) return std::nullopt;
   forget_far_behind(known.driven_m());
+  if (recent_.empty()) return std::nullopt;
+  int first_recent = std::numeric_limits<int>::max();
+  for (const auto& [key, recent] : recent_) {
+    first_recent = std::min(first_recent, recent.first_keyframe);
+  }
 
+  if (doubt_) {
+    const double drift_m = options_.max_drift_share * known.driven_m();
+    Search search =
+        look_among(known, doubt_->trusted_before, std::numeric_limits<double>::infinity(),
+                   map_from_odom, odom_from_body);
+    if (search.result) {
+      // A given start is not blamed for what drift explains.
+      const bool is_drift = doubt_->since == 0 && known.is_localized() && search.jump_m < drift_m;
+      search.result->relocalization.first_keyframe = is_drift ? first_recent : doubt_->since;
+    }
+    if (search.is_confirmed) {
+      doubt_.reset();
+      confirmed_at_m_ = known.driven_m();
+      return search.result;
+    }
+    if (!known.is_localized()) return std::nullopt;
+  }
+
+  const double drift_m =
+      kMinDriftM + options_.max_drift_share * (known.driven_m() - confirmed_at_m_);
+  Search search = look_among(known, first_recent, drift_m, map_from_odom, odom_from_body);
+  if (search.result) search.result->relocalization.first_keyframe = first_recent;
+  if (search.is_confirmed) confirmed_at_m_ = known.driven_m();
+  return search.result;
+}
+
+PlaceRecognition::Search PlaceRecognition::look_among(const KnownObjects& known, int end_keyframe,
+                                                      double max_jump_m, const Pose& map_from_odom,
+                                                      const Pose& odom_from_body) {
+  constexpr double kSightM = 70;
   std::vector<Landmark> seen;
-  double since_m = known.driven_m();
+  int admitted = 0;
+  int tied = 0;
   for (const auto& [key, recent] : recent_) {
     seen.push_back(recent.landmark);
-    since_m = std::min(since_m, recent.first_seen_at_m);
+    const std::optional<ObjectId> object = recent.object;
+    if (object) ++admitted;
+    if (object && known.was_found_before(*object, end_keyframe)) ++tied;
   }
   // While the gate keeps finding old objects there is nothing to correct, and no need to search.
-  const auto admitted = std::ranges::count_if(
-      recent_, [](const auto& entry) { return entry.second.object.has_value(); });
-  const auto tied = std::ranges::count_if(recent_, [&](const auto& entry) {
-    const std::optional<ObjectId> object = entry.second.object;
-    return object && known.is_older_than(*object, since_m);
-  });
-  if (3 * tied > 2 * admitted) {
-    if (tied >= options_.min_matches) confirm(known.driven_m());
-    return std::nullopt;
-  }
+  if (3 * tied > 2 * admitted) return {.is_confirmed = tied >= options_.min_matches};
 
-  const Pose map_from_body = map_from_odom * odom_from_body;
-  const double drift_m = unconfirmed_since_ ? std::numeric_limits<double>::infinity()
-                                            : kMinDriftM + options_.max_drift_share *
-                                                               (known.driven_m() - confirmed_at_m_);
+  const Eigen::Vector3d here = map_from_odom * odom_from_body.translation();
   const std::vector<Landmark> reference =
-      known.older_than(since_m, map_from_body.translation(), kSightM + drift_m);
+      known.found_before(end_keyframe, here, kSightM + max_jump_m);
   const auto match = find_constellation(seen, reference, options_);
-  if (!match) return std::nullopt;
+  if (!match) return {};
+  const Pose map_from_body = match->reference_from_seen * odom_from_body;
+  Search search{.is_confirmed = true, .jump_m = (map_from_body.translation() - here).norm()};
+  if (search.jump_m > max_jump_m) return {};
 
-  const Pose found = match->reference_from_seen * odom_from_body;
-  const double jump_m = (found.translation() - map_from_body.translation()).norm();
-  if (jump_m > drift_m) return std::nullopt;
   const auto agreeing = std::ranges::count_if(match->pairs, [&](const auto& pair) {
     return std::next(recent_.begin(), pair.first)->second.object == reference[pair.second].id;
   });
-  std::optional<Result> result;
   if (2 * agreeing < std::ssize(match->pairs)) {
-    result = accept(*match, reference, known);
-    result->relocalization.map_from_body = found;
+    search.result = accept(*match, reference, known);
+    search.result->relocalization.map_from_body = map_from_body;
   }
-  confirm(known.driven_m());
-  return result;
-}
-
-void PlaceRecognition::confirm(double driven_m) {
-  unconfirmed_since_.reset();
-  confirmed_at_m_ = driven_m;
+  return search;
 }
 
 void PlaceRecognition::forget_far_behind(double driven_m) {
@@ -90,9 +116,7 @@ PlaceRecognition::Result PlaceRecognition::accept(const ConstellationMatch& matc
     result.objects[std::next(recent_.begin(), static_cast<std::ptrdiff_t>(seen))->first] =
         reference[other].id;
   }
-  int first_keyframe = std::numeric_limits<int>::max();
   for (auto& [key, recent] : recent_) {
-    first_keyframe = std::min(first_keyframe, recent.first_keyframe);
     const auto matched = result.objects.find(key);
     std::optional<ObjectId> object;
     if (matched != result.objects.end()) object = matched->second;
@@ -102,11 +126,6 @@ PlaceRecognition::Result PlaceRecognition::accept(const ConstellationMatch& matc
     result.relocalization.reassignments.push_back({*before, object, recent.first_keyframe});
     recent.object = object;
   }
-  // Without a map, the start defines the frame, and the drift since is what is wrong.
-  const int since = unconfirmed_since_.value_or(first_keyframe);
-  const bool found_in_map = std::ranges::any_of(
-      result.objects, [&](const auto& entry) { return known.is_mapped(entry.second); });
-  result.relocalization.first_keyframe = since == 0 && !found_in_map ? first_keyframe : since;
   return result;
 }
 

@@ -19,14 +19,14 @@ class PlaceRecognition {
  public:
   using Key = ObjectId;
 
-  explicit PlaceRecognition(const PlaceRecognitionOptions& options) : options_(options) {}
+  PlaceRecognition(const PlaceRecognitionOptions& options, bool has_map);
 
   /// Notes a candidate's latest estimate, in the odometry's frame, and the object that it is.
   void remember(Key key, Landmark landmark, std::optional<ObjectId> object, int first_keyframe,
                 double driven_m);
 
   /// Odometry broke at this keyframe, so what was seen before cannot be joined to what follows.
-  void lose_track(int keyframe);
+  void lose_track(int keyframe, const KnownObjects& known);
 
   struct Result {
     Relocalization relocalization;
@@ -45,7 +45,22 @@ class PlaceRecognition {
     double first_seen_at_m = 0;
   };
 
-  void confirm(double driven_m);
+  /// The pose may be anywhere.
+  struct Doubt {
+    int since = 0;  ///< The start, or the latest loss.
+    /// Only the map, and objects found before this keyframe, can end the doubt.
+    int trusted_before = 0;
+  };
+
+  struct Search {
+    bool is_confirmed = false;  ///< By the gate, or by a constellation.
+    double jump_m = 0;
+    std::optional<Result> result{};  ///< Its `first_keyframe` is left to the caller.
+  };
+
+  /// Among the objects that were found before `end_keyframe`.
+  Search look_among(const KnownObjects& known, int end_keyframe, double max_jump_m,
+                    const Pose& map_from_odom, const Pose& odom_from_body);
   void forget_far_behind(double driven_m);
   Result accept(const ConstellationMatch& match, const std::vector<Landmark>& reference,
                 const KnownObjects& known);
@@ -53,8 +68,7 @@ class PlaceRecognition {
   PlaceRecognitionOptions options_;
   std::map<Key, Recent> recent_;
   bool has_news_ = false;
-  /// The keyframe since which nothing has confirmed the pose; until then it may be anywhere.
-  std::optional<int> unconfirmed_since_ = 0;
+  std::optional<Doubt> doubt_;
   double confirmed_at_m_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "nodes/optimization/epochs.h"
 
 #include "nodes/model/summary/map_extraction.h"
+#include "nodes/model/summary/stretches.h"
 
 namespace cairn {
 
@@ -29,12 +30,15 @@ bool Epochs::is_full() const {
 void Epochs::start_next() {
   FactorGraph graph = current_.graph().without_features();
   SitePrior prior = current_.prior();
+  const std::vector<Stretch> stretches = stretches_of(graph, prior.map);
+  forget_unplaced(stretches, graph);
   prior.map = as_prior_of_next_epoch(extract_long_term_map(graph, prior.map, {}));
   prior.map_from_start = current_.map_from_odom();
   prior.start_unknown = false;
   merged_into_.insert(current_.merges().begin(), current_.merges().end());
   first_keyframe_ = keyframe_count() - 1;
-  const KeyframeInput joint{current_.odom_from_latest()};
+  const KeyframeInput joint{.odom_from_body = current_.odom_from_latest(),
+                            .after_loss = !stretches.back().is_placed};
   current_ = Optimizer(options_, std::move(prior), rig_);
   current_.add_keyframe(joint);
 }

@@ -30,6 +30,7 @@ void apply(const Relocalization& relocalization, const SitePrior& prior, FactorG
   for (int keyframe = first; keyframe < graph.keyframe_count(); ++keyframe) {
     Pose& map_from_body = graph.keyframes[keyframe].map_from_body;
     map_from_body = normalized(correction * map_from_body);
+    graph.keyframes[keyframe].was_misplaced = true;
   }
   if (first == 0) graph.start_is_known = false;
   for (auto& [id, object] : graph.objects) {

@@ -39,7 +39,7 @@ class MapWriterNode : public Node {
   void process(Tick& tick) override {
     const auto map = tick.read(kMap);
     if (!map) return;
-    if (description_.empty()) keep_input_map(tick);
+    if (description_.empty()) keep_earlier_maps(tick);
     write_map(options_.map_path, *map);
     write_objects(options_.objects_path, object_rows(*map));
     description_ = describe_map(*map);
@@ -58,24 +58,32 @@ class MapWriterNode : public Node {
       tick.warn("no map was made, so " + options_.map_path.string() + " was not written");
       return;
     }
+    if (read_bytes(options_.map_path) == input_bytes_) description_ = "unchanged";
     tick.summarize(fmt::format("Map: {}, in {} and {}", description_, options_.map_path.string(),
                                options_.objects_path.string()));
     for (const auto& [id, line] : retired_) tick.summarize(line);
   }
 
  private:
-  /// A deployment that went wrong must not cost the map that it started from.
-  void keep_input_map(Tick& tick) const {
+  /// Neither a deployment that went wrong nor a forgotten --map must cost the map of earlier ones.
+  void keep_earlier_maps(Tick& tick) {
+    if (is_map_file(options_.input_map)) input_bytes_ = read_bytes(options_.input_map);
+    if (!is_map_file(options_.map_path)) return;
+    const std::string old_bytes = read_bytes(options_.map_path);
     std::error_code missing;
-    if (!std::filesystem::equivalent(options_.input_map, options_.map_path, missing)) return;
+    const bool is_input =
+        std::filesystem::equivalent(options_.input_map, options_.map_path, missing);
     std::filesystem::path copy = options_.map_path;
     copy.replace_extension(
-        fmt::format("after-{}.cairn", read_map(options_.map_path).deployments()));
-    write_file_atomically(copy, read_bytes(options_.map_path));
-    tick.summarize("The map that this run started from is kept as " + copy.string());
+        is_input ? fmt::format("after-{}.cairn", read_map(options_.map_path).deployments())
+                 : "previous.cairn");
+    write_file_atomically(copy, old_bytes);
+    tick.summarize(fmt::format("The map that this run {} is kept as {}",
+                               is_input ? "started from" : "replaces", copy.string()));
   }
 
   MapWriterOptions options_;
+  std::string input_bytes_;
   std::string description_;
   std::map<std::uint32_t, std::string> retired_;
 };

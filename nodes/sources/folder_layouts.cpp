@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/errors.h"
 #include "nodes/io/numbers.h"
 #include "nodes/sources/image_lists.h"
 #include "nodes/sources/times_file.h"
@@ -120,6 +121,11 @@ std::optional<FileListing> list_image_folder(const RecordingRequest& request) {
     if (!is_directory(request.input / layout.left)) continue;
     FileListing listing{.format = layout.format, .kitti_left_camera = layout.kitti_left_camera};
     const char* right = request.left_only ? layout.left : layout.right;
+    if (!exists(request.input / right)) {
+      throw InputError(fmt::format(
+          "{} has {} but no {}; add the right camera's images, or use the `mono` pipeline",
+          request.input.string(), layout.left, right));
+    }
     layout.list({request.input / layout.left, request.input / right}, request, listing);
     return listing;
   }

@@ -13,15 +13,40 @@ namespace cairn {
 namespace {
 
 /// Of equally long ones the last, since "cam0_7" is frame 7.
-std::string longest_number(std::string_view name) {
-  std::string_view longest;
+std::string number_in(std::string_view name, bool longest) {
+  std::string_view chosen;
   for (std::size_t at = 0; (at = name.find_first_of("0123456789", at)) != std::string_view::npos;) {
     std::string_view number = name.substr(at, name.find_first_not_of("0123456789.", at) - at);
     at += number.size();
     while (number.ends_with('.')) number.remove_suffix(1);
-    if (number.size() >= longest.size()) longest = number;
+    if (!longest || number.size() >= chosen.size()) chosen = number;
   }
-  return std::string(longest);
+  return std::string(chosen);
+}
+
+/// By the longest number in their names, or else by the last.
+std::vector<NamedImage> images_by_number(const std::filesystem::path& folder, bool longest) {
+  std::map<std::pair<double, std::filesystem::path>, std::string> stamps;
+  for (const std::filesystem::path& file : std::filesystem::directory_iterator(folder)) {
+    const std::string extension = lower_case(file.extension().string());
+    if (extension != ".png" && extension != ".jpg" && extension != ".jpeg") continue;
+    const std::string stem = file.stem().string();
+    const std::string stamp = number_in(stem, longest);
+    const std::optional<double> number = parse_number(stamp);
+    if (number && !stem.starts_with('.')) stamps[{*number, file}] = stamp;
+  }
+  std::vector<NamedImage> images;
+  images.reserve(stamps.size());
+  for (const auto& [key, stamp] : stamps)
+    images.push_back({{images.size() + 1, stamp}, key.second});
+  return images;
+}
+
+bool has_repeats(const std::vector<NamedImage>& images) {
+  const auto stamp_of = [](const NamedImage& image) -> const std::string& {
+    return image.stamp.text;
+  };
+  return std::ranges::adjacent_find(images, {}, stamp_of) != images.end();
 }
 
 struct TimedImages {
@@ -55,20 +80,11 @@ TimedImages in_order_of_time(const std::vector<NamedImage>& images,
 }  // namespace
 
 std::vector<NamedImage> list_named_images(const std::filesystem::path& folder) {
-  std::map<std::pair<double, std::filesystem::path>, std::string> stamps;
-  for (const std::filesystem::path& file : std::filesystem::directory_iterator(folder)) {
-    const std::string extension = lower_case(file.extension().string());
-    if (extension != ".png" && extension != ".jpg" && extension != ".jpeg") continue;
-    const std::string stem = file.stem().string();
-    const std::string stamp = longest_number(stem);
-    const std::optional<double> number = parse_number(stamp);
-    if (number && !stem.starts_with('.')) stamps[{*number, file}] = stamp;
-  }
-  std::vector<NamedImage> images;
-  images.reserve(stamps.size());
-  for (const auto& [key, stamp] : stamps)
-    images.push_back({{images.size() + 1, stamp}, key.second});
-  return images;
+  std::vector<NamedImage> images = images_by_number(folder, true);
+  if (!has_repeats(images)) return images;
+  // The longest number may be a date that the frames share, as in "20240501_0007".
+  std::vector<NamedImage> by_last = images_by_number(folder, false);
+  return has_repeats(by_last) ? images : by_last;
 }
 
 NumberedPairs pair_numbered_images(const PathPair& folders) {
@@ -105,7 +121,8 @@ std::vector<FileFrame> frames_at_times(const NumberedPairs& pairs,
 void add_timed_images(const std::array<std::vector<NamedImage>, 2>& sides, const PathPair& origins,
                       FileListing& listing) {
   const TimedImages left = in_order_of_time(sides[0], origins[0], listing.warnings);
-  const TimedImages right = in_order_of_time(sides[1], origins[1], listing.warnings);
+  const TimedImages right =
+      origins[1] == origins[0] ? left : in_order_of_time(sides[1], origins[1], listing.warnings);
   bool paired = false;
   for (const auto& [l, r] : pair_by_time(left.times_ns, right.times_ns)) {
     FileFrame& frame = listing.frames.emplace_back();

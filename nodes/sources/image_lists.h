@@ -12,7 +12,8 @@ struct NamedImage {
   std::filesystem::path file;
 };
 
-/// The folder's PNG and JPEG files, in order of the longest number in their names.
+/// The folder's PNG and JPEG files, in order of the longest number in their names, or of the last
+/// if only that tells them apart.
 std::vector<NamedImage> list_named_images(const std::filesystem::path& folder);
 
 using NumberedPairs = std::map<std::size_t, PathPair>;

@@ -45,8 +45,9 @@ std::unique_ptr<Recording> open_recording(const RecordingRequest& request) {
   throw InputError(fmt::format(
       "{} is not a recording that Cairn knows; expected a ROS bag, a KITTI or EuRoC folder, {}",
       request.input.string(),
-      request.left_only ? "one of numbered images, or a video"
-                        : "one with left/ and right/, or a side-by-side video"));
+      request.left_only ? "one of numbered PNG or JPEG images, or a video"
+                        : "one with left/ and right/, or a side-by-side video (for one camera, use "
+                          "the `mono` pipeline)"));
 }
 
 }  // namespace cairn

@@ -26,7 +26,7 @@ class Recording {
  public:
   virtual ~Recording() = default;
 
-  /// A stereo pair, or after `left_only` perhaps one camera, with its image size.
+  /// A stereo pair, or with `left_only` one camera, with its image size.
   [[nodiscard]] virtual const msg::Calibration& calibration() const = 0;
   /// The number of frames, if it is known without reading them.
   [[nodiscard]] virtual std::optional<std::uint64_t> length() const = 0;

@@ -2,11 +2,35 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <utility>
 
 #include "engine/errors.h"
 
 namespace cairn {
+namespace {
+
+msg::Calibration left_camera_of(msg::Calibration calibration) {
+  while (calibration.lenses_size() > 1) calibration.mutable_lenses()->RemoveLast();
+  auto& cameras = *calibration.mutable_rectified()->mutable_cameras();
+  while (cameras.size() > 1) cameras.RemoveLast();
+  return calibration;
+}
+
+/// A stereo pair shows such errors by its rows; one camera would only give a wrong trajectory.
+void check_plausible(const msg::Camera& camera, const std::filesystem::path& file) {
+  const double off_centre =
+      std::hypot(camera.cx() / camera.width() - 0.5, camera.cy() / camera.height() - 0.5);
+  const bool has_square_pixels = std::abs(std::log(camera.fx() / camera.fy())) < std::log(2.1);
+  if (off_centre < 0.2 && has_square_pixels && camera.fx() > 0.1 * camera.width()) return;
+  throw InputError(
+      fmt::format("{}: the focal length {:.1f} x {:.1f} and centre ({:.1f}, {:.1f}) do not fit "
+                  "images of {} x {}; check the numbers' order, and that they are for this size",
+                  file.string(), camera.fx(), camera.fy(), camera.cx(), camera.cy(), camera.width(),
+                  camera.height()));
+}
+
+}  // namespace
 
 std::filesystem::path locate_calibration(const RecordingRequest& request) {
   if (!request.calibration.empty()) return request.calibration;
@@ -23,13 +47,6 @@ std::filesystem::path locate_calibration(const RecordingRequest& request) {
     if (const auto beside = find_calibration(above)) return *beside;
   }
   throw InputError("found no calibration with the input; give one with --calibration");
-}
-
-msg::Calibration left_camera_of(msg::Calibration calibration) {
-  while (calibration.lenses_size() > 1) calibration.mutable_lenses()->RemoveLast();
-  auto& cameras = *calibration.mutable_rectified()->mutable_cameras();
-  while (cameras.size() > 1) cameras.RemoveLast();
-  return calibration;
 }
 
 msg::Calibration read_checked_calibration(const RecordingRequest& request, int width, int height,
@@ -64,6 +81,7 @@ msg::Calibration read_checked_calibration(const RecordingRequest& request, int w
         "give the calibration of this size",
         width, camera.cx(), file.string()));
   }
+  if (request.left_only) check_plausible(camera, file);
   return calibration;
 }
 

@@ -14,7 +14,4 @@ std::filesystem::path locate_calibration(const RecordingRequest& request);
 msg::Calibration read_checked_calibration(const RecordingRequest& request, int width, int height,
                                           int kitti_left_camera = 0);
 
-/// Without the right camera, if there is one.
-msg::Calibration left_camera_of(msg::Calibration calibration);
-
 }  // namespace cairn

@@ -23,16 +23,16 @@ class RecordingSource : public Source {
 
   void process(Tick& tick) override {
     msg::FrameInfo info;
-    *info.mutable_calibration() =
-        left_only_ ? left_camera_of(recording_->calibration()) : recording_->calibration();
+    *info.mutable_calibration() = recording_->calibration();
     info.set_index(frames_passed_ - 1);
     tick.write(kInfo, info);
 
     msg::RecordedFrame frame;
     *frame.mutable_calibration() = info.calibration();
     frame.set_index(info.index());
-    *frame.add_images() = recording_->read_image(0);
-    if (!left_only_) *frame.add_images() = recording_->read_image(1);
+    for (int camera = 0; camera < info.calibration().rectified().cameras_size(); ++camera) {
+      *frame.add_images() = recording_->read_image(camera);
+    }
     tick.write(kFrames, frame);
     pass_on_notes(tick);
   }
@@ -40,8 +40,8 @@ class RecordingSource : public Source {
   void finish(Tick& tick) override { pass_on_notes(tick); }
 
  protected:
-  explicit RecordingSource(std::unique_ptr<Recording> recording, bool left_only = false)
-      : recording_(std::move(recording)), left_only_(left_only) {}
+  explicit RecordingSource(std::unique_ptr<Recording> recording)
+      : recording_(std::move(recording)) {}
 
   [[nodiscard]] Recording& recording() { return *recording_; }
 
@@ -53,7 +53,6 @@ class RecordingSource : public Source {
   }
 
   std::unique_ptr<Recording> recording_;
-  bool left_only_;
   std::uint64_t frames_passed_ = 0;
 };
 

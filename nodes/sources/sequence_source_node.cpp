@@ -19,14 +19,13 @@ struct SequenceSourceOptions : RecordingFixes {
 class SequenceSourceNode : public RecordingSource {
  public:
   explicit SequenceSourceNode(const SequenceSourceOptions& options)
-      : RecordingSource(open_recording({.input = options.input,
-                                        .calibration = options.calibration,
-                                        .body_from_left = parse_mounting(options.mounting),
-                                        .topics = {{"left", options.left_topic},
-                                                   {"right", options.right_topic}},
-                                        .fixes = options,
-                                        .left_only = options.left_only}),
-                        options.left_only) {}
+      : RecordingSource(open_recording(
+            {.input = options.input,
+             .calibration = options.calibration,
+             .body_from_left = parse_mounting(options.mounting),
+             .topics = {{"left", options.left_topic}, {"right", options.right_topic}},
+             .fixes = options,
+             .left_only = options.left_only})) {}
 };
 
 }  // namespace

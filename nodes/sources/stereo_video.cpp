@@ -23,10 +23,13 @@ GreyImage half_of(const GreyImage& both, int side) {
   return half;
 }
 
-/// Side by side, the left camera's principal point lies near a quarter of the width.
-bool fills_image(const msg::Camera& camera, const GreyImage& image) {
-  return camera.width() > 0 ? std::cmp_equal(camera.width(), image.width)
-                            : camera.cx() > 0.375 * image.width;
+/// Without a size, the principal point is taken to be near the middle of the camera's image.
+bool fills_half(const msg::Camera& camera, const GreyImage& image) {
+  if (camera.width() > 0)
+    return std::cmp_equal(2 * camera.width(), image.width) &&
+           std::cmp_equal(camera.height(), image.height);
+  return std::abs(camera.cx() / image.width - 0.25) < 0.06 &&
+         std::abs(camera.cy() / image.height - 0.5) < 0.12;
 }
 
 }  // namespace
@@ -52,7 +55,7 @@ StereoVideo::StereoVideo(std::vector<VideoRequest> videos, const RecordingReques
   first_t_ns_ = StereoVideo::advance();
   if (first_t_ns_) {
     GreyImage first = captures_.front()->retrieve();
-    if (request.left_only && fills_image(camera, first)) side_by_side_ = false;
+    if (request.left_only && !fills_half(camera, first)) side_by_side_ = false;
     take(std::move(first));
   }
   if (!images_ || images_->front().pixels.empty()) {
@@ -88,10 +91,21 @@ std::optional<std::int64_t> StereoVideo::advance() {
   images_.reset();
   // Both are grabbed before either is converted, which keeps them close in time.
   for (const auto& capture : captures_) {
-    if (!capture || !capture->grab()) return std::nullopt;
+    if (capture && capture->grab()) continue;
+    if (capture && is_file()) warn_of_early_end(*capture);
+    return std::nullopt;
   }
+  ++frames_;
   if (is_file()) return std::llround(1e9 * captures_.front()->position_s());
   return (std::chrono::steady_clock::now().time_since_epoch() + unix_minus_steady_).count();
+}
+
+void StereoVideo::warn_of_early_end(VideoCapture& capture) {
+  // Some containers only let the number be estimated.
+  const double listed = capture.listed_frames();
+  if (frames_ + 1 >= 0.99 * listed) return;
+  warn(fmt::format("{} ends after {} of its {:.0f} frames; it may be damaged there", name(),
+                   frames_, listed));
 }
 
 void StereoVideo::take(GreyImage first) {

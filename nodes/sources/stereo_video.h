@@ -32,10 +32,12 @@ class StereoVideo : public Recording {
  private:
   /// Completes the current frame from the first video's image.
   void take(GreyImage first);
+  void warn_of_early_end(VideoCapture& capture);
 
   std::vector<VideoRequest> videos_;
   bool swap_sides_;
   bool side_by_side_;
+  int frames_ = 0;
   msg::Calibration calibration_;
   std::vector<std::unique_ptr<VideoCapture>> captures_;
   std::optional<std::array<GreyImage, 2>> images_;  ///< Of the current frame, once retrieved.

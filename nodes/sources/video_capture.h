@@ -27,6 +27,8 @@ class VideoCapture {
   virtual GreyImage retrieve() = 0;
   /// The grabbed frame's time in a file.
   virtual double position_s() = 0;
+  /// How many frames a file claims to hold; 0 or less if it does not say.
+  virtual double listed_frames() = 0;
 };
 
 /// In the module `video_input`, with OpenCV's videoio. Leaves `capture` alone if it cannot open.

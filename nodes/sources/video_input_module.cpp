@@ -51,6 +51,7 @@ class OpenCvCapture : public VideoCapture {
   }
 
   double position_s() override { return position_s_; }
+  double listed_frames() override { return capture_.get(cv::CAP_PROP_FRAME_COUNT); }
 
  private:
   bool open_device(const VideoRequest& request) {

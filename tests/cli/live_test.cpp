@@ -160,6 +160,15 @@ TEST_F(LiveRun, MonoTakesAVideoOfOneCameraOrOfTwo) {
   }
 }
 
+TEST_F(LiveRun, AVideoThatBreaksOffIsReported) {
+  simulate(8);
+  std::string film = video({0, 1});
+  film.replace(film.find("FRAME", film.size() / 3), 5, "BROKE");
+  folder_.write("site/drive01/film.y4m", film);
+  EXPECT_THAT(attempt("run offline --input site/drive01/film.y4m --output out").err,
+              testing::HasSubstr("ends after 3 of its 8 frames"));
+}
+
 TEST_F(LiveRun, VideosGiveTheSamePosesAsTheirImages) {
   simulate(8);
   folder_.write("both.y4m", video({0, 1}));

@@ -54,6 +54,33 @@ TEST_F(Places, AnotherSitesMapIsLeftUntouched) {
   expect_refusal("run simulated --output none --start-pose unknown", "--map");
 }
 
+TEST_F(Places, AWrongStartThatIsNeverCorrectedAddsNothing) {
+  deploy("first", "");
+  const Outcome outcome = attempt(
+      "run simulated --set source.tracks=0 --set objects.relocalize=false --output second --map "
+      "first/map.cairn --start-pose '2.5 2 0'");
+  EXPECT_THAT(outcome.err, testing::HasSubstr("left out of the map"));
+  EXPECT_EQ(objects_in("second"), objects_in("first"));
+}
+
+TEST_F(Places, AMapThatARunReplacesIsKept) {
+  deploy("out", "");
+  const std::string first = folder_.read("out/map.cairn");
+  deploy("out", "--set source.frames=5");
+  EXPECT_TRUE(folder_.read("out/map.previous.cairn") == first);
+  expect_refusal("map export out/map.cairn --output out/map.previous.cairn", "is a map itself");
+}
+
+TEST_F(Places, ADeploymentMissesAnObjectOnceHoweverManyEpochsItHas) {
+  deploy("first", "");
+  deploy("second",
+         "--map first/map.cairn --set source.changed_share=0.15 --set source.frames=570 --set "
+         "optimizer.epoch_keyframes=100");
+  EXPECT_THAT(printed_, testing::Not(testing::HasSubstr("Retired")));
+  deploy("third", "--map second/map.cairn --set source.changed_share=0.15");
+  EXPECT_THAT(printed_, testing::HasSubstr("Retired"));
+}
+
 TEST_F(Places, ALoopClosesBeyondTheGate) {
   const std::string drifting =
       "--set source.loop_length_m=300 --set source.frames=1000 --set "

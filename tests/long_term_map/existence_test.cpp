@@ -15,14 +15,21 @@ class Existence : public testing::Test {
     FactorGraph graph = site_;
     for (const ObjectId id : missing) graph.objects.erase(id);
     prior_.map.retired.clear();
-    LongTermMap map = extract_long_term_map(graph, prior_.map, {});
-    update_existence(graph, prior_, glimpsed, options_, map);
-    prior_.map = map;
+    for (auto& [id, object] : graph.objects) {
+      if (prior_.map.objects.contains(id)) object.long_term = prior_.map.objects.at(id).prior;
+    }
+    ExistenceEvidence evidence(options_);
+    for (const ObjectId id : glimpsed) evidence.add_glimpse(id);
+    stretches_ = stretches_of(graph, prior_.map);
+    evidence.add_misses(graph, prior_.map, stretches_);
+    prior_.map = extract_long_term_map(graph, prior_.map, {});
+    evidence.apply(prior_.map);
   }
 
   FactorGraph site_ = make_synthetic_graph({.keyframes = 30, .features = 0, .objects = 4});
   SitePrior prior_ = synthetic_prior();
   ExistenceOptions options_;
+  std::vector<Stretch> stretches_;
 };
 
 TEST_F(Existence, RetiresAnObjectAtItsSecondMiss) {
@@ -59,6 +66,28 @@ TEST_F(Existence, DoesNotMissAnObjectThatWasGlimpsed) {
   const double before = prior_.map.objects.at(2).existence;
   deploy({2}, {2});
   EXPECT_EQ(prior_.map.objects.at(2).existence, before);
+}
+
+TEST_F(Existence, DoesNotBlameObjectsForADetectorThatStopped) {
+  site_ = make_synthetic_graph({.keyframes = 70, .features = 0, .objects = 10});
+  deploy({});
+  const double before = prior_.map.objects.at(9).existence;
+  for (auto& [id, crate] : site_.objects) {
+    std::erase_if(crate.boxes, [](const BoxObservation& box) { return box.keyframe > 30; });
+  }
+  deploy({7, 8, 9});
+  EXPECT_EQ(prior_.map.objects.at(9).existence, before);
+}
+
+TEST_F(Existence, DoubtsTheRobotWhenNearlyAllIsMissed) {
+  site_ = make_synthetic_graph({.keyframes = 70, .features = 0, .objects = 10});
+  deploy({});
+  const double before = prior_.map.objects.at(3).existence;
+  const auto seen = std::exchange(site_.objects, {});
+  for (const auto& [id, crate] : seen) site_.objects[id + 10] = crate;
+  deploy({});
+  EXPECT_FALSE(stretches_.at(0).is_placed);
+  EXPECT_EQ(prior_.map.objects.at(3).existence, before);
 }
 
 TEST_F(Existence, ForgivesAnObjectThatIsSeenAgain) {

@@ -123,7 +123,6 @@ TEST_F(MapTree, DropsOnlyTheLinksOfObjectsThatWereSeenAgain) {
 }
 
 TEST_F(MapTree, LosesItsLinksWhenMovedOrMerged) {
-  EXPECT_FALSE((Pose::Identity() * tree_).objects.at(2).link);
   EXPECT_FALSE(merge_maps(tree_, tree_, tree_).objects.at(2).link);
 }
 

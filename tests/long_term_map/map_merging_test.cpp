@@ -26,6 +26,16 @@ TEST(MapMerging, CountsTheParentOnce) {
   EXPECT_EQ(merged.deployments, 3);
 }
 
+TEST(MapMerging, AddsUpMissesInEitherOrder) {
+  LongTermMap parent{1, 1, {{0, post_at(0, 100, 10)}}};
+  parent.objects.at(0).existence = 0.98;
+  LongTermMap missed = parent;
+  missed.objects.at(0).existence = 0.71;
+  EXPECT_NEAR(merge_maps(missed, parent, parent).objects.at(0).existence, 0.71, 1e-9);
+  EXPECT_NEAR(merge_maps(parent, missed, parent).objects.at(0).existence, 0.71, 1e-9);
+  EXPECT_TRUE(merge_maps(missed, missed, parent).objects.empty());
+}
+
 TEST(MapMerging, JoinsWhatBothAddedRenumbersTheRestAndKeepsRetirements) {
   const LongTermMap parent{1, 1, {{0, post_at(0, 100, 10)}}};
   const LongTermMap first{2, 2, {{0, post_at(0, 100, 10)}, {1, post_at(10, 100, 10)}}};

@@ -59,8 +59,13 @@ TEST(Optimizer, TakesAnUncertainScaleFromTheMap) {
   FactorGraph truth = make_synthetic_graph({.keyframes = 40, .features = 0, .objects = 4});
   SitePrior prior = synthetic_prior();
   prior.map = extract_long_term_map(truth, {}, {});
-  Optimizer optimizer({}, prior, truth.rig);
+  OptimizerOptions options;
+  options.odometry_sigma_share = 0.05;  // As in the mono pipeline.
+  Optimizer optimizer(options, prior, truth.rig);
   EXPECT_LT(final_error_m(truth, optimizer, false, 1.3), 0.05);
+  EXPECT_NEAR(optimizer.graph().keyframes[1].previous_from_body.translation().norm() /
+                  truth.keyframes[1].previous_from_body.translation().norm(),
+              1, 0.005);
 }
 
 TEST(Optimizer, FeaturesCorrectTheOdometry) {

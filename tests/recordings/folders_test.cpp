@@ -82,6 +82,24 @@ TEST_F(Folders, NumbersTakeATimesFileOrARate) {
   EXPECT_THAT(times_ns(), ElementsAre(4'500'000'000, 5'000'000'000));
 }
 
+TEST_F(Folders, ADateThatAllNamesShareIsNoTime) {
+  write_pairs({"20240501_0001", "20240501_0002"});
+  request_.recording.fixes.rate_hz = 2;
+  EXPECT_THAT(times_ns(), ElementsAre(500'000'000, 1'000'000'000));
+}
+
+TEST_F(Folders, OneCameraIsInspectedAndItsCalibrationChecked) {
+  write("left/", {"1.0", "1.1"}, tiles(0, 0));
+  EXPECT_THAT([&] { return problems(); }, refuses_with("`mono` pipeline"));
+  request_.recording.left_only = true;
+  EXPECT_THAT(problems(), IsEmpty());
+  request_.recording.calibration =
+      folder_.write("one.yml", "K: [90, 0, 100, 0, 90, 75, 0, 0, 1]\nD: [0]");
+  EXPECT_THAT(problems(), IsEmpty());
+  request_.recording.calibration = folder_.write("late.txt", "P0: 90 0 100 0 0 90 0 75 0 0 1 0");
+  EXPECT_THAT([&] { return problems(); }, refuses_with("do not fit images of 200 x 150"));
+}
+
 TEST_F(Folders, PairsAcrossSkewAndAMissingImage) {
   write("left/", {"1.000", "1.050", "1.100"}, tiles(0, 0));
   write("right/", {"1.003", "1.103"}, tiles(6, 0));

@@ -60,7 +60,7 @@ TEST_F(SequenceSource, RefusesABrokenFolderBeforeTheRun) {
   for (const std::string name : {"8.png", "9.png", "10.png"}) folder_.write("image_1/" + name, "");
   EXPECT_THAT(start, refuses_with("no readable stereo pair"));
   std::filesystem::remove_all(folder_.path() / "image_1");
-  EXPECT_THAT(start, refuses_with("image_1: No such file"));
+  EXPECT_THAT(start, refuses_with("has image_0 but no image_1"));
   std::filesystem::remove_all(folder_.path() / "image_0");
   EXPECT_THAT(start, refuses_with("not a recording"));
   std::filesystem::remove_all(folder_.path());
