@@ -3,14 +3,21 @@
 import argparse
 import tempfile
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from harness import CAIRN, Cell, Word, cairn, default_sequence, measure, print_table, progress
 from sequences import to_and_fro
-from timing import time_command
+from timing import time_commands
 
 COLUMNS = ["wall ms per frame", "CPU ms per frame", "peak MB"]
-LENGTHS = ((1000, 3), (10_000, 1))  # frames, and how often they are timed
+
+
+@dataclass(frozen=True)
+class Case:
+    name: int
+    frames: int
+    command: list[Word]
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -21,53 +28,54 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--classes", default="cars")
 
 
-def per_frame(command: list[Word], frames: int, repeats: int) -> list[Cell]:
-    progress(f"{frames} frames")
-    cost = time_command(command, repeats)
-    return [1000 * cost.wall_s / frames, 1000 * cost.cpu_s / frames, cost.peak_mb]
+def compare(title: str, what: str, cases: list[Case], repeats: int) -> None:
+    progress(title)
+    costs = time_commands([case.command for case in cases], repeats)
+    rows: list[list[Cell]] = [
+        [case.name, 1000 * cost.wall_s / case.frames, 1000 * cost.cpu_s / case.frames, cost.peak_mb]
+        for case, cost in zip(cases, costs)
+    ]
+    print_table(title, [what, *COLUMNS], rows)
 
 
-def cost_of(folder: Path, frames: int, settings: list[str], *flags: Word, repeats: int = 1) -> list[Cell]:
-    command: list[Word] = [CAIRN, "run", "simulated", "--output", folder / "out", *flags]
+def simulated(folder: Path, frames: int, *settings: str) -> list[Word]:
+    command: list[Word] = [CAIRN, "run", "simulated", "--output", folder / "out"]
     for setting in (f"source.frames={frames}", *settings):
         command += ["--set", setting]
-    return per_frame(command, frames, repeats)
+    return command
 
 
 def length(folder: Path) -> None:
-    settings = ["source.loop_length_m=1000"]
-    rows = [[frames, *cost_of(folder, frames, settings, repeats=repeats)] for frames, repeats in LENGTHS]
-    print_table("Offline, on a 1 km loop of 2,860 frames", ["frames", *COLUMNS], rows)
+    cases = [Case(n, n, simulated(folder, n, "source.loop_length_m=1000")) for n in (1000, 10_000)]
+    compare("Offline, on a simulated 1 km loop of 2,860 frames", "frames", cases, 3)
 
 
 def images(folder: Path, sequence: Path | None, classes: str) -> None:
     if sequence is None:
         progress("growth with images: skipped; give --input or set CAIRN_TEST_DATA")
         return
-    rows: list[list[Cell]] = []
-    for frames, repeats in LENGTHS:
+    cases = []
+    for frames in (1000, 10_000):
         to_and_fro(sequence, frames, folder / str(frames))
         command: list[Word] = [CAIRN, "run", "offline", "--input", folder / str(frames)]
-        command += ["--classes", classes, "--output", folder / "out"]
-        rows.append([frames, *per_frame(command, frames, repeats)])
-    print_table(f"Offline, {sequence.name} to and fro", ["frames", *COLUMNS], rows)
+        cases.append(Case(frames, frames, [*command, "--classes", classes, "--output", folder / "out"]))
+    compare(f"Offline, {sequence.name} to and fro", "frames", cases, 3)
 
 
 def epochs(folder: Path) -> None:
     settings = ["optimizer.epoch_keyframes=2000", "optimizer.checkpoint_interval_s=10"]
-    settings += ["source.tracks=100"]
-    rows = [[frames, *cost_of(folder, frames, settings)] for frames in (10_000, 100_000)]
-    print_table("With the live pipeline's epochs and checkpoints", ["frames", *COLUMNS], rows)
+    cases = [Case(n, n, simulated(folder, n, *settings, "source.tracks=100")) for n in (10_000, 100_000)]
+    compare("With the live pipeline's epochs and checkpoints", "frames", cases, 1)
 
 
 def map_size(folder: Path) -> None:
     cairn("run", "simulated", "--output", folder / "first")
-    rows: list[list[Cell]] = []
+    cases = []
     for objects in (100, 10_000):
-        measure("padded_map", folder / "first/map.cairn", objects, folder / "padded.cairn")
-        flags: list[Word] = ["--deployment", 2, "--map", folder / "padded.cairn"]
-        rows.append([objects, *cost_of(folder, 1000, [], *flags, repeats=5)])
-    print_table("1,000 frames, by the long-term map's size", ["objects", *COLUMNS], rows)
+        padded = folder / f"{objects}.cairn"
+        measure("padded_map", folder / "first/map.cairn", objects, padded)
+        cases.append(Case(objects, 1000, [*simulated(folder, 1000), "--deployment", 2, "--map", padded]))
+    compare("1,000 frames, by the long-term map's size", "objects", cases, 9)
 
 
 def run(flags: argparse.Namespace) -> None:

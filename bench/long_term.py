@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import itertools
 import json
 import math
 import statistics
@@ -86,15 +87,20 @@ def loop(folder: Path, sites: int) -> None:
     drifting = ["source.loop_length_m=1000", "source.frames=3030", "source.tracks=0"]
     drifting += ["source.yaw_drift_rad_per_m=0.00001"]
     rows: list[list[Cell]] = []
-    for seed in range(1, sites + 1):
+    for noise, seed in itertools.product((0.01, 0.02), range(1, sites + 1)):
         progress(f"loop, site {seed}")
-        rows.append([seed])
+        rows.append([noise, seed])
         for relocalize in ("false", "true"):
-            run = deploy(folder, seed, 1, None, *drifting, f"objects.relocalize={relocalize}")
+            settings = [f"source.odometry_sigma_share={noise}", f"objects.relocalize={relocalize}"]
+            run = deploy(folder, seed, 1, None, *drifting, *settings)
             truth = run / "truth/groundtruth.tum"
             end_m = math.dist(read_positions(run / "trajectory.tum")[-1], read_positions(truth)[-1])
             rows[-1] += [end_m, score("trajectory", run / "trajectory.tum", truth)["ate_m"]]
-    print_table("A 1 km loop", ["site", "end error open, m", "ATE open, m", "end error closed, m", "ATE closed, m"], rows)
+    print_table(
+        "A 1 km loop",
+        ["odometry noise", "site", "end error open, m", "ATE open, m", "end error closed, m", "ATE closed, m"],
+        rows,
+    )
 
 
 def fleet(folder: Path, sites: int) -> None:

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from harness import CAIRN, Cell, Word, default_sequence, measure, positive, print_table, progress
-from timing import time_command
+from timing import time_commands
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--input", type=Path, default=default_sequence(), help="a sequence in the KITTI layout"
     )
     parser.add_argument("--classes", default="cars")
-    parser.add_argument("--repeats", type=positive, default=5)
+    parser.add_argument("--repeats", type=positive, default=9)
     parser.add_argument("--other", help="another system's command; {} stands for the sequence")
 
 
@@ -42,7 +42,7 @@ def run(flags: argparse.Namespace) -> None:
         if flags.other:
             words = shlex.split(flags.other)
             commands["other"] = [word.replace("{}", str(flags.input)) for word in words]
-        costs = {name: time_command(command, flags.repeats) for name, command in commands.items()}
+        costs = dict(zip(commands, time_commands(list(commands.values()), flags.repeats)))
         print_table(
             f"{flags.input.name}, {frames} frames; B = {baseline_ms:.1f} ms",
             ["system", "wall s", "wall / B", "CPU / B", "peak MB"],

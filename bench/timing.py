@@ -33,11 +33,14 @@ def time_once(command: Sequence[Word]) -> Cost:
     return Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def time_command(command: Sequence[Word], repeats: int) -> Cost:
-    """The medians of the times, and the highest peak of memory."""
-    costs = [time_once(command) for _ in range(repeats)]
-    return Cost(
-        statistics.median(cost.wall_s for cost in costs),
-        statistics.median(cost.cpu_s for cost in costs),
-        max(cost.peak_mb for cost in costs),
-    )
+def time_commands(commands: Sequence[Sequence[Word]], repeats: int) -> list[Cost]:
+    """Median times and highest memory peaks. The commands take turns, so they share any noise."""
+    rounds = [[time_once(command) for command in commands] for _ in range(repeats)]
+    return [
+        Cost(
+            statistics.median(cost.wall_s for cost in costs),
+            statistics.median(cost.cpu_s for cost in costs),
+            max(cost.peak_mb for cost in costs),
+        )
+        for costs in zip(*rounds)
+    ]

@@ -9,9 +9,9 @@ cairn_add_library(graph
 cairn_add_library(solver
   SOURCES factors/box_factor.cpp factors/odometry_factor.cpp factors/prior_factors.cpp
           factors/reprojection_factor.cpp graph_problem.cpp graph_variables.cpp object_gate.cpp
-          two_phase.cpp
+          parallel.cpp two_phase.cpp
   PUBLIC cairn_graph
-  PRIVATE Ceres::ceres)
+  PRIVATE Ceres::ceres TBB::tbb)
 
 cairn_add_library(summary
   SOURCES constellation.cpp summary/centre_tree.cpp

@@ -1,5 +1,7 @@
 #include "nodes/optimization/passenger_objects.h"
 
+#include "nodes/model/parallel.h"
+
 namespace cairn {
 namespace {
 
@@ -27,9 +29,16 @@ void PassengerObjects::follow(FactorGraph& graph) const {
 }
 
 void PassengerObjects::refit(FactorGraph& graph, const TwoPhaseOptions& phases) const {
-  for (const auto& [id, in_body] : ellipsoids_in_body_) {
-    adjust_in_two_phases(graph, {.objects = {id}}, phases);
+  // A window's few objects are not worth waking another thread for.
+  constexpr int kObjectsPerTask = 8;
+  std::vector<std::vector<ObjectId>> tasks;
+  for (int count = 0; const auto& entry : ellipsoids_in_body_) {
+    if (count++ % kObjectsPerTask == 0) tasks.emplace_back();
+    tasks.back().push_back(entry.first);
   }
+  for_each_in_parallel(static_cast<int>(tasks.size()), [&](int task) {
+    for (const ObjectId id : tasks[task]) adjust_in_two_phases(graph, {.objects = {id}}, phases);
+  });
 }
 
 }  // namespace cairn

@@ -1,9 +1,8 @@
 #include "nodes/optimization/span_refinement.h"
 
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/task_arena.h>
-
 #include <algorithm>
+
+#include "nodes/model/parallel.h"
 
 namespace cairn {
 
@@ -28,10 +27,6 @@ FactorGraph cut_out_span(const FactorGraph& graph, const FeatureLedger& ledger, 
     feature.point = triangulate(span, feature);
   }
   return span;
-}
-
-void for_each_in_parallel(int count, const std::function<void(int)>& work) {
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, count, work); });
 }
 
 void refine_motions(FactorGraph& graph, const FeatureLedger& ledger, int span_keyframes,

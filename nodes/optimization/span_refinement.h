@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "nodes/model/two_phase.h"
 #include "nodes/optimization/feature_ledger.h"
 
@@ -11,9 +9,6 @@ namespace cairn {
 /// 0, and the features that the budget allows.
 FactorGraph cut_out_span(const FactorGraph& graph, const FeatureLedger& ledger, int first, int end,
                          const FeatureBudget& budget);
-
-/// Runs `work(0)` to `work(count - 1)` on the run's threads.
-void for_each_in_parallel(int count, const std::function<void(int)>& work);
 
 /// Measures every keyframe's motion anew by adjusting the whole trajectory with its features, in
 /// overlapping spans. A track is shorter than a span, so little is lost against one big problem,

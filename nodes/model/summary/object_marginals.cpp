@@ -2,19 +2,45 @@
 
 #include <Eigen/Cholesky>
 #include <stdexcept>
+#include <utility>
 
+#include "nodes/model/parallel.h"
 #include "nodes/model/summary/reduced_information.h"
 
 namespace cairn {
 namespace {
 
-using SparseCholesky = Eigen::SimplicialLLT<Eigen::SparseMatrix<double>>;
+/// Poses alone form a band, which needs no reordering.
+using BandCholesky =
+    Eigen::SimplicialLLT<Eigen::SparseMatrix<double>, Eigen::Lower, Eigen::NaturalOrdering<int>>;
+
+ReducedInformation linearized(FactorGraph& graph, const Scope& scope) {
+  ReducedInformation information(scope, graph.ellipsoid_size());
+  GraphProblem(graph, scope).linearize([&](auto blocks) { information.add_factor(blocks); });
+  return information;
+}
+
+/// In batches of a fixed size: each is small, and the sum does not depend on the threads.
+ReducedInformation linearized_in_batches(FactorGraph& graph, Scope scope) {
+  constexpr std::size_t kBatch = 500;
+  const std::vector<int> features = std::exchange(scope.features, {});
+  std::vector<Scope> batches{scope};
+  for (std::size_t i = 0; i < features.size(); ++i) {
+    if (i % kBatch == 0)
+      batches.push_back({scope.first_free, scope.end_free, scope.first_observing});
+    batches.back().features.push_back(features[i]);
+  }
+  std::vector<ReducedInformation> parts(batches.size(), ReducedInformation({}, 0));
+  for_each_in_parallel(static_cast<int>(batches.size()),
+                       [&](int i) { parts[i] = linearized(graph, batches[i]); });
+  for (std::size_t i = 1; i < parts.size(); ++i) parts[0].add_features(std::move(parts[i]));
+  return std::move(parts[0]);
+}
 
 /// The lower triangle over poses and then objects.
 Eigen::SparseMatrix<double> deployment_information(FactorGraph& graph, const Scope& scope) {
   const int size = graph.ellipsoid_size();
-  ReducedInformation information(scope, size);
-  GraphProblem(graph, scope).linearize([&](auto blocks) { information.add_factor(blocks); });
+  ReducedInformation information = linearized_in_batches(graph, scope);
   for (int i = 0; i < std::ssize(scope.objects); ++i) {
     const auto& long_term = graph.objects.at(scope.objects[i]).long_term;
     // The long-term prior holds this prior already, as far as it reaches.
@@ -26,7 +52,8 @@ Eigen::SparseMatrix<double> deployment_information(FactorGraph& graph, const Sco
   return information.lower_triangle();
 }
 
-double half_log_determinant(const SparseCholesky& cholesky) {
+template <class Cholesky>
+double half_log_determinant(const Cholesky& cholesky) {
   if (cholesky.info() != Eigen::Success) {
     throw std::runtime_error("the deployment's information matrix is not positive definite");
   }
@@ -52,16 +79,23 @@ ObjectMarginals::ObjectMarginals(FactorGraph& graph, const Scope& scope)
 
   // The divergence is half the log of the blocks' determinants over the dense covariance's, and
   // that is the determinant of the poses' information over the whole information's.
-  if (objects_offset_ > 0) {
-    cholesky_.compute(information.topLeftCorner(objects_offset_, objects_offset_));
-    divergence_nats_ -= half_log_determinant(cholesky_);
-  }
-  cholesky_.compute(information);
-  divergence_nats_ += half_log_determinant(cholesky_);
-  for (int i = 0; i < objects; ++i) {
+  double poses_nats = 0;
+  for_each_in_parallel(objects_offset_ > 0 ? 2 : 1, [&](int task) {
+    if (task == 0) {
+      cholesky_.compute(information);
+    } else {
+      poses_nats = half_log_determinant(
+          BandCholesky(information.topLeftCorner(objects_offset_, objects_offset_)));
+    }
+  });
+  divergence_nats_ = half_log_determinant(cholesky_) - poses_nats;
+  covariances_.resize(objects);
+  for_each_in_parallel(objects, [&](int i) {
     const Eigen::MatrixXd columns = half_solved(i, object_size_);
-    covariances_.emplace_back(columns.transpose() * columns);
-    divergence_nats_ += covariances_.back().llt().matrixLLT().diagonal().array().log().sum();
+    covariances_[i] = columns.transpose() * columns;
+  });
+  for (const Eigen::MatrixXd& covariance : covariances_) {
+    divergence_nats_ += covariance.llt().matrixLLT().diagonal().array().log().sum();
   }
 }
 

@@ -8,10 +8,16 @@ ReducedInformation::ReducedInformation(const Scope& scope, int object_size)
     : first_keyframe_(scope.first_free),
       object_size_(object_size),
       objects_(static_cast<int>(scope.objects.size())),
-      band_(std::max(scope.end_free - scope.first_free, 0)) {
-  // Keeps a pose finite when all its observations were outliers.
-  constexpr double kWeakPoseInformation = 1e-6;
-  for (auto& row : band_) row.emplace_back(kWeakPoseInformation * PoseBlock::Identity());
+      band_(std::max(scope.end_free - scope.first_free, 0)) {}
+
+void ReducedInformation::add_features(ReducedInformation other) {
+  other.eliminate_point();
+  for (int pose = 0; pose < std::ssize(band_); ++pose) {
+    const int keyframe = first_keyframe_ + pose;
+    for (int back = 0; back < std::ssize(other.band_[pose]); ++back) {
+      pose_block(keyframe, keyframe - back) += other.band_[pose][back];
+    }
+  }
 }
 
 void ReducedInformation::add_factor(std::span<const JacobianBlock> blocks) {
@@ -91,8 +97,18 @@ int ReducedInformation::object_offset(int object) const {
 }
 
 Eigen::SparseMatrix<double> ReducedInformation::lower_triangle() {
+  // Keeps a pose finite when all its observations were outliers.
+  constexpr double kWeakPoseInformation = 1e-6;
   eliminate_point();
+  std::size_t count = 0;
+  for (int pose = 0; pose < std::ssize(band_); ++pose) {
+    pose_block(first_keyframe_ + pose, first_keyframe_ + pose).diagonal().array() +=
+        kWeakPoseInformation;
+    count += band_[pose].size() * PoseBlock::SizeAtCompileTime;
+  }
+  for (const auto& entry : object_blocks_) count += entry.second.size();
   std::vector<Eigen::Triplet<double>> entries;
+  entries.reserve(count);
   const auto append = [&](int row_offset, int column_offset, const auto& block) {
     for (int row = 0; row < block.rows(); ++row) {
       for (int column = 0; column < block.cols(); ++column) {

@@ -17,6 +17,8 @@ class ReducedInformation {
 
   /// The factors of one point must come in a row.
   void add_factor(std::span<const JacobianBlock> blocks);
+  /// Adds what another, over the same poses, has gathered from other features.
+  void add_features(ReducedInformation other);
   void add_to_object(int object, const Eigen::MatrixXd& information);
 
   /// Poses first, then objects.
