@@ -39,6 +39,9 @@ def run(flags: argparse.Namespace) -> None:
         offline: list[Word] = [CAIRN, "run", "offline", "--input", flags.input, "--output", output]
         offline += ["--classes", flags.classes, "--threads"]
         commands = {"Cairn, 2 threads": [*offline, 2], "Cairn, 1 thread": [*offline, 1]}
+        # What the machine itself gains from its second core.
+        alone = [shlex.join(map(str, [*offline, 1])).replace(output, f"{output}/{n}") for n in (1, 2)]
+        commands["two such runs at once"] = ["sh", "-c", "{} & {} && wait $!".format(*alone)]
         if flags.other:
             words = shlex.split(flags.other)
             commands["other"] = [word.replace("{}", str(flags.input)) for word in words]

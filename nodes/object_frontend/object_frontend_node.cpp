@@ -61,7 +61,10 @@ class ObjectFrontendNode : public Node {
     const auto features = tick.read(kFeatures);
     if (!features) return;
     const msg::Keyframe& keyframe = features->keyframe();
-    if (!frontend_) frontend_.emplace(options_, prior_, from_message(keyframe.rig()));
+    if (!frontend_) {
+      frontend_.emplace(options_, prior_, from_message(keyframe.rig()));
+      prior_.map = {};  // Only the classes are needed from here on.
+    }
 
     send(frontend_->add_keyframe(from_message(keyframe.odom_from_body()), sightings(tick, keyframe),
                                  keyframe.after_loss()),

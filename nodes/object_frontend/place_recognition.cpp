@@ -8,7 +8,7 @@ namespace cairn {
 PlaceRecognition::PlaceRecognition(const PlaceRecognitionOptions& options, bool has_map)
     : options_(options) {
   // Without a map, the start defines the frame.
-  if (has_map) doubt_.emplace();
+  if (has_map) doubt_ = Doubt();
 }
 
 void PlaceRecognition::remember(Key key, Landmark landmark, std::optional<ObjectId> object,

@@ -23,26 +23,20 @@ TrackedFrame OrbTracker::track(std::int64_t t_ns, const GreyView& left, const Gr
   frame.inliers = found.inliers;
   if (located) {
     motion_.observe(t_ns, odom_from_camera);
-    frame.is_keyframe = options_.needs_keyframe(keyframe_from_odom_ * frame.odom_from_body,
-                                                found.inliers, tracks_.size());
+    frame.is_keyframe = options_.needs_keyframe(
+        keyframes_.keyframe_from_odom * frame.odom_from_body, found.inliers, tracks_.size());
     if (frame.is_keyframe) {
       if (options_.estimate_disparity_offset) refine_disparity_offset(found);
       keep_sighted_tracks(found);
       seeder_.replenish(camera_, odom_from_camera, images_, features.corners(), tracks_);
     }
   } else {
-    frame.lost = keyframes_ > 0;
-    frame.is_keyframe = start_afresh(odom_from_camera, features) || keyframes_ == 0;
+    frame.lost = keyframes_.count > 0;
+    frame.is_keyframe = start_afresh(odom_from_camera, features) || keyframes_.count == 0;
     if (frame.is_keyframe) motion_.place(t_ns, odom_from_camera);
   }
 
-  if (frame.is_keyframe) {
-    ++keyframes_;
-    keyframe_from_odom_ = frame.odom_from_body.inverse();
-  } else {
-    frame.keyframe_from_body = keyframe_from_odom_ * frame.odom_from_body;
-  }
-  frame.keyframe = keyframes_ - 1;
+  keyframes_.enter(frame);
   return frame;
 }
 
@@ -55,7 +49,8 @@ void OrbTracker::refine_disparity_offset(const Localization& found) {
       steps.push_back({before.measurement(), after->measurement()});
     }
   }
-  const Pose odom_from_before = keyframe_from_odom_.inverse() * camera_.left.body_from_camera;
+  const Pose odom_from_before =
+      keyframes_.keyframe_from_odom.inverse() * camera_.left.body_from_camera;
   offset_.add(camera_, found.camera_from_odom * odom_from_before, steps);
   camera_.disparity_offset_px = offset_.offset_px();
 }

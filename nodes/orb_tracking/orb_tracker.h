@@ -41,6 +41,23 @@ struct TrackedFrame {
   int inliers = 0;  ///< Found where the pose puts them.
 };
 
+/// Numbers the keyframes, and places each frame against the latest.
+struct KeyframeCounter {
+  std::uint32_t count = 0;
+  Pose keyframe_from_odom = Pose::Identity();
+
+  /// Requires the frame's pose, and whether it is a keyframe.
+  void enter(TrackedFrame& frame) {
+    if (frame.is_keyframe) {
+      ++count;
+      keyframe_from_odom = frame.odom_from_body.inverse();
+    } else {
+      frame.keyframe_from_body = keyframe_from_odom * frame.odom_from_body;
+    }
+    frame.keyframe = count - 1;
+  }
+};
+
 /// Stereo visual odometry on ORB features. The odom frame is the body at the first frame.
 ///
 /// Tracks start, change and end only at keyframes. So a camera that stands still does not drift,
@@ -71,8 +88,7 @@ class OrbTracker {
   DisparityOffsetEstimator offset_;
   StereoPyramid images_;
   std::vector<Track> tracks_;
-  std::uint32_t keyframes_ = 0;
-  Pose keyframe_from_odom_ = Pose::Identity();
+  KeyframeCounter keyframes_;
 };
 
 }  // namespace cairn

@@ -32,22 +32,24 @@ Json object_json(const msg::MapObject& object) {
 
 }  // namespace
 
-MapChanges::MapChanges(const msg::LongTermMap& earlier)
-    : earlier_deployments_(earlier.deployments()) {
-  for (const msg::MapObject& object : earlier.objects()) earlier_[object.id()] = object;
-  current_ = earlier_;
+MapChanges::MapChanges(msg::LongTermMap earlier) : earlier_deployments_(earlier.deployments()) {
+  for (msg::MapObject& object : *earlier.mutable_objects()) {
+    const std::uint32_t id = object.id();
+    earlier_[id] = std::move(object);
+  }
 }
 
-void MapChanges::update(const msg::LongTermMap& map) {
+void MapChanges::update(msg::LongTermMap map) {
   estimate_.Clear();
-  current_.clear();
+  Objects& current = current_.emplace();
   // An unchanged map still lists what the deployment before this one retired.
   for (const msg::MapObject& object : map.retired()) {
     if (earlier_.contains(object.id())) retired_[object.id()] = object;
   }
-  for (const msg::MapObject& object : map.objects()) {
-    current_[object.id()] = object;
-    retired_.erase(object.id());
+  for (msg::MapObject& object : *map.mutable_objects()) {
+    const std::uint32_t id = object.id();
+    retired_.erase(id);
+    current[id] = std::move(object);
   }
 }
 
@@ -59,7 +61,7 @@ std::string_view MapChanges::status_of(const msg::MapObject& object) const {
 
 Json MapChanges::objects_json() const {
   std::map<std::uint32_t, const msg::MapObject*> objects;
-  for (const Objects* source : {&current_, &retired_}) {
+  for (const Objects* source : {current_ ? &*current_ : &earlier_, &retired_}) {
     for (const auto& [id, object] : *source) objects.emplace_hint(objects.end(), id, &object);
   }
   Objects estimated;

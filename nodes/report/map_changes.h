@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "nodes/report/page.h"
 #include "schemas/estimate.pb.h"
@@ -11,9 +12,9 @@ namespace cairn::report {
 /// The objects as they stand, those found again beside what the earlier map said of them.
 class MapChanges {
  public:
-  explicit MapChanges(const msg::LongTermMap& earlier = {});
+  explicit MapChanges(msg::LongTermMap earlier = {});
 
-  void update(const msg::LongTermMap& map);
+  void update(msg::LongTermMap map);
 
   /// Holds until the next estimate or map.
   void update(msg::Estimate estimate) { estimate_ = std::move(estimate); }
@@ -31,7 +32,7 @@ class MapChanges {
 
   std::uint32_t earlier_deployments_;
   Objects earlier_;
-  Objects current_;
+  std::optional<Objects> current_;  ///< Until a map comes, the earlier one stands.
   Objects retired_;
   msg::Estimate estimate_;
 };

@@ -59,8 +59,8 @@ class ReportNode : public Node {
 
   template <class... Messages>
   void log(Tick& tick, const Input<Messages>&... ports) {
-    const auto add = [this](const auto& message) {
-      if (message) log_.add(*message);
+    const auto add = [this](auto message) {
+      if (message) log_.add(std::move(*message));
     };
     (add(tick.read(ports)), ...);
   }

@@ -10,8 +10,8 @@ Pose odom_from_keyframe(const msg::Odometry& odometry) {
 
 }  // namespace
 
-void RunLog::add(const msg::SitePrior& prior) {
-  map_ = MapChanges(prior.map());
+void RunLog::add(msg::SitePrior prior) {
+  map_ = MapChanges(std::move(*prior.mutable_map()));
   map_from_odom_ = from_message(prior.map_from_start());
   unlocalized_ = prior.start_unknown();
 }

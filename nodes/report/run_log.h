@@ -13,10 +13,10 @@ namespace cairn::report {
 /// What the page shows of one run. Its memory grows with the map, and not with time.
 class RunLog {
  public:
-  void add(const msg::SitePrior& prior);
+  void add(msg::SitePrior prior);
   void add(const msg::Estimate& estimate);
   void add(const msg::KeyframePoses& poses);
-  void add(const msg::LongTermMap& map) { map_.update(map); }
+  void add(msg::LongTermMap map) { map_.update(std::move(map)); }
   void add(const msg::ObjectPhotos& photos);
   void add(const msg::ObjectObservations& objects) { album_.reassign(objects.relocalization()); }
 

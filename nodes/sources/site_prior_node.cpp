@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <set>
+#include <utility>
 
 #include "engine/data_directory.h"
 #include "nodes/io/class_priors_file.h"
@@ -70,7 +71,7 @@ class SitePriorNode : public Node {
 
   void process(Tick& tick) override {
     if (tick.sequence() != 0) return;
-    tick.write(kPrior, prior_);
+    tick.write(kPrior, std::exchange(prior_, {}));
     if (classes_without_priors_.empty()) return;
     tick.warn(fmt::format(
         "the map's objects of class {} have no prior and cannot be found again; check --classes",

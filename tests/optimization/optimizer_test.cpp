@@ -68,6 +68,17 @@ TEST(Optimizer, TakesAnUncertainScaleFromTheMap) {
               1, 0.005);
 }
 
+TEST(Optimizer, MayEndWithOneAdjustmentOfEverything) {
+  const FactorGraph truth =
+      make_synthetic_graph({.keyframes = 33, .features = 200, .pixel_noise_px = 0.1});
+  OptimizerOptions options;
+  options.final_joint_adjustment = true;
+  options.max_graph_keyframes = 10;  // The features must outlast this limit.
+  Optimizer optimizer(options, synthetic_prior(), truth.rig);
+  EXPECT_LT(final_error_m(truth, optimizer), 0.03);
+  EXPECT_FALSE(optimizer.graph().features.empty());
+}
+
 TEST(Optimizer, FeaturesCorrectTheOdometry) {
   const FactorGraph truth =
       make_synthetic_graph({.keyframes = 33, .features = 200, .pixel_noise_px = 0.1});

@@ -41,26 +41,20 @@ TrackedFrame MonoTracker::track(std::int64_t t_ns, const GreyView& image,
     odom_from_camera = attempt.found->camera_from_odom.inverse();
     frame.is_keyframe =
         !attempt.found->sightings.empty() &&
-        (ranged_keyframes_ == 0 ||
-         options_.needs_keyframe(keyframe_from_odom_ * odom_from_camera * camera_from_body,
-                                 frame.inliers, tracks_.size()));
+        (ranged_keyframes_ == 0 || options_.needs_keyframe(keyframes_.keyframe_from_odom *
+                                                               odom_from_camera * camera_from_body,
+                                                           frame.inliers, tracks_.size()));
     if (frame.is_keyframe) odom_from_camera = add_keyframe(*attempt.found, features, boxes);
     motion_.observe(t_ns, odom_from_camera);
   } else {
-    frame.lost = keyframes_ > 0;
-    frame.is_keyframe =
-        (attempt.may_start_afresh && start_afresh(odom_from_camera, features)) || keyframes_ == 0;
+    frame.lost = keyframes_.count > 0;
+    frame.is_keyframe = (attempt.may_start_afresh && start_afresh(odom_from_camera, features)) ||
+                        keyframes_.count == 0;
     if (frame.is_keyframe) motion_.place(t_ns, odom_from_camera);
   }
 
   frame.odom_from_body = odom_from_camera * camera_from_body;
-  if (frame.is_keyframe) {
-    ++keyframes_;
-    keyframe_from_odom_ = frame.odom_from_body.inverse();
-  } else {
-    frame.keyframe_from_body = keyframe_from_odom_ * frame.odom_from_body;
-  }
-  frame.keyframe = keyframes_ - 1;
+  keyframes_.enter(frame);
   return frame;
 }
 
@@ -135,9 +129,9 @@ void MonoTracker::steer_scale(const std::vector<SizedBox>& boxes) {
   const double factor = learnt * std::pow(held_height_m_ * ground->norm(), kScaleGain);
   held_height_m_ *= learnt;
   if (ranged_keyframes_ == 0) yardstick_m_ = held_height_m_;
-  const Pose odom_from_centre = ranged_keyframes_ == 0
-                                    ? keyframe_from_odom_.inverse() * camera_.left.body_from_camera
-                                    : window_.camera_from_odom().inverse();
+  const Pose odom_from_centre = ranged_keyframes_ == 0 ? keyframes_.keyframe_from_odom.inverse() *
+                                                             camera_.left.body_from_camera
+                                                       : window_.camera_from_odom().inverse();
   window_.rescale(odom_from_centre.translation(), factor);
   for (Track& track : tracks_) track.rescale(odom_from_centre.translation(), factor);
   ground_ = *ground / factor;

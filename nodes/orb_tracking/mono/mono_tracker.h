@@ -56,8 +56,7 @@ class MonoTracker {
   StereoPyramid images_;
   std::vector<Track> tracks_;
   int ranged_keyframes_ = 0;  ///< Since the latest fresh start.
-  std::uint32_t keyframes_ = 0;
-  Pose keyframe_from_odom_ = Pose::Identity();
+  KeyframeCounter keyframes_;
 };
 
 }  // namespace cairn
