@@ -117,11 +117,13 @@ NodeType ltm_extractor_node_type() {
       .add("shape_misfit_share", &O::shape_misfit_share,
            "Sigma that all deployments share, per metre of an object's extent",
            {.min = 0, .max = 1});
-  return with_options<N>({.name = "ltm_extractor",
-                          .help = "Summarises a deployment as one Gaussian per object.",
-                          .inputs = {N::kGraph.spec(), N::kPrior.spec(), N::kObjects.spec()},
-                          .outputs = {N::kMap.spec()}},
-                         parameters);
+  return with_options<N>(
+      {.name = "ltm_extractor",
+       .help =
+           "Summarises a deployment as one Gaussian per object, and retires those that have gone.",
+       .inputs = {N::kGraph.spec(), N::kPrior.spec(), N::kObjects.spec()},
+       .outputs = {N::kMap.spec()}},
+      parameters);
 }
 
 }  // namespace cairn

@@ -4,7 +4,8 @@
 
 namespace cairn {
 
-/// `ltm_extractor`: takes the solved `graph` and the `prior`; gives the next long-term `map`.
+/// `ltm_extractor`: takes the solved `graph`, the `prior` and the front end's `objects`; gives the
+/// next long-term `map`, without the objects that have gone.
 ///
 /// If fewer than 95% of surveyed objects lie in their 95% regions, raise `shared_error_share`.
 /// The counter `divergence_millinats` is the map's KL divergence from the dense marginal.
