@@ -34,7 +34,10 @@ std::vector<double> opencv_image_size(const YamlMap& file, std::span<const doubl
 
 msg::Calibration read_opencv_stereo(const CalibrationRequest& request) {
   constexpr double kMaxPlausibleM = 1;
-  const std::vector<std::filesystem::path> paths = with_partner_file(request.path);
+  const std::vector<std::filesystem::path> paths =
+      request.path.filename().string().find("extrinsics") == std::string::npos
+          ? camera_files(request)
+          : with_partner_file(request.path);
   const YamlMap intrinsics(paths.front());
   const YamlMap extrinsics(paths.back());
   std::vector<msg::Lens> lenses;

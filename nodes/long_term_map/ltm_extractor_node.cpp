@@ -59,17 +59,22 @@ class LtmExtractorNode : public Node {
       tick.write(kMap, to_message(prior_.map));
       return;
     }
+    // An epoch goes on where the last one stopped, placed or not.
+    if (!last_epoch_ended_placed_ && !graph.keyframes.empty()) graph.keyframes[0].after_loss = true;
     // A checkpoint's graph comes again, longer and refined.
     ExistenceEvidence evidence = evidence_;
     std::vector<Stretch> stretches = stretches_of(graph, prior_.map);
     evidence.add_misses(graph, prior_.map, stretches);
-    if (!options_.map_unplaced) forget_unplaced(stretches, graph);
+    if (!options_.map_unplaced) {
+      if (ends_epoch || ends_run) count_unplaced(stretches, graph);
+      forget_unplaced(stretches, graph);
+    }
     const MapTopology topology =
         options_.topology == "tree" ? MapTopology::kTree : MapTopology::kIndependent;
     LongTermMap map = extract_long_term_map(graph, prior_.map, options_, topology);
     if (ends_epoch || ends_run) {
       tick.count("divergence_millinats", std::llround(1000 * map.divergence_nats));
-      count_unplaced(stretches);
+      last_epoch_ended_placed_ = stretches.empty() || stretches.back().is_placed;
       evidence_ = evidence;
     }
     // Existence is judged once, on the whole deployment, so the next epoch starts from before that.
@@ -78,9 +83,10 @@ class LtmExtractorNode : public Node {
     tick.write(kMap, to_message(map));
   }
 
-  void count_unplaced(const std::vector<Stretch>& stretches) {
+  void count_unplaced(const std::vector<Stretch>& stretches, const FactorGraph& graph) {
     for (const Stretch& stretch : stretches) {
-      if (!stretch.is_placed && !options_.map_unplaced)
+      const auto was_seen = [&](const auto& entry) { return stretch.saw(entry.second); };
+      if (!stretch.is_placed && std::ranges::any_of(graph.objects, was_seen))
         unplaced_keyframes_ += stretch.end - stretch.first;
     }
   }
@@ -88,6 +94,7 @@ class LtmExtractorNode : public Node {
   LtmExtractorOptions options_;
   ExistenceEvidence evidence_;
   bool localized_ = true;
+  bool last_epoch_ended_placed_ = true;
   SitePrior prior_;
   int unplaced_keyframes_ = 0;
 };

@@ -27,6 +27,15 @@ std::string describe_map(const msg::LongTermMap& map) {
                      found_again, added, map.objects_size() - found_again - added);
 }
 
+/// 0 for a map that cannot be read, which must not stop the new one from being saved.
+std::uint32_t deployments_in(const std::filesystem::path& map) {
+  try {
+    return read_map(map).deployments();
+  } catch (const InputError&) {
+    return 0;
+  }
+}
+
 class MapWriterNode : public Node {
  public:
   static constexpr Input<msg::LongTermMap> kMap{"map", "the map to save"};
@@ -74,9 +83,8 @@ class MapWriterNode : public Node {
     const bool is_input =
         std::filesystem::equivalent(options_.input_map, options_.map_path, missing);
     std::filesystem::path copy = options_.map_path;
-    copy.replace_extension(
-        is_input ? fmt::format("after-{}.cairn", read_map(options_.map_path).deployments())
-                 : "previous.cairn");
+    copy.replace_extension(fmt::format("{}-{}.cairn", is_input ? "after" : "replaced",
+                                       deployments_in(options_.map_path)));
     write_file_atomically(copy, old_bytes);
     tick.summarize(fmt::format("The map that this run {} is kept as {}",
                                is_input ? "started from" : "replaces", copy.string()));

@@ -37,7 +37,7 @@ class Recording {
   [[nodiscard]] virtual msg::Image read_image(int camera) = 0;
 
   /// The kind of recording, in a few words.
-  [[nodiscard]] virtual std::string format() const { return "stereo recording"; }
+  [[nodiscard]] virtual std::string format() const { return "recording"; }
   /// The current frame's right time minus its left time, if each image has its own.
   [[nodiscard]] virtual std::optional<std::int64_t> skew_ns() const { return std::nullopt; }
 

@@ -34,7 +34,7 @@ NodeType sequence_source_node_type() {
   using Options = SequenceSourceOptions;
   return with_options<SequenceSourceNode>(
       {.name = "sequence_source",
-       .help = "Plays a stereo recording: a folder, a video or a ROS bag.",
+       .help = "Plays a recording: a folder, a video or a ROS bag.",
        .kind = NodeKind::kSource,
        .outputs = {SequenceSourceNode::kFrames.spec(), SequenceSourceNode::kInfo.spec()}},
       with_recording_fixes(ParameterTable<Options>())

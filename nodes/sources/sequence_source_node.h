@@ -4,7 +4,7 @@
 
 namespace cairn {
 
-/// Plays a stereo recording, one tick per frame.
+/// Plays a recording, one tick per frame.
 ///
 /// Out: `frames` (RecordedFrame, still encoded), `info` (FrameInfo).
 ///

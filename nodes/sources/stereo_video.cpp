@@ -23,13 +23,13 @@ GreyImage half_of(const GreyImage& both, int side) {
   return half;
 }
 
-/// Without a size, the principal point is taken to be near the middle of the camera's image.
-bool fills_half(const msg::Camera& camera, const GreyImage& image) {
-  if (camera.width() > 0)
-    return std::cmp_equal(2 * camera.width(), image.width) &&
-           std::cmp_equal(camera.height(), image.height);
-  return std::abs(camera.cx() / image.width - 0.25) < 0.06 &&
-         std::abs(camera.cy() / image.height - 0.5) < 0.12;
+bool fits_left_half(const RecordingRequest& request, const GreyImage& image) {
+  try {
+    read_checked_calibration(request, image.width / 2, image.height);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ StereoVideo::StereoVideo(std::vector<VideoRequest> videos, const RecordingReques
   first_t_ns_ = StereoVideo::advance();
   if (first_t_ns_) {
     GreyImage first = captures_.front()->retrieve();
-    if (request.left_only && !fills_half(camera, first)) side_by_side_ = false;
+    if (request.left_only && !fits_left_half(request, first)) side_by_side_ = false;
     take(std::move(first));
   }
   if (!images_ || images_->front().pixels.empty()) {

@@ -22,7 +22,9 @@ class StereoVideo : public Recording {
   [[nodiscard]] std::optional<std::uint64_t> length() const override { return std::nullopt; }
   std::optional<std::int64_t> advance() override;
   [[nodiscard]] msg::Image read_image(int camera) override;
-  [[nodiscard]] std::string format() const override { return "stereo video"; }
+  [[nodiscard]] std::string format() const override {
+    return side_by_side_ || videos_.size() > 1 ? "stereo video" : "video";
+  }
 
   [[nodiscard]] bool is_file() const { return videos_.front().kind == VideoKind::kFile; }
   [[nodiscard]] std::string name() const;

@@ -63,12 +63,21 @@ TEST_F(Places, AWrongStartThatIsNeverCorrectedAddsNothing) {
   EXPECT_EQ(objects_in("second"), objects_in("first"));
 }
 
+TEST_F(Places, AWrongStartStaysInDoubtFromEpochToEpoch) {
+  deploy("first", "");
+  // The last epoch is too short to refute the start by itself.
+  deploy("second",
+         "--set objects.relocalize=false --set optimizer.epoch_keyframes=250 --map first/map.cairn "
+         "--start-pose '2.5 2 0'");
+  EXPECT_EQ(objects_in("second"), objects_in("first"));
+}
+
 TEST_F(Places, AMapThatARunReplacesIsKept) {
   deploy("out", "");
   const std::string first = folder_.read("out/map.cairn");
   deploy("out", "--set source.frames=5");
-  EXPECT_TRUE(folder_.read("out/map.previous.cairn") == first);
-  expect_refusal("map export out/map.cairn --output out/map.previous.cairn", "is a map itself");
+  EXPECT_TRUE(folder_.read("out/map.replaced-1.cairn") == first);
+  expect_refusal("map export out/map.cairn --output out/map.replaced-1.cairn", "is a map itself");
 }
 
 TEST_F(Places, ADeploymentMissesAnObjectOnceHoweverManyEpochsItHas) {
