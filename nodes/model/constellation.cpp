@@ -13,6 +13,8 @@ using Pairs = std::vector<std::pair<std::size_t, std::size_t>>;
 
 /// Of an object against its neighbours, from drift and from the map's own distortion.
 constexpr double kDistortionSigmaM = 0.12;
+/// The pose is fitted as level, but odometry drifts in pitch and roll too.
+constexpr double kTiltSigmaRad = 0.03;
 
 bool look_alike(const Landmark& a, const Landmark& b) {
   constexpr double kMaxLogHeightRatio = 0.25;
@@ -56,7 +58,9 @@ class ConstellationSearch {
   [[nodiscard]] ConstellationMatch grow(Pairs pairs) const {
     for (;;) {
       const Pose pose = align_pairs(seen_, reference_, pairs);
-      Pairs verified = pairs_at(pose);
+      Eigen::Vector3d pivot = Eigen::Vector3d::Zero();
+      for (const auto& pair : pairs) pivot += seen_[pair.first].ellipsoid.centre();
+      Pairs verified = pairs_at(pose, pivot / static_cast<double>(pairs.size()));
       if (verified.size() <= pairs.size()) return {pose, std::move(verified)};
       pairs = std::move(verified);
     }
@@ -75,20 +79,21 @@ class ConstellationSearch {
             std::ranges::upper_bound(by_x_, centre.x() + radius_m, {}, x)};
   }
 
-  [[nodiscard]] Pairs pairs_at(const Pose& reference_from_seen) const {
+  [[nodiscard]] Pairs pairs_at(const Pose& reference_from_seen,
+                               const Eigen::Vector3d& pivot) const {
     constexpr double kReachM = 2.5;
     const Eigen::Matrix3d turn = reference_from_seen.linear();
     Pairs pairs;
     for (std::size_t index = 0; index < seen_.size(); ++index) {
       const Landmark& seen = seen_[index];
       const Eigen::Vector3d centre = reference_from_seen * seen.ellipsoid.centre();
+      Eigen::Matrix3d covariance = turn * seen.covariance * turn.transpose();
+      covariance.diagonal().array() += kDistortionSigmaM * kDistortionSigmaM;
+      covariance(2, 2) += (kTiltSigmaRad * (seen.ellipsoid.centre() - pivot)).squaredNorm();
       const auto fits = [&](std::size_t other) {
         const Landmark& known = reference_[other];
         if ((known.ellipsoid.centre() - centre).norm() > kReachM || !look_alike(seen, known))
           return false;
-        const Eigen::Matrix3d covariance =
-            turn * seen.covariance * turn.transpose() +
-            kDistortionSigmaM * kDistortionSigmaM * Eigen::Matrix3d::Identity();
         return squared_object_distance(reference_from_seen * seen.ellipsoid, known.ellipsoid,
                                        covariance) < kSameObjectGate &&
                std::ranges::find(pairs, other, &Pairs::value_type::second) == pairs.end();

@@ -47,6 +47,16 @@ TEST(Constellation, FindsThePoseDespiteAStrayObjectAndOnlyInItsOwnMap) {
   }
 }
 
+TEST(Constellation, IsFoundByARobotWhosePitchHasDrifted) {
+  std::mt19937 random(1);
+  const std::vector<Landmark> map = avenue(random, 1.5);
+  std::vector<Landmark> seen = nine_seen_from(Pose::Identity(), map, random);
+  for (Landmark& landmark : seen) {
+    landmark.ellipsoid.parameters.z() += 0.07 * landmark.ellipsoid.parameters.x();
+  }
+  EXPECT_EQ(find_constellation(seen, map, {}).value_or(ConstellationMatch()).pairs.size(), 9U);
+}
+
 TEST(Constellation, StaysUnsureInARegularAvenue) {
   std::mt19937 random(1);
   const std::vector<Landmark> map = avenue(random, 0);
