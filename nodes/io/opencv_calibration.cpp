@@ -40,6 +40,8 @@ msg::Calibration read_opencv_stereo(const CalibrationRequest& request) {
           : with_partner_file(request.path);
   const YamlMap intrinsics(paths.front());
   const YamlMap extrinsics(paths.back());
+  const bool is_lone = !extrinsics.has("R") && !intrinsics.has("M2") && !intrinsics.has("K2") &&
+                       !intrinsics.has("cameraMatrix2");
   std::vector<msg::Lens> lenses;
   std::vector<double> size;
   for (const int camera : {1, 2}) {
@@ -48,8 +50,6 @@ msg::Calibration read_opencv_stereo(const CalibrationRequest& request) {
     if (size.empty()) size = opencv_image_size(intrinsics, k, request);
     lenses.push_back(make_lens(pinhole_from_matrix(k, size[0], size[1]),
                                intrinsics.text("distortion_model", "radtan"), d));
-    const bool is_lone = !extrinsics.has("R") && !intrinsics.has("M2") && !intrinsics.has("K2") &&
-                         !intrinsics.has("cameraMatrix2");
     if (request.left_only || is_lone)
       return rectified_as_requested(lenses, Pose::Identity(), request);
   }

@@ -96,10 +96,7 @@ std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& 
   double nearest_distance = kSameObjectGate;
   for (const ObjectId id : unpaired) {
     const MapObject& other = map.objects.at(id);
-    if ((other.estimate.centre() - object.estimate.centre()).norm() > kObjectSearchRadiusM ||
-        other.label != object.label) {
-      continue;
-    }
+    if (!may_be_one(other.label, other.estimate, object.label, object.estimate)) continue;
     const double distance =
         squared_object_distance(object.estimate, other.estimate,
                                 object.centre_covariance + other.centre_covariance +
@@ -127,11 +124,11 @@ LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
   for (const auto& [id, object] : second.objects) {
     if (const auto shared = parent.objects.find(id); shared != parent.objects.end()) {
       if (!first.objects.contains(id)) continue;
-      merged.objects[id] = fused(first.objects.at(id), object, &shared->second);
-      if (merged.objects[id].existence <
-          std::min(
-              {ExistenceOptions().retire_below, object.existence, first.objects.at(id).existence}))
-        merged.objects.erase(id);  // Both missed it.
+      const MapObject& in_first = first.objects.at(id);
+      merged.objects[id] = fused(in_first, object, &shared->second);
+      const double existence = merged.objects[id].existence;
+      const bool both_missed_it = existence < std::min(in_first.existence, object.existence);
+      if (both_missed_it && existence < ExistenceOptions().retire_below) merged.objects.erase(id);
     } else if (const auto other = counterpart(object, first, unpaired)) {
       merged.objects[*other] = fused(first.objects.at(*other), object, nullptr);
       unpaired.erase(*other);

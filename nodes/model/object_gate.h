@@ -26,4 +26,10 @@ bool seen_side_by_side(const Object& a, const Object& b);
 /// whether parallax alone gives the object a height that its class allows.
 bool stands_still(FactorGraph& graph, ObjectId id);
 
+/// The cheap test before the gate: of one class, and within the search radius.
+inline bool may_be_one(const std::string& label_a, const Ellipsoid& a, const std::string& label_b,
+                       const Ellipsoid& b) {
+  return (a.centre() - b.centre()).norm() <= kObjectSearchRadiusM && label_a == label_b;
+}
+
 }  // namespace cairn

@@ -22,8 +22,8 @@ std::optional<ObjectId> KnownObjects::match(const std::string& label, const Elli
   std::optional<ObjectId> nearest;
   double nearest_distance = kSameObjectGate;
   for (const auto& [id, known] : objects_) {
-    if ((known.ellipsoid.centre() - ellipsoid.centre()).norm() > kObjectSearchRadiusM) continue;
-    if (known.label != label || excluded.contains(id) || (!localized_ && is_mapped(id))) continue;
+    if (!may_be_one(known.label, known.ellipsoid, label, ellipsoid)) continue;
+    if (excluded.contains(id) || (!localized_ && is_mapped(id))) continue;
     const double unanchored_m = driven_m_ - std::max(anchored_at_m_, known.seen_at_m.value_or(0));
     const double drift_m =
         std::min(drift_.drift_base_m + drift_.drift_share * unanchored_m, drift_.drift_max_m);

@@ -67,7 +67,7 @@ void FeatureLedger::add(FactorGraph& graph, const std::vector<TrackObservation>&
 }
 
 void FeatureLedger::forget_ended_tracks(FactorGraph& graph) {
-  // These are too old to grow, and their spare room would be a third of a long run's memory.
+  // These are too old to grow, and their spare room adds up over a long run.
   const int settled = graph.keyframe_count() - 1 - max_track_keyframes_;
   const int first = features_before_keyframe_[std::max(settled - max_track_keyframes_, 0)];
   for (int index = first; index < features_before_keyframe_[std::max(settled, 0)]; ++index) {

@@ -8,11 +8,6 @@
 namespace cairn {
 namespace {
 
-bool may_be_one(const std::string& label, const Ellipsoid& ellipsoid, const Object& other) {
-  return (ellipsoid.centre() - other.ellipsoid.centre()).norm() <= kObjectSearchRadiusM &&
-         label == other.label;
-}
-
 /// The front end matches by an object's first boxes, and may have missed one that all of them fit.
 void add_unseen_neighbours(FactorGraph& graph, const SitePrior& prior) {
   std::vector<const Object*> added;
@@ -21,7 +16,8 @@ void add_unseen_neighbours(FactorGraph& graph, const SitePrior& prior) {
   }
   for (const auto& entry : prior.map.objects) {
     const auto is_near = [&](const Object* object) {
-      return may_be_one(entry.second.label, entry.second.estimate, *object);
+      return may_be_one(entry.second.label, entry.second.estimate, object->label,
+                        object->ellipsoid);
     };
     if (std::ranges::any_of(added, is_near)) {
       graph.objects.try_emplace(entry.first, prior.mapped_object(entry.first));
@@ -46,7 +42,7 @@ int merge_duplicate_objects(FactorGraph& graph, const SitePrior& prior, double d
     if (newer.long_term) continue;
     for (const auto& [older_id, older] : graph.objects) {
       if (older_id >= newer_id) break;
-      if (!may_be_one(older.label, older.ellipsoid, newer)) continue;
+      if (!may_be_one(older.label, older.ellipsoid, newer.label, newer.ellipsoid)) continue;
       const double distance = squared_object_distance(
           older.ellipsoid, newer.ellipsoid, covariances[older_id] + covariances[newer_id] + drift);
       if (distance < kSameObjectGate) pairs.emplace_back(distance, older_id, newer_id);

@@ -67,7 +67,8 @@ class MapWriterNode : public Node {
       tick.warn("no map was made, so " + options_.map_path.string() + " was not written");
       return;
     }
-    if (read_bytes(options_.map_path) == input_bytes_) description_ = "unchanged";
+    if (!input_bytes_.empty() && read_bytes(options_.map_path) == input_bytes_)
+      description_ = "unchanged";
     tick.summarize(fmt::format("Map: {}, in {} and {}", description_, options_.map_path.string(),
                                options_.objects_path.string()));
     for (const auto& [id, line] : retired_) tick.summarize(line);

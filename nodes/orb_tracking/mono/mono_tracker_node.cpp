@@ -21,12 +21,11 @@ class MonoTrackerNode : public Node {
   explicit MonoTrackerNode(const MonoTrackerOptions& options) : options_(options) {}
 
   void process(Tick& tick) override {
-    if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
+    if (const auto prior = tick.read(kPrior)) heights_m_ = class_heights_m(from_message(*prior));
     const std::optional<msg::Frame> frame = tick.read(kFrames);
     if (!frame) return;
     if (!tracker_) {
       camera_ = first_camera_of(frame->rig());
-      heights_m_ = class_heights_m(prior_);
       tracker_.emplace(options_, camera_);
     }
     const TrackedFrame tracked =
@@ -86,7 +85,6 @@ class MonoTrackerNode : public Node {
   }
 
   MonoTrackerOptions options_;
-  SitePrior prior_;
   std::map<std::string, double> heights_m_;
   Camera camera_;
   std::optional<MonoTracker> tracker_;
