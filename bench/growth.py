@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import CAIRN, Cell, Word, cairn, default_sequence, measure, print_table, progress
+from harness import CAIRN, Cell, Word, add_sequence_flags, cairn, measure, print_table, progress
 from sequences import to_and_fro
 from timing import time_commands
 
@@ -22,10 +22,7 @@ class Case:
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", choices=["length", "images", "epochs", "map_size"])
-    parser.add_argument(
-        "--input", type=Path, default=default_sequence(), help="a sequence in the KITTI layout"
-    )
-    parser.add_argument("--classes", default="cars")
+    add_sequence_flags(parser)
 
 
 def compare(title: str, what: str, cases: list[Case], repeats: int) -> None:

@@ -40,6 +40,16 @@ def default_sequence() -> Path | None:
     return next((folder for folder in folders if folder.is_dir()), None)
 
 
+def add_sequence_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--input",
+        type=Path,
+        default=default_sequence(),
+        help="a sequence in the KITTI layout (default: kitti-00 in CAIRN_TEST_DATA)",
+    )
+    parser.add_argument("--classes", default="cars")
+
+
 def progress(message: str) -> None:
     print(f"bench: {message}", file=sys.stderr, flush=True)
 
@@ -69,9 +79,14 @@ def score(kind: str, estimate: Path, truth: Path) -> Scores:
     return scores
 
 
-def read_positions(tum: Path) -> list[list[float]]:
+def read_timed_positions(tum: Path) -> list[list[float]]:
+    """Rows of t, x, y, z."""
     lines = (line for line in tum.read_text().splitlines() if not line.startswith("#"))
-    return [[float(word) for word in line.split()[1:4]] for line in lines]
+    return [[float(word) for word in line.split()[:4]] for line in lines]
+
+
+def read_positions(tum: Path) -> list[list[float]]:
+    return [row[1:] for row in read_timed_positions(tum)]
 
 
 def cell_text(cell: Cell) -> str:

@@ -5,7 +5,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from harness import Cell, cairn, default_sequence, measure, positive, print_table, progress
+from harness import Cell, add_sequence_flags, cairn, measure, positive, print_table, progress
 
 SETTINGS: dict[str, list[str]] = {
     "default": [],
@@ -14,13 +14,7 @@ SETTINGS: dict[str, list[str]] = {
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--input",
-        type=Path,
-        default=default_sequence(),
-        help="a sequence in the KITTI layout (default: kitti-00 in CAIRN_TEST_DATA)",
-    )
-    parser.add_argument("--classes", default="cars")
+    add_sequence_flags(parser)
     parser.add_argument("--speed", type=float, default=2)
     parser.add_argument("--repeats", type=positive, default=3, help="runs of each setting")
 

@@ -6,7 +6,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from harness import Cell, Word, cairn, print_table, progress, score
+from harness import Cell, Word, cairn, print_table, progress, read_timed_positions, score
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -17,8 +17,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def positions_by_time(tum: Path) -> dict[float, list[float]]:
-    rows = (line.split() for line in tum.read_text().splitlines() if not line.startswith("#"))
-    return {round(float(row[0]), 3): [float(word) for word in row[1:4]] for row in rows}
+    return {round(time, 3): position for time, *position in read_timed_positions(tum)}
 
 
 def radius_m(points: list[list[float]]) -> float:

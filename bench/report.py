@@ -3,21 +3,17 @@
 import argparse
 import re
 import shutil
-import statistics
 import tempfile
 from pathlib import Path
 
-from harness import CAIRN, ROOT, Cell, Word, default_sequence, positive, print_table, progress
-from timing import time_once
+from harness import CAIRN, ROOT, Cell, Word, add_sequence_flags, positive, print_table, progress
+from timing import time_commands
 
 REPORT_NODES = re.compile(r"^\[nodes\.(report|photos|overlay)\]\n(.+\n)*", re.MULTILINE)
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--input", type=Path, default=default_sequence(), help="a sequence in the KITTI layout"
-    )
-    parser.add_argument("--classes", default="cars")
+    add_sequence_flags(parser)
     parser.add_argument("--repeats", type=positive, default=9)
 
 
@@ -38,22 +34,12 @@ def run(flags: argparse.Namespace) -> None:
             "with": "offline",
         }
         words: list[Word] = ["--input", flags.input, "--classes", flags.classes, "--output"]
-        # In turn, so that a change in the machine's load falls on both.
-        rounds = [
-            {
-                name: time_once([CAIRN, "run", pipeline, *words, Path(scratch, name)])
-                for name, pipeline in pipelines.items()
-            }
-            for _ in range(flags.repeats)
+        commands: list[list[Word]] = [
+            [CAIRN, "run", pipeline, *words, Path(scratch, name)] for name, pipeline in pipelines.items()
         ]
+        costs = time_commands(commands, flags.repeats)
         rows: list[list[Cell]] = [
-            [
-                name,
-                statistics.median(costs[name].wall_s for costs in rounds),
-                statistics.median(costs[name].cpu_s for costs in rounds),
-                statistics.median(costs[name].peak_mb for costs in rounds),
-            ]
-            for name in pipelines
+            [name, cost.wall_s, cost.cpu_s, cost.peak_mb] for name, cost in zip(pipelines, costs)
         ]
         page_kb = Path(scratch, "with/report.html").stat().st_size // 1000
         title = f"{flags.input.name}, medians; the page has {page_kb} kB"

@@ -6,15 +6,12 @@ import shlex
 import tempfile
 from pathlib import Path
 
-from harness import CAIRN, Cell, Word, default_sequence, measure, positive, print_table, progress
+from harness import CAIRN, Cell, Word, add_sequence_flags, measure, positive, print_table, progress
 from timing import time_commands
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--input", type=Path, default=default_sequence(), help="a sequence in the KITTI layout"
-    )
-    parser.add_argument("--classes", default="cars")
+    add_sequence_flags(parser)
     parser.add_argument("--repeats", type=positive, default=9)
     parser.add_argument("--other", help="another system's command; {} stands for the sequence")
 
