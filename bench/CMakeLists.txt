@@ -11,5 +11,5 @@ cairn_add_bench(padded_map cairn_graph cairn_io)
 
 find_package(benchmark REQUIRED)
 cairn_add_bench(kernels
-  benchmark::benchmark_main cairn_feature_filter cairn_io cairn_object_frontend cairn_orb_tracking
+  benchmark::benchmark_main cairn_feature_filter cairn_io cairn_object_frontend cairn_summary cairn_orb_tracking
   cairn_simulation cairn_synthetic_graph)

@@ -93,7 +93,8 @@ FactorGraph noisy_graph() {
 }
 
 void estimate_pending_object(benchmark::State& state) {
-  const FactorGraph start = noisy_graph().without_features();
+  FactorGraph start = noisy_graph();
+  start.features.clear();
   while (state.KeepRunning()) {
     FactorGraph graph = start;
     benchmark::DoNotOptimize(estimate_locally(graph, 2, false));
@@ -110,7 +111,7 @@ void adjust_25_keyframes(benchmark::State& state) {
 
 void extract_map_of_25_keyframes(benchmark::State& state) {
   FactorGraph graph = noisy_graph();
-  while (state.KeepRunning()) benchmark::DoNotOptimize(extract_long_term_map(graph, {}, {}));
+  while (state.KeepRunning()) benchmark::DoNotOptimize(extract_long_term_map(graph, {}));
 }
 
 BENCHMARK(decode_png);

@@ -43,6 +43,16 @@ bool resolve_parameters(TypedEntry& node, const Arguments& arguments, Problems& 
   return valid;
 }
 
+std::vector<std::string> retired_parameters_set(const TypedEntry& node) {
+  std::vector<std::string> warnings;
+  for (const ParameterSpec& spec : node.type.parameters) {
+    if (!spec.is_retired() || !node.entry.parameters.contains(spec.name)) continue;
+    warnings.push_back(fmt::format("{}.{} is no longer used, and can be removed: {}", node.name,
+                                   spec.name, spec.help.substr(ParameterSpec::kRetired.size())));
+  }
+  return warnings;
+}
+
 /// Gives the node's copy of its type the ports that depend on the pipeline.
 void complete_ports(TypedEntry& node) {
   NodeType& type = node.type;
@@ -149,7 +159,7 @@ Graph build_graph(const Pipeline& pipeline, const std::vector<NodeType>& types,
   graph.live = pipeline.live;
   graph.backlog_ticks = pipeline.backlog_ticks;
   for (const TypedEntry& node : nodes)
-    graph.nodes.push_back({node.name, node.type, node.parameters});
+    graph.nodes.push_back({node.name, node.type, node.parameters, retired_parameters_set(node)});
   for (std::size_t i = 0; i < nodes.size(); ++i) connect_inputs(nodes, i, graph.edges);
   return graph;
 }

@@ -14,6 +14,7 @@ struct GraphNode {
   std::string name;
   NodeType type;
   Parameters parameters{};
+  std::vector<std::string> warnings{};  ///< About the way that the pipeline sets it up.
 };
 
 /// A node of the graph and one of its ports, by position.

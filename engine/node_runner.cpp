@@ -86,6 +86,9 @@ Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inpu
   lock.unlock();
 
   NodeTick tick(spec_.type, connected_, inputs);
+  if (inputs.sequence == 0) {
+    for (const std::string& warning : spec_.warnings) tick.warn(warning);
+  }
   const double start_cpu_s = cpu_seconds();
   try {
     // Otherwise a thread that waits in the node's own parallel loop could pick up another node.

@@ -6,6 +6,7 @@
 #include <limits>
 #include <map>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <variant>
@@ -33,6 +34,9 @@ struct ParameterSpec {
   std::string help;
   ParameterValue fallback;  ///< The default; its alternative is the parameter's type.
   ParameterRules rules;
+
+  static constexpr std::string_view kRetired = "No longer used: ";
+  [[nodiscard]] bool is_retired() const { return help.starts_with(kRetired); }
 };
 
 /// Declares the members of an options struct as parameters. Defaults are those of `Options{}`,
@@ -51,6 +55,12 @@ class ParameterTable {
     setters_.emplace_back([name, member](const Parameters& values, Options& options) {
       options.*member = static_cast<T>(std::get<Stored>(values.at(name)));
     });
+    return *this;
+  }
+
+  /// A number that an earlier release used. A pipeline may still set it, and is warned with `why`.
+  ParameterTable& retire(const std::string& name, const std::string& why) {
+    specs_.push_back({name, std::string(ParameterSpec::kRetired) + why, 0.0, {}});
     return *this;
   }
 

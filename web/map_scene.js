@@ -72,6 +72,7 @@ export class ScenePainter {
   line = themeColour("line");
   ground = themeColour("ground");
   accent = themeColour("accent");
+  warn = themeColour("warn");
 
   /**
    * @param {CanvasRenderingContext2D} context
@@ -94,10 +95,12 @@ export class ScenePainter {
     const floorM = heights.sort((a, b) => a - b)[heights.length >> 1] ?? 0;
     this.grid(stepM, floorM);
     for (const path of scene.paths) this.path(path, scene.paths.length === 1);
+    for (const points of scene.unconfirmed ?? []) this.polyline(points, this.warn, 4);
     for (const [x, y] of scene.waypoints) this.waypoint([x, y, 0]);
     const away = [-Math.sin(this.view.yaw), Math.cos(this.view.yaw), 0];
     const farFirst = [...scene.objects].sort((a, b) => dot(away, b.centre) - dot(away, a.centre));
     for (const object of farFirst) this.object(object, layers);
+    for (const { at, text } of scene.marks ?? []) this.mark(at, text);
     this.scaleBar(stepM);
     this.compass();
   }
@@ -145,6 +148,13 @@ export class ScenePainter {
     this.ellipse({ at: start, major: 6, minor: 6, angle: 0 }, this.accent, 0, 2);
     this.ellipse({ at: end, major: 3.5, minor: 3.5, angle: 0 }, this.accent, 1);
     this.label("start", start[0], start[1] + 20);
+  }
+
+  /** @type {(point: Vector, text: string) => void} */
+  mark(point, text) {
+    const at = this.view.project(point);
+    this.ellipse({ at, major: 4, minor: 4, angle: 0 }, this.text, 1);
+    this.label(text, at[0], at[1] - 9);
   }
 
   /** @param {Vector} point */

@@ -3,6 +3,7 @@ import { sum } from "./geometry.js";
 import { healthCard } from "./health.js";
 import { MapPanel } from "./map_panel.js";
 import { pipelineCard } from "./pipeline.js";
+import { placeCards, placeText, placeTiles } from "./places.js";
 
 const WARNING_PREFIX = "warning: ";
 
@@ -45,6 +46,7 @@ const runTiles = (run, outcome) => {
     objects("New", "new", "added to the map"),
     objects("Not seen", "not seen", "kept in the map"),
     objects("Retired", "retired", "taken out as gone", "bad"),
+    ...placeTiles(run),
     ...(wallS
       ? [
           tile(
@@ -102,8 +104,11 @@ export class RunPage {
     this.warnings.replaceChildren(html("h2", { class: "warn" }, "Warnings"), bulletList(warnings));
     this.cameraCard.hidden = !run.live?.camera;
     const paths = [{ name: "trajectory", colour: "var(--accent)", points: run.path }];
-    this.panel.show({ paths, objects: run.objects, waypoints: [] });
-    this.rest.replaceChildren(healthCard(run.health));
+    this.panel.show({ paths, objects: run.objects, waypoints: [],
+      unconfirmed: run.unconfirmed.map(({ path }) => path),
+      marks: run.places.map((place) => ({ at: place.position, text: placeText(place) })),
+    });
+    this.rest.replaceChildren(...placeCards(run), healthCard(run.health));
     if (!outcome) return;
     const summary = outcome.summary.filter((line) => !line.startsWith(WARNING_PREFIX));
     this.rest.append(pipelineCard(outcome.profile), card("Summary", bulletList(summary)));

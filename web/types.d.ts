@@ -42,11 +42,30 @@ interface HealthSpan {
   outliers: number;
 }
 
+interface Place {
+  kind: string;
+  frame: number;
+  position: Vector;
+  correction_m: number;
+  objects: number;
+  confirmed: boolean;
+}
+
+interface UnconfirmedStretch {
+  cause: string;
+  first_frame: number;
+  last_frame: number;
+  path: Vector[];
+}
+
 interface Run {
   kind: "run";
   title: string;
   deployment: number;
   unlocalized: boolean;
+  placed: string;
+  places: Place[];
+  unconfirmed: UnconfirmedStretch[];
   distance_m: number;
   path: Vector[];
   health: HealthSpan[];
@@ -113,4 +132,6 @@ interface Scene {
   paths: Curve[];
   objects: MapObject[];
   waypoints: Vector[];
+  unconfirmed?: Vector[][];
+  marks?: { at: Vector; text: string }[];
 }

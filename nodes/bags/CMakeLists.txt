@@ -4,7 +4,7 @@ pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 cairn_add_library(bags
   SOURCES
     # Files
-    bag.cpp bag_files.cpp mcap_storage.cpp ros1_records.cpp ros1_storage.cpp sqlite_storage.cpp
+    bag.cpp bag_files.cpp mcap_storage.cpp odometry_message.cpp ros1_records.cpp ros1_storage.cpp sqlite_storage.cpp
     storage.cpp zstd_storage.cpp
     # Messages
     bag_calibration.cpp bag_measurements.cpp camera_info_message.cpp detection_message.cpp

@@ -5,6 +5,7 @@
 #include "engine/errors.h"
 #include "nodes/bags/bag_files.h"
 #include "nodes/bags/detection_message.h"
+#include "nodes/bags/odometry_message.h"
 #include "nodes/bags/topic_choice.h"
 #include "nodes/io/text_file.h"
 
@@ -45,17 +46,6 @@ void add_boxes(const Message& message, std::uint32_t camera, std::vector<Recorde
   }
 }
 
-Pose parse_odometry(Wire wire) {
-  wire.header();
-  wire.text();  // The child frame.
-  const Eigen::Vector3d position(wire.doubles<3>().data());
-  const Eigen::Quaterniond rotation(wire.doubles<4>().data());  // x, y, z, w in both.
-  if (!position.allFinite() || !(std::abs(rotation.norm() - 1) < 0.1)) {
-    throw FormatError("its position is not finite, or its quaternion not of length 1");
-  }
-  return make_pose(rotation.normalized(), position);
-}
-
 }  // namespace
 
 bool is_bag_with_detections(const std::filesystem::path& path) {
@@ -88,21 +78,22 @@ std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
   return boxes;
 }
 
-Trajectory read_bag_odometry(Bag& bag, std::string_view topic) {
+RecordedOdometry read_bag_odometry(Bag& bag, std::string_view topic) {
   const Topic chosen =
       choose_topic(bag, topics_of_type(bag, kOdometryType), topic, "Odometry", "--odometry-topic");
-  Trajectory trajectory;
+  std::vector<OdometryMessage> messages;
   read_topics(bag, {chosen}, [&](const Message& message) {
-    trajectory.push_back({stamp_ns(message), parse_odometry(Wire(message.data, chosen.encoding))});
+    messages.push_back(parse_odometry(Wire(message.data, chosen.encoding)));
+    messages.back().t_ns = stamp_ns(message);
   });
-  if (trajectory.empty()) {
+  if (messages.empty()) {
     throw InputError(fmt::format("{} has no message left on {}", bag.path().string(), chosen.name));
   }
-  std::ranges::stable_sort(trajectory, {}, &StampedPose::t_ns);
-  if (const std::size_t repeats = drop_repeated_times(trajectory); repeats > 0) {
+  std::ranges::stable_sort(messages, {}, &OdometryMessage::t_ns);
+  if (const std::size_t repeats = drop_repeated_times(messages); repeats > 0) {
     bag.warn(fmt::format("ignored {} messages on {} whose time repeats", repeats, chosen.name));
   }
-  return trajectory;
+  return odometry_of(messages);
 }
 
 }  // namespace cairn::bags

@@ -17,6 +17,6 @@ std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
                                              const std::string& class_names = {});
 
 /// The poses of nav_msgs/Odometry. There is at least one, and times ascend.
-Trajectory read_bag_odometry(Bag& bag, std::string_view topic);
+RecordedOdometry read_bag_odometry(Bag& bag, std::string_view topic);
 
 }  // namespace cairn::bags

@@ -44,7 +44,9 @@ bool is_well_formed(const msg::MapObject& object) {
          object.covariance_root_size() == size * (size + 1) / 2 &&
          (object.centre_covariance().empty() || object.centre_covariance_size() == 6) &&
          finite(object.estimate()) && finite(object.mean()) && finite(object.covariance_root()) &&
-         finite(object.centre_covariance());
+         finite(object.centre_covariance()) &&
+         (object.local_covariance().empty() || object.local_covariance_size() == 6) &&
+         finite(object.local_covariance()) && std::isfinite(object.frame_sigma_rad());
 }
 
 bool is_correlation(const msg::CentreLink& link) {

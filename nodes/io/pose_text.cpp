@@ -47,6 +47,23 @@ Pose parse_start_pose(std::string_view text) {
       excerpt(text)));
 }
 
+std::optional<PoseSigmas> parse_pose_sigmas(std::string_view text, std::string_view flag) {
+  constexpr double kLeast = 1e-7;
+  constexpr double kMostM = 1e4;
+  if (trimmed(text).empty()) return std::nullopt;
+  const std::vector<double> n = numbers_in_flag(text);
+  if (n.size() != 2 || n[0] < kLeast || n[1] < kLeast || n[0] > kMostM) {
+    throw InputError(fmt::format(
+        "{} {} should be 'METRES RADIANS', two small numbers above 0 such as '0.5 0.05'", flag,
+        excerpt(text)));
+  }
+  if (n[1] > std::numbers::pi + 0.01) {
+    throw InputError(fmt::format("{} {} has an angle of more than half a turn; give radians", flag,
+                                 excerpt(text)));
+  }
+  return PoseSigmas{n[0], n[1]};
+}
+
 Pose parse_mounting(std::string_view text) {
   if (trimmed(text).empty()) return level_body_from_camera();
   const std::vector<double> n = numbers_in_flag(text);

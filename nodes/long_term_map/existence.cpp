@@ -17,16 +17,14 @@ double existence_after(double probability, double likelihood_ratio) {
 }
 
 void ExistenceEvidence::add_misses(const FactorGraph& graph, const LongTermMap& earlier,
-                                   std::vector<Stretch>& stretches) {
-  constexpr int kRefutingMissesPerFind = 4;
-  for (Stretch& stretch : stretches) {
-    if (!stretch.is_placed) continue;
+                                   const std::vector<Stretch>& stretches) {
+  for (const Stretch& stretch : stretches) {
     Misses misses = find_misses(graph, stretch, earlier, options_);
     std::erase_if(misses, [&](const auto& miss) { return glimpsed_.contains(miss.first); });
     const auto found = std::ranges::count_if(graph.objects, [&](const auto& entry) {
       return entry.second.long_term && stretch.saw(entry.second);
     });
-    if (std::ssize(misses) > kRefutingMissesPerFind * (found + 1)) stretch.is_placed = false;
+    for (const auto& [id, chance] : misses) missed_in_view_.insert(id);
     // When most objects are missed, the fault is more likely the robot's than theirs.
     if (std::ssize(misses) > found) continue;
     for (const auto& [id, chance] : misses) {
@@ -38,13 +36,11 @@ void ExistenceEvidence::add_misses(const FactorGraph& graph, const LongTermMap& 
 
 void ExistenceEvidence::apply(LongTermMap& map) const {
   constexpr double kFalseSightingProbability = 0.05;
-  // A new object starts as likely as not after this many boxes.
-  constexpr double kDoubtfulBoxes = 3;
   std::vector<ObjectId> gone;
   for (auto& [id, object] : map.objects) {
     if (object.last_deployment == map.deployments) {
       object.existence = object.deployments_seen == 1
-                             ? existence_after(0.5, object.observations / kDoubtfulBoxes)
+                             ? std::min(existence_of_new_object(object.observations), kMaxExistence)
                              : existence_after(object.existence, (1 - options_.miss_probability) /
                                                                      kFalseSightingProbability);
     } else if (misses_.contains(id) && !glimpsed_.contains(id)) {

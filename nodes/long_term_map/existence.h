@@ -21,10 +21,12 @@ class ExistenceEvidence {
   /// Boxes showed the object, so it was not missed, although they were not used.
   void add_glimpse(ObjectId id) { glimpsed_.insert(id); }
 
-  /// Notes the `earlier` map's objects that the placed stretches missed. One that missed nearly all
-  /// was not where it seemed to be, and is no longer placed.
+  /// Notes the `earlier` map's objects that these stretches missed.
   void add_misses(const FactorGraph& graph, const LongTermMap& earlier,
-                  std::vector<Stretch>& stretches);
+                  const std::vector<Stretch>& stretches);
+
+  /// The objects that were in plain view, whether or not that counts against them.
+  [[nodiscard]] const std::set<ObjectId>& missed_in_view() const { return missed_in_view_; }
 
   /// Updates the probabilities of a map just extracted, and moves the objects that fall too low to
   /// `map.retired`. An object that was neither found nor missed is untouched.
@@ -34,6 +36,7 @@ class ExistenceEvidence {
   ExistenceOptions options_;
   std::set<ObjectId> glimpsed_;
   Misses misses_;
+  std::set<ObjectId> missed_in_view_;
 };
 
 }  // namespace cairn

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "nodes/long_term_map/existence.h"
+#include "nodes/long_term_map/unconfirmed_warnings.h"
 #include "nodes/model/graph_messages.h"
 #include "nodes/model/map_messages.h"
 #include "nodes/model/summary/map_extraction.h"
@@ -10,10 +11,29 @@
 namespace cairn {
 namespace {
 
-struct LtmExtractorOptions : SharedErrors, ExistenceOptions {
+struct LtmExtractorOptions : ExistenceOptions {
   std::string topology = "independent";
   bool map_unplaced = false;
+  double shape_misfit_share = kUsualShapeMisfitShare;
 };
+
+std::vector<Stretch> unconfirmed_stretches(const msg::FactorGraph& graph) {
+  std::vector<Stretch> stretches;
+  for (const msg::UnconfirmedStretch& stretch : graph.unconfirmed()) {
+    stretches.push_back({static_cast<int>(stretch.first_keyframe() - graph.first_keyframe()),
+                         static_cast<int>(stretch.end_keyframe() - graph.first_keyframe())});
+  }
+  return stretches;
+}
+
+/// Links from other objects were fitted to the Gaussians that are replaced, and go too.
+void overlay(LongTermMap newer, LongTermMap& map) {
+  for (auto& [id, object] : map.objects) {
+    if (object.link && newer.objects.contains(object.link->parent)) object.link.reset();
+  }
+  for (auto& [id, object] : newer.objects) map.objects[id] = std::move(object);
+  map.next_id = std::max(map.next_id, newer.next_id);
+}
 
 class LtmExtractorNode : public Node {
  public:
@@ -30,73 +50,100 @@ class LtmExtractorNode : public Node {
 
   void finish(Tick& tick) override {
     extract(tick, true);
-    if (unplaced_keyframes_ > 0) {
-      tick.warn(
-          fmt::format("what {} keyframes saw is left out of the map, because it was not found "
-                      "there: tracking was lost, or the start is wrong (try --start-pose unknown). "
-                      "If the site has changed that much, set extractor.map_unplaced=true",
-                      unplaced_keyframes_));
-    }
-    if (localized_) return;
-    tick.warn(
-        "the robot never recognised a place of the map: the map is unchanged, and the trajectory "
-        "is relative to the start");
+    warnings_.warn(tick);
+    if (!agreement_.empty()) tick.summarize(agreement_);
   }
 
  private:
   void extract(Tick& tick, bool ends_run) {
-    if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
+    if (const auto prior = tick.read(kPrior)) {
+      prior_ = from_message(*prior);
+      site_map_ = prior_.map;
+    }
     if (const auto objects = tick.read(kObjects)) {
       for (const ObjectId id : objects->glimpsed()) evidence_.add_glimpse(id);
     }
     auto message = tick.read(kGraph);
     if (!message) return;
-    const bool ends_epoch = message->ends_epoch();
+    // A checkpoint's graph comes again, longer and refined.
+    const bool is_final = message->ends_epoch() || ends_run;
+    if (message->has_earlier_epochs()) overlay(from_message(message->earlier_epochs()), prior_.map);
     FactorGraph graph = from_message(*message, prior_);
-    message.reset();
-    localized_ = graph.localized;
-    if (!localized_) {
-      tick.write(kMap, to_message(prior_.map));
+    if (is_final) warnings_.add(*message, graph, !site_map_.objects.empty(), options_.map_unplaced);
+
+    const std::vector<Stretch> unconfirmed = unconfirmed_stretches(*message);
+    const std::vector<Stretch> confirmed = stretches_between(unconfirmed, graph.keyframe_count());
+    const bool may_change =
+        has_changed_ || unconfirmed.empty() || !confirmed.empty() || options_.map_unplaced;
+    if (message->unlocalized() || !may_change) {
+      tick.write(kMap, to_message(site_map_));
       return;
     }
-    // An epoch goes on where the last one stopped, placed or not.
-    if (!last_epoch_ended_placed_ && !graph.keyframes.empty()) graph.keyframes[0].after_loss = true;
-    // A checkpoint's graph comes again, longer and refined.
+    if (!options_.map_unplaced) take_out_boxes(unconfirmed, graph);
     ExistenceEvidence evidence = evidence_;
-    std::vector<Stretch> stretches = stretches_of(graph, prior_.map);
-    evidence.add_misses(graph, prior_.map, stretches);
-    if (!options_.map_unplaced) {
-      if (ends_epoch || ends_run) count_unplaced(stretches, graph);
-      forget_unplaced(stretches, graph);
-    }
-    const MapTopology topology =
-        options_.topology == "tree" ? MapTopology::kTree : MapTopology::kIndependent;
-    LongTermMap map = extract_long_term_map(graph, prior_.map, options_, topology);
-    if (ends_epoch || ends_run) {
+    evidence.add_misses(graph, prior_.map, confirmed);
+    const bool ends_epoch = message->ends_epoch();
+    std::optional<LongTermMap> summary;
+    if (message->has_summary()) summary = from_message(message->summary());
+    message.reset();
+
+    LongTermMap map = summary ? map_with(std::move(*summary), graph) : map_of(graph);
+    if (is_final) {
       tick.count("divergence_millinats", std::llround(1000 * map.divergence_nats));
-      last_epoch_ended_placed_ = stretches.empty() || stretches.back().is_placed;
       evidence_ = evidence;
+      has_changed_ = true;
+      agreement_ = describe_agreement(map);
     }
     // Existence is judged once, on the whole deployment, so the next epoch starts from before that.
     if (ends_epoch) prior_.map = as_prior_of_next_epoch(map);
     evidence.apply(map);
+    add_shape_misfit(map, site_map_.next_id, options_.shape_misfit_share);
     tick.write(kMap, to_message(map));
   }
 
-  void count_unplaced(const std::vector<Stretch>& stretches, const FactorGraph& graph) {
-    for (const Stretch& stretch : stretches) {
-      const auto was_seen = [&](const auto& entry) { return stretch.saw(entry.second); };
-      if (!stretch.is_placed && std::ranges::any_of(graph.objects, was_seen))
-        unplaced_keyframes_ += stretch.end - stretch.first;
+  LongTermMap map_of(FactorGraph& graph) const {
+    return extract_long_term_map(
+        graph, prior_.map,
+        options_.topology == "tree" ? MapTopology::kTree : MapTopology::kIndependent);
+  }
+
+  /// The optimiser summarises an epoch itself, as the prior of the next.
+  [[nodiscard]] LongTermMap map_with(LongTermMap summary, const FactorGraph& graph) const {
+    std::erase_if(summary.objects,
+                  [&](const auto& entry) { return !graph.objects.contains(entry.first); });
+    LongTermMap map = prior_.map;
+    ++map.deployments;
+    map.divergence_nats = 0;
+    overlay(std::move(summary), map);
+    return map;
+  }
+
+  [[nodiscard]] std::string describe_agreement(const LongTermMap& map) const {
+    std::vector<double> shifts_m;
+    int missed = 0;
+    for (const auto& [id, before] : site_map_.objects) {
+      const MapObject& now = map.objects.at(id);
+      if (now.last_deployment == map.deployments) {
+        shifts_m.push_back((now.estimate.centre() - before.estimate.centre()).norm());
+      } else if (evidence_.missed_in_view().contains(id)) {
+        ++missed;
+      }
     }
+    if (shifts_m.empty()) return {};
+    std::ranges::sort(shifts_m);
+    return fmt::format(
+        "Agreement with the map: {} objects were found again and {} in plain view were not. Those "
+        "found moved by a median of {:.2f} m, and at most {:.2f} m.",
+        shifts_m.size(), missed, shifts_m[shifts_m.size() / 2], shifts_m.back());
   }
 
   LtmExtractorOptions options_;
   ExistenceEvidence evidence_;
-  bool localized_ = true;
-  bool last_epoch_ended_placed_ = true;
-  SitePrior prior_;
-  int unplaced_keyframes_ = 0;
+  LongTermMap site_map_;  ///< As the deployment found it.
+  SitePrior prior_;       ///< With what its finished epochs have added.
+  bool has_changed_ = false;
+  UnconfirmedWarnings warnings_;
+  std::string agreement_;
 };
 
 }  // namespace
@@ -109,7 +156,7 @@ NodeType ltm_extractor_node_type() {
       .add("topology", &O::topology, "Whether the map links the objects' centres in a tree",
            {.choices = {"independent", "tree"}})
       .add("map_unplaced", &O::map_unplaced,
-           "Also map what was seen from poses that the earlier map does not bear out")
+           "Also map what was seen from stretches that are not confirmed")
       .add("sure_range_m", &O::sure_range_m, "An object this near should be detected",
            {.min = 0, .max = 1000, .unit = "m"})
       .add("sure_keyframes", &O::sure_keyframes, "For how long it must be in full view",
@@ -119,11 +166,10 @@ NodeType ltm_extractor_node_type() {
       .add("retire_below", &O::retire_below,
            "Probability of existence at which an object leaves the map; 0 keeps all",
            {.min = 0, .max = 1})
-      .add("shared_error_share", &O::shared_error_share,
-           "Sigma that all deployments share, per metre from the origin", {.min = 0, .max = 1})
       .add("shape_misfit_share", &O::shape_misfit_share,
            "Sigma that all deployments share, per metre of an object's extent",
-           {.min = 0, .max = 1});
+           {.min = 0, .max = 1})
+      .retire("shared_error_share", "the optimiser's odometry_scale_sigma has taken its place");
   return with_options<N>(
       {.name = "ltm_extractor",
        .help =

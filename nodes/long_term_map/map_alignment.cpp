@@ -4,19 +4,11 @@
 #include <algorithm>
 #include <limits>
 
+#include "nodes/long_term_map/common_place.h"
 #include "nodes/long_term_map/map_merging.h"
-#include "nodes/model/constellation.h"
 
 namespace cairn {
 namespace {
-
-std::vector<Landmark> landmarks_of(const LongTermMap& map) {
-  std::vector<Landmark> landmarks;
-  for (const auto& [id, object] : map.objects) {
-    landmarks.push_back({id, object.label, object.estimate});
-  }
-  return landmarks;
-}
 
 /// Requires a turn about z.
 MapObject moved(const Pose& a_from_b, MapObject object) {
@@ -27,6 +19,9 @@ MapObject moved(const Pose& a_from_b, MapObject object) {
   root.topRows<3>() = turn * root.topRows<3>();
   object.prior.covariance_root = Eigen::MatrixXd(root * root.transpose()).llt().matrixL();
   object.centre_covariance = turn * object.centre_covariance * turn.transpose();
+  if (object.stored_local_covariance) {
+    object.stored_local_covariance = turn * *object.stored_local_covariance * turn.transpose();
+  }
   object.link.reset();
   return object;
 }
@@ -35,51 +30,35 @@ MapObject moved(const Pose& a_from_b, MapObject object) {
 class SharedObjects {
  public:
   void add(const Ellipsoid& in_first, const Ellipsoid& in_second) {
-    pairs_.emplace_back(in_first_.size(), in_first_.size());
-    in_first_.push_back({.label = {}, .ellipsoid = in_first});
-    in_second_.push_back({.label = {}, .ellipsoid = in_second});
+    in_first_.push_back(in_first.centre());
+    in_second_.push_back(in_second.centre());
   }
 
-  [[nodiscard]] int size() const { return static_cast<int>(pairs_.size()); }
+  [[nodiscard]] int size() const { return static_cast<int>(in_first_.size()); }
 
-  /// The rigid fit in which the pairs near a place of the second map count most.
-  Pose first_from_second_at(const Eigen::Vector3d& place) {
+  /// The turn about z and the shift that fit best, where the pairs near a place of the second map
+  /// count most.
+  [[nodiscard]] Pose first_from_second_at(const Eigen::Vector3d& place) const {
+    constexpr double kObjectSigmaM = 0.07;
     constexpr double kBendPerM = 1e-4;
-    for (Landmark& landmark : in_second_) {
-      const double bend_m = kBendPerM * (landmark.ellipsoid.centre() - place).squaredNorm();
-      landmark.covariance = bend_m * bend_m * Eigen::Matrix3d::Identity();
-    }
-    return align_pairs(in_second_, in_first_, pairs_);
+    const auto from = Eigen::Matrix3Xd::Map(in_second_.front().data(), 3, size());
+    const auto to = Eigen::Matrix3Xd::Map(in_first_.front().data(), 3, size());
+    const Eigen::ArrayXd bend_m = kBendPerM * (from.colwise() - place).colwise().squaredNorm();
+    Eigen::VectorXd weights = (bend_m.square() + kObjectSigmaM * kObjectSigmaM).inverse();
+    weights /= weights.sum();
+    const Eigen::Vector3d from_mean = from * weights;
+    const Eigen::Vector3d to_mean = to * weights;
+    const Eigen::Matrix3d cross =
+        (to.colwise() - to_mean) * weights.asDiagonal() * (from.colwise() - from_mean).transpose();
+    const double heading = std::atan2(cross(1, 0) - cross(0, 1), cross(0, 0) + cross(1, 1));
+    return Eigen::Translation3d(to_mean) * Eigen::AngleAxisd(heading, Eigen::Vector3d::UnitZ()) *
+           Eigen::Translation3d(-from_mean);
   }
 
  private:
-  std::vector<Landmark> in_first_;
-  std::vector<Landmark> in_second_;
-  std::vector<std::pair<std::size_t, std::size_t>> pairs_;
+  std::vector<Eigen::Vector3d> in_first_;
+  std::vector<Eigen::Vector3d> in_second_;
 };
-
-/// Ids in the first map, by ids in the second.
-std::map<ObjectId, ObjectId> common_constellation(const LongTermMap& first,
-                                                  const LongTermMap& second) {
-  constexpr std::size_t kNeighbours = 10;
-  const std::vector<Landmark> reference = landmarks_of(first);
-  std::vector<Landmark> around = landmarks_of(second);
-  for (const auto& entry : second.objects) {
-    const Eigen::Vector3d centre = entry.second.estimate.centre();
-    std::ranges::stable_sort(around, {}, [&](const Landmark& landmark) {
-      return (landmark.ellipsoid.centre() - centre).norm();
-    });
-    const auto count = static_cast<std::ptrdiff_t>(std::min(kNeighbours, around.size()));
-    // Every object seeds a search, so each must be surer than a robot's single one.
-    const auto match =
-        find_constellation({around.begin(), around.begin() + count}, reference, {.min_matches = 8});
-    if (!match) continue;
-    std::map<ObjectId, ObjectId> ids;
-    for (const auto& [seen, known] : match->pairs) ids[around[seen].id] = reference[known].id;
-    return ids;
-  }
-  return {};
-}
 
 /// Pairs the other objects outwards from the `seeds`, always the one nearest to a pair first.
 SharedObjects grow_pairs(const LongTermMap& first, const LongTermMap& second,
@@ -118,7 +97,7 @@ SharedObjects grow_pairs(const LongTermMap& first, const LongTermMap& second,
 }  // namespace
 
 std::optional<MapAlignment> align_maps(const LongTermMap& first, const LongTermMap& second) {
-  const std::map<ObjectId, ObjectId> seeds = common_constellation(first, second);
+  const std::map<ObjectId, ObjectId> seeds = find_common_place(first, second);
   if (seeds.empty()) return std::nullopt;
   SharedObjects shared = grow_pairs(first, second, seeds);
   MapAlignment alignment{shared.first_from_second_at(Eigen::Vector3d::Zero()), second,

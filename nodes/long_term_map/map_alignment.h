@@ -12,8 +12,7 @@ struct MapAlignment {
   int shared_objects = 0;
 };
 
-/// Lays one map on another by the objects that they share. Nothing if no constellation is common to
-/// them.
+/// Lays one map on another by the objects that they share. Nothing if they have no place in common.
 std::optional<MapAlignment> align_maps(const LongTermMap& first, const LongTermMap& second);
 
 }  // namespace cairn

@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "nodes/long_term_map/existence.h"
-#include "nodes/model/object_gate.h"
+#include "nodes/model/places/landmark.h"
 
 namespace cairn {
 namespace {
@@ -91,16 +91,20 @@ MapObject fused(const MapObject& first, const MapObject& second, const MapObject
 
 std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& map,
                                     const std::set<ObjectId>& unpaired) {
+  // What two maps of one site still differ by once they are laid on each other.
   constexpr double kDriftSigmaM = 0.2;
+  const Landmark own = make_landmark(0, object);
   std::optional<ObjectId> nearest;
-  double nearest_distance = kSameObjectGate;
+  double nearest_distance = kAssociationGate;
   for (const ObjectId id : unpaired) {
-    const MapObject& other = map.objects.at(id);
-    if (!may_be_one(other.label, other.estimate, object.label, object.estimate)) continue;
+    const MapObject& candidate = map.objects.at(id);
+    if (candidate.label != object.label) continue;
+    const Landmark other = make_landmark(id, candidate);
     const double distance =
-        squared_object_distance(object.estimate, other.estimate,
-                                object.centre_covariance + other.centre_covariance +
-                                    kDriftSigmaM * kDriftSigmaM * Eigen::Matrix3d::Identity());
+        CentreDifference(own.centre - other.centre,
+                         own.covariance + other.covariance +
+                             kDriftSigmaM * kDriftSigmaM * Eigen::Matrix3d::Identity())
+            .squared_distance();
     if (distance < nearest_distance) {
       nearest = id;
       nearest_distance = distance;

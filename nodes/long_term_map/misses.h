@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "nodes/model/site_prior.h"
 #include "nodes/model/summary/stretches.h"
 
 namespace cairn {

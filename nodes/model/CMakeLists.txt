@@ -1,9 +1,10 @@
 cairn_add_library(model
-  SOURCES box.cpp camera.cpp ellipsoid.cpp lens.cpp pose.cpp
+  SOURCES box.cpp camera.cpp ellipsoid.cpp lens.cpp odometry_model.cpp pose.cpp
+          pose_covariance.cpp
   PUBLIC cairn_schemas cairn_engine Eigen3::Eigen)
 
 cairn_add_library(graph
-  SOURCES graph_messages.cpp map_messages.cpp scope.cpp site_prior.cpp
+  SOURCES factor_graph.cpp graph_messages.cpp map_messages.cpp scope.cpp site_prior.cpp
   PUBLIC cairn_model)
 
 cairn_add_library(solver
@@ -13,8 +14,13 @@ cairn_add_library(solver
   PUBLIC cairn_graph
   PRIVATE Ceres::ceres TBB::tbb)
 
+cairn_add_library(places
+  SOURCES places/clutter.cpp places/correction_filter.cpp places/hypotheses.cpp places/landmark.cpp
+          places/odometry_belief.cpp places/pair_evidence.cpp places/place_search.cpp
+  PUBLIC cairn_graph)
+
 cairn_add_library(summary
-  SOURCES constellation.cpp summary/centre_tree.cpp
+  SOURCES summary/centre_tree.cpp
           summary/map_extraction.cpp summary/object_marginals.cpp summary/reduced_information.cpp
           summary/stretches.cpp
   PUBLIC cairn_solver)

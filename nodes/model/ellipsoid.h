@@ -12,6 +12,7 @@ namespace cairn {
 struct Ellipsoid {
   static constexpr int kYaw = 3;
   static constexpr int kLogExtents = 4;
+  static constexpr int kLogHeight = 6;
   static constexpr int kPitch = 7;
   static constexpr int kRoll = 8;
   static constexpr int kUprightSize = 7;

@@ -9,6 +9,7 @@
 
 #include "nodes/model/box.h"
 #include "nodes/model/noise_model.h"
+#include "nodes/model/odometry_model.h"
 
 namespace cairn {
 
@@ -21,6 +22,13 @@ struct Keyframe {
   bool after_loss = false;  ///< That motion is a guess.
   /// A relocalisation has moved it, so what it saw may not have been recognised.
   bool was_misplaced = false;
+  /// Of that motion, as its maker states it. A variance of 0 says nothing of that axis.
+  PoseCovariance stated_covariance = PoseCovariance::Zero();
+};
+
+struct PosePrior {
+  Pose mean = Pose::Identity();
+  PoseCovariance covariance = PoseCovariance::Identity();
 };
 
 struct FeatureObservation {
@@ -44,6 +52,8 @@ struct BoxObservation {
   Box box;
   EdgeFlags cut{};      ///< The object may reach beyond these edges.
   EdgeFlags outlier{};  ///< Occlusion spoils some edges of a box and leaves the others good.
+  /// The run of boxes that it came in. Without one, the front end has decided on its object.
+  std::optional<ObjectId> track{};
 };
 
 struct ShapePrior {
@@ -72,13 +82,21 @@ struct CentreLink {
   }
 };
 
+/// How well the surroundings of an object are known in the map's frame.
+struct FrameError {
+  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();
+  double sigma_rad = 0;
+};
+
 struct Object {
   std::string label;
   Ellipsoid ellipsoid;
   std::optional<ShapePrior> shape{};
   std::optional<LongTermPrior> long_term{};
-  std::vector<BoxObservation> boxes{};  ///< By keyframe.
-  std::vector<CentreLink> ancestors{};  ///< In the long-term map's tree, nearest first.
+  std::vector<BoxObservation> boxes{};      ///< By keyframe.
+  std::vector<CentreLink> ancestors{};      ///< In the long-term map's tree, nearest first.
+  bool closes_loop = false;                 ///< It was found again as a part of a place.
+  std::optional<FrameError> frame_error{};  ///< Of a new object, once it is to be summarised.
 
   void add_box(const BoxObservation& box) {
     boxes.insert(std::ranges::upper_bound(boxes, box.keyframe, {}, &BoxObservation::keyframe), box);
@@ -88,23 +106,28 @@ struct Object {
 /// One deployment's variables and measurements.
 struct FactorGraph {
   Rig rig;
-  NoiseModel noise;
+  NoiseModel noise{};
   bool full_rotation = false;
-  std::vector<Keyframe> keyframes;
-  std::vector<Feature> features;
-  std::map<ObjectId, Object> objects;
-  /// Otherwise the first pose varies too, and the long-term map fixes the frame.
-  bool start_is_known = true;
-  /// Whether poses are in the long-term map's frame. After an unknown start, not at first.
-  bool localized = true;
+  std::vector<Keyframe> keyframes{};
+  std::vector<Feature> features{};
+  std::map<ObjectId, Object> objects{};
+  /// Then the long-term map fixes the frame, with the help of `start_prior` if there is one.
+  bool start_is_free = false;
+  std::optional<PosePrior> start_prior{};
+  OdometryBias bias{};
+  OdometryBiasPrior bias_prior{};
+  double odometry_noise_factor = 1;  ///< Multiplies the sigmas of the measured motions.
 
-  [[nodiscard]] int first_free_pose() const { return start_is_known ? 1 : 0; }
+  [[nodiscard]] int first_free_pose() const { return start_is_free ? 0 : 1; }
 
   [[nodiscard]] int keyframe_count() const { return static_cast<int>(keyframes.size()); }
 
-  [[nodiscard]] FactorGraph without_features() const {
-    return {rig, noise, full_rotation, keyframes, {}, objects, start_is_known, localized};
-  }
+  /// Of the motion that leads to `keyframe`, before and after `odometry_noise_factor`.
+  [[nodiscard]] PoseCovariance nominal_motion_covariance(int keyframe) const;
+  [[nodiscard]] PoseCovariance motion_covariance(int keyframe) const;
+
+  /// The measured motion, corrected for the bias.
+  [[nodiscard]] Pose motion(int keyframe) const;
 
   [[nodiscard]] int ellipsoid_size() const {
     return full_rotation ? Ellipsoid::kSize : Ellipsoid::kUprightSize;

@@ -60,7 +60,8 @@ BoxObservation from_message(const msg::BoxObservation& message) {
           .box = Box(Eigen::Vector2d(message.edges(0), message.edges(1)),
                      Eigen::Vector2d(message.edges(2), message.edges(3))),
           .cut = message.cut_edges(),
-          .outlier = message.outlier_edges()};
+          .outlier = message.outlier_edges(),
+          .track = message.has_track() ? std::optional(message.track()) : std::nullopt};
 }
 
 msg::BoxObservation to_message(ObjectId object, const BoxObservation& observation) {
@@ -73,6 +74,7 @@ msg::BoxObservation to_message(ObjectId object, const BoxObservation& observatio
   }
   message.set_cut_edges(observation.cut.to_ulong());
   message.set_outlier_edges(observation.outlier.to_ulong());
+  if (observation.track) message.set_track(*observation.track);
   return message;
 }
 
@@ -114,12 +116,19 @@ FactorGraph from_message(const msg::FactorGraph& message, const SitePrior& prior
   graph.rig = from_message(message.rig());
   graph.noise = read_noise(message.noise());
   graph.full_rotation = prior.full_rotation;
-  graph.start_is_known = !message.start_is_free();
-  graph.localized = !message.unlocalized();
+  graph.start_is_free = message.start_is_free();
+  if (message.has_start_prior()) {
+    graph.start_prior = {from_message(message.start_prior()),
+                         read_covariance(message.start_covariance())};
+  }
+  if (message.odometry_noise_factor() > 0) {
+    graph.odometry_noise_factor = message.odometry_noise_factor();
+  }
   for (const auto& keyframe : message.keyframes()) {
     graph.keyframes.push_back({from_message(keyframe.map_from_body()),
                                from_message(keyframe.previous_from_body()), keyframe.after_loss(),
-                               keyframe.was_misplaced()});
+                               keyframe.was_misplaced(),
+                               read_covariance(keyframe.motion_covariance())});
   }
   for (const auto& feature : message.features()) graph.features.push_back(read_feature(feature));
   for (const msg::ObjectEstimate& estimate : message.objects()) {
@@ -132,6 +141,11 @@ FactorGraph from_message(const msg::FactorGraph& message, const SitePrior& prior
   for (const msg::BoxObservation& box : message.boxes()) {
     graph.objects.at(box.object()).boxes.push_back(from_message(box));
   }
+  for (const auto& error : message.frame_errors()) {
+    if (error.covariance_size() != 9) throw std::runtime_error("a frame error needs 9 numbers");
+    graph.objects.at(error.object()).frame_error = {Eigen::Matrix3d::Map(error.covariance().data()),
+                                                    error.sigma_rad()};
+  }
   return graph;
 }
 
@@ -139,14 +153,22 @@ msg::FactorGraph to_message(const FactorGraph& graph, const std::vector<int>& fe
   msg::FactorGraph message;
   *message.mutable_rig() = to_message(graph.rig);
   write_noise(graph.noise, *message.mutable_noise());
-  message.set_start_is_free(!graph.start_is_known);
-  message.set_unlocalized(!graph.localized);
-  for (const Keyframe& keyframe : graph.keyframes) {
+  message.set_start_is_free(graph.start_is_free);
+  if (graph.start_prior) {
+    *message.mutable_start_prior() = to_message(graph.start_prior->mean);
+    write_covariance(graph.start_prior->covariance, *message.mutable_start_covariance());
+  }
+  message.set_odometry_noise_factor(graph.odometry_noise_factor);
+  for (int index = 0; index < graph.keyframe_count(); ++index) {
+    const Keyframe& keyframe = graph.keyframes[index];
     auto& added = *message.add_keyframes();
     *added.mutable_map_from_body() = to_message(keyframe.map_from_body);
-    *added.mutable_previous_from_body() = to_message(keyframe.previous_from_body);
+    *added.mutable_previous_from_body() = to_message(graph.motion(index));
     added.set_after_loss(keyframe.after_loss);
     added.set_was_misplaced(keyframe.was_misplaced);
+    if (!keyframe.stated_covariance.isZero(0)) {
+      write_covariance(keyframe.stated_covariance, *added.mutable_motion_covariance());
+    }
   }
   for (const int feature : features) {
     write_feature(graph.features[feature], *message.add_features());
@@ -154,6 +176,12 @@ msg::FactorGraph to_message(const FactorGraph& graph, const std::vector<int>& fe
   for (const auto& [id, object] : graph.objects) {
     *message.add_objects() = to_message(id, object);
     for (const BoxObservation& box : object.boxes) *message.add_boxes() = to_message(id, box);
+    if (!object.frame_error) continue;
+    auto& error = *message.add_frame_errors();
+    const Eigen::Matrix3d& covariance = object.frame_error->covariance;
+    error.set_object(id);
+    error.mutable_covariance()->Add(covariance.data(), covariance.data() + covariance.size());
+    error.set_sigma_rad(object.frame_error->sigma_rad);
   }
   return message;
 }

@@ -16,7 +16,7 @@ msg::ObjectEstimate to_message(ObjectId id, const Object& object);
 
 /// The message leaves out the priors, so they come from `prior`.
 FactorGraph from_message(const msg::FactorGraph& message, const SitePrior& prior);
-/// Only the listed features go into the message.
+/// Only the listed features go into the message. Its motions are corrected for the bias.
 msg::FactorGraph to_message(const FactorGraph& graph, const std::vector<int>& features);
 
 }  // namespace cairn

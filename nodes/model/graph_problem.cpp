@@ -47,20 +47,27 @@ class GraphProblem::Implementation {
     problem_.SetParameterBlockConstant(constant);
     for (std::size_t i = 0; i < scope_.features.size(); ++i) add_feature(graph, i);
     for (std::size_t i = 0; i < scope_.objects.size(); ++i) add_object(graph, i);
-    for (const int keyframe : scope_.motions) {
-      if (!variables_.is_free(keyframe - 1) && !variables_.is_free(keyframe)) continue;
-      problem_.AddResidualBlock(keep(make_odometry_factor(graph, keyframe)), nullptr,
-                                variables_.pose_step(keyframe - 1), variables_.pose_step(keyframe));
+    add_motions(graph);
+    if (graph.start_prior && variables_.is_free(0)) {
+      problem_.AddResidualBlock(
+          keep(make_pose_prior_factor(*graph.start_prior, graph.keyframes[0].map_from_body)),
+          &start_loss_, variables_.pose_step(0));
     }
   }
 
-  double solve(const SolveLimits& limits) {
+  SolveResult solve(const SolveLimits& limits) {
+    using Status = SolveResult::Status;
     ceres::Solver::Options options = solver_options();
     options.function_tolerance = limits.function_tolerance;
     options.max_num_iterations = limits.max_iterations;
     ceres::Solver::Summary summary;
     ceres::Solve(options, &problem_, &summary);
-    return summary.final_cost;
+    if (!summary.IsSolutionUsable() || !std::isfinite(summary.final_cost)) {
+      variables_.load();
+      return {Status::kFailed, std::numeric_limits<double>::infinity()};
+    }
+    const bool converged = summary.termination_type == ceres::CONVERGENCE;
+    return {converged ? Status::kConverged : Status::kOutOfIterations, summary.final_cost};
   }
 
   void clear_outliers() {
@@ -113,7 +120,7 @@ class GraphProblem::Implementation {
     for (const ceres::ResidualBlockId factor : factors) {
       problem_.GetParameterBlocksForResidualBlock(factor, &blocks);
       const int rows = problem_.GetCostFunctionForResidualBlock(factor)->num_residuals();
-      std::array<double*, 2> jacobians{};
+      std::array<double*, 3> jacobians{};
       std::size_t free_blocks = 0;
       for (std::size_t i = 0; i < blocks.size(); ++i) {
         if (problem_.IsParameterBlockConstant(blocks[i])) continue;
@@ -149,6 +156,23 @@ class GraphProblem::Implementation {
 
   ceres::CostFunction* keep(std::unique_ptr<ceres::CostFunction> factor) {
     return other_factors_.emplace_back(std::move(factor)).get();
+  }
+
+  void add_motions(const FactorGraph& graph) {
+    if (scope_.motions.empty()) return;
+    double* bias = variables_.odometry_bias();
+    problem_.AddParameterBlock(bias, OdometryBias::kSize);
+    if (scope_.odometry_bias) {
+      problem_.AddResidualBlock(keep(make_bias_prior_factor(graph.bias_prior)), nullptr, bias);
+    } else {
+      problem_.SetParameterBlockConstant(bias);
+    }
+    for (const int keyframe : scope_.motions) {
+      if (!variables_.is_free(keyframe - 1) && !variables_.is_free(keyframe)) continue;
+      problem_.AddResidualBlock(keep(make_odometry_factor(graph, keyframe)), nullptr,
+                                variables_.pose_step(keyframe - 1), variables_.pose_step(keyframe),
+                                bias);
+    }
   }
 
   void add_feature(FactorGraph& graph, std::size_t index) {
@@ -235,6 +259,7 @@ class GraphProblem::Implementation {
   Scope scope_;
   GraphVariables variables_;
   ceres::HuberLoss reprojection_loss_{0.5};
+  ceres::CauchyLoss start_loss_{3};  ///< A start may be further off than its sigmas say.
   ceres::SubsetManifold upright_{Ellipsoid::kSize, {Ellipsoid::kPitch, Ellipsoid::kRoll}};
   std::deque<Measurement<ReprojectionFactor, FeatureObservation>> reprojections_;
   std::deque<Measurement<BoxFactor, BoxObservation>> boxes_;
@@ -247,7 +272,7 @@ GraphProblem::GraphProblem(FactorGraph& graph, const Scope& scope)
 
 GraphProblem::~GraphProblem() = default;
 
-double GraphProblem::solve(const SolveLimits& limits) {
+SolveResult GraphProblem::solve(const SolveLimits& limits) {
   return implementation_->solve(limits);
 }
 

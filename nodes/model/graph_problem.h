@@ -13,6 +13,12 @@ struct SolveLimits {
   int max_iterations = 10;
 };
 
+struct SolveResult {
+  enum class Status { kConverged, kOutOfIterations, kFailed };
+  Status status = Status::kConverged;
+  double cost = 0;  ///< Half the sum of the robust squared errors; infinite after a failure.
+};
+
 /// An observation is an outlier if its error is above the threshold and among the worst `share`.
 struct OutlierRules {
   double reprojection_sigmas = 2.0;
@@ -40,8 +46,8 @@ class GraphProblem {
   GraphProblem(const GraphProblem&) = delete;
   GraphProblem& operator=(const GraphProblem&) = delete;
 
-  /// Returns the final cost: half the sum of the robust squared errors.
-  double solve(const SolveLimits& limits);
+  /// After a failure the variables are as they are in the graph.
+  SolveResult solve(const SolveLimits& limits);
 
   void clear_outliers();
   /// Flags by the current errors, and returns how many observations it flagged.
@@ -52,7 +58,8 @@ class GraphProblem {
   /// Stores the values in the graph. The problem must not be used afterwards.
   void write_back();
 
-  /// Visits every factor at the current values. The factors of one point come in a row.
+  /// Visits every factor at the current values. The factors of one point come in a row. Requires
+  /// a scope in which the odometry's bias is constant.
   void linearize(const std::function<void(std::span<const JacobianBlock>)>& visit) const;
 
  private:

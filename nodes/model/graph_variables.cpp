@@ -27,7 +27,8 @@ GraphVariables::GraphVariables(FactorGraph& graph, const Scope& scope)
       poses_offset_(kPointSize * scope.features.size()),
       objects_offset_(poses_offset_ + kStepSize * std::max(scope.end_free - scope.first_free, 0)),
       constant_offset_(objects_offset_ + kObjectSize * scope.objects.size()),
-      values_(constant_offset_ + kStepSize) {
+      bias_offset_(constant_offset_ + kStepSize),
+      values_(bias_offset_ + OdometryBias::kSize) {
   anchors_.reserve(scope.features.size());
   for (const int feature : scope.features) {
     anchors_.push_back(graph.map_from_anchor(graph.features[feature]));
@@ -63,6 +64,7 @@ std::pair<VariableKind, int> GraphVariables::identify(const double* block) const
 
 void GraphVariables::load() {
   std::fill(values_.begin(), values_.end(), 0.0);
+  OdometryBias::Vector::Map(odometry_bias()) = graph_.bias.values;
   for (std::size_t i = 0; i < scope_.features.size(); ++i) {
     Eigen::Vector3d::Map(point(i)) = graph_.features[scope_.features[i]].point;
   }
@@ -73,6 +75,7 @@ void GraphVariables::load() {
 }
 
 void GraphVariables::store() {
+  if (scope_.odometry_bias) graph_.bias.values = OdometryBias::Vector::Map(odometry_bias());
   for (int keyframe = scope_.first_free; keyframe < scope_.end_free; ++keyframe) {
     Pose& map_from_body = graph_.keyframes[keyframe].map_from_body;
     map_from_body = apply_step(map_from_body, pose_step(keyframe));

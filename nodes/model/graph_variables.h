@@ -18,6 +18,7 @@ class GraphVariables {
   double* object(std::size_t index);
   /// All constant poses share one block, since their steps are all zero.
   double* pose_step(int keyframe);
+  double* odometry_bias() { return &values_[bias_offset_]; }
   [[nodiscard]] bool is_free(int keyframe) const;
 
   /// Where the point's anchor camera stood at the start; it stays there while solving.
@@ -35,6 +36,7 @@ class GraphVariables {
   std::size_t poses_offset_;
   std::size_t objects_offset_;
   std::size_t constant_offset_;
+  std::size_t bias_offset_;
   std::vector<double> values_;
   std::vector<Pose> anchors_;
 };

@@ -18,6 +18,24 @@ void write_centre_link(const CentreLink& link, msg::CentreLink& message) {
   }
 }
 
+Eigen::Matrix3d read_upper_triangle(const google::protobuf::RepeatedField<float>& numbers) {
+  Eigen::Matrix3d matrix;
+  for (int first = 0, next = 0; first < 3; ++first) {
+    for (int second = first; second < 3; ++second) {
+      matrix(first, second) = matrix(second, first) = numbers.at(next++);
+    }
+  }
+  return matrix;
+}
+
+void write_upper_triangle(const Eigen::Matrix3d& matrix,
+                          google::protobuf::RepeatedField<float>& numbers) {
+  for (int row = 0; row < 3; ++row) {
+    for (int column = row; column < 3; ++column)
+      numbers.Add(static_cast<float>(matrix(row, column)));
+  }
+}
+
 MapObject read_map_object(const msg::MapObject& message) {
   const int size = message.mean_size();
   if ((size != Ellipsoid::kUprightSize && size != Ellipsoid::kSize) ||
@@ -38,12 +56,11 @@ MapObject read_map_object(const msg::MapObject& message) {
       object.prior.covariance_root(row, column) = message.covariance_root(next++);
     }
   }
-  for (int first = 0, next = 0; first < 3; ++first) {
-    for (int second = first; second < 3; ++second) {
-      object.centre_covariance(first, second) = object.centre_covariance(second, first) =
-          message.centre_covariance(next++);
-    }
+  object.centre_covariance = read_upper_triangle(message.centre_covariance());
+  if (message.local_covariance_size() == 6) {
+    object.stored_local_covariance = read_upper_triangle(message.local_covariance());
   }
+  object.frame_sigma_rad = message.frame_sigma_rad();
   if (message.has_link()) object.link = read_centre_link(message.link());
   return object;
 }
@@ -58,11 +75,11 @@ void write_map_object(ObjectId id, const MapObject& object, msg::MapObject& mess
       message.add_covariance_root(static_cast<float>(object.prior.covariance_root(row, column)));
     }
   }
-  for (int row = 0; row < 3; ++row) {
-    for (int column = row; column < 3; ++column) {
-      message.add_centre_covariance(static_cast<float>(object.centre_covariance(row, column)));
-    }
+  write_upper_triangle(object.centre_covariance, *message.mutable_centre_covariance());
+  if (object.stored_local_covariance) {
+    write_upper_triangle(*object.stored_local_covariance, *message.mutable_local_covariance());
   }
+  message.set_frame_sigma_rad(static_cast<float>(object.frame_sigma_rad));
   message.set_deployments_seen(object.deployments_seen);
   message.set_last_deployment(object.last_deployment);
   message.set_observations(object.observations);
@@ -93,7 +110,7 @@ msg::LongTermMap to_message(const LongTermMap& map) {
 }
 
 SitePrior from_message(const msg::SitePrior& message) {
-  SitePrior prior;
+  SitePrior prior = start_of(message);
   for (const msg::ClassPrior& shape : message.classes()) {
     if (shape.extents_m_size() != 3 || shape.sigmas_m_size() != 3) {
       throw std::runtime_error("the prior of class " + shape.label() + " is incomplete");
@@ -102,9 +119,20 @@ SitePrior from_message(const msg::SitePrior& message) {
                                     Eigen::Vector3d::Map(shape.sigmas_m().data())};
   }
   prior.map = from_message(message.map());
+  prior.full_rotation = message.full_rotation();
+  return prior;
+}
+
+SitePrior start_of(const msg::SitePrior& message) {
+  SitePrior prior;
   prior.map_from_start = from_message(message.map_from_start());
   prior.start_unknown = message.start_unknown();
-  prior.full_rotation = message.full_rotation();
+  // A plugin that gives a start pose may not know of `start_given`.
+  prior.start_given = message.start_given() || !prior.map_from_start.isApprox(Pose::Identity());
+  if (message.start_sigma_m() > 0 && message.start_sigma_rad() > 0) {
+    prior.stated_start_covariance =
+        isotropic_covariance(message.start_sigma_m(), message.start_sigma_rad());
+  }
   return prior;
 }
 

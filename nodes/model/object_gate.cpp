@@ -6,7 +6,7 @@
 
 namespace cairn {
 
-Eigen::Matrix3d centre_covariance_given_poses(FactorGraph& graph, ObjectId id) {
+Eigen::MatrixXd covariance_given_poses(FactorGraph& graph, ObjectId id) {
   constexpr double kWeakPositionInformation = 1e-4;
   const int size = graph.ellipsoid_size();
   Eigen::MatrixXd information = Eigen::MatrixXd::Identity(size, size);
@@ -14,19 +14,7 @@ Eigen::Matrix3d centre_covariance_given_poses(FactorGraph& graph, ObjectId id) {
   GraphProblem(graph, {.objects = {id}}).linearize([&](std::span<const JacobianBlock> blocks) {
     information.noalias() += blocks[0].jacobian.transpose().lazyProduct(blocks[0].jacobian);
   });
-  return information.llt().solve(Eigen::MatrixXd::Identity(size, size)).topLeftCorner<3, 3>();
-}
-
-double squared_object_distance(const Ellipsoid& a, const Ellipsoid& b,
-                               const Eigen::Matrix3d& covariance) {
-  constexpr double kMisfitShareOfSemiAxis = 0.2;
-  Eigen::Matrix3d total = covariance;
-  for (const Ellipsoid* ellipsoid : {&a, &b}) {
-    const Eigen::Matrix3d misfit = kMisfitShareOfSemiAxis * ellipsoid->semi_axes();
-    total += misfit * misfit.transpose();
-  }
-  const Eigen::Vector3d offset = a.centre() - b.centre();
-  return offset.dot(total.inverse() * offset);
+  return information.llt().solve(Eigen::MatrixXd::Identity(size, size));
 }
 
 bool seen_side_by_side(const Object& a, const Object& b) {

@@ -34,11 +34,10 @@ std::vector<int> motions_without_features(const FactorGraph& graph, const Scope&
 }
 
 bool is_revisited(const Object& object) {
-  constexpr int kMinAbsenceKeyframes = 50;
   const auto are_apart = [](const BoxObservation& earlier, const BoxObservation& later) {
     return later.keyframe - earlier.keyframe >= kMinAbsenceKeyframes;
   };
-  return object.long_term ||
+  return object.long_term || object.closes_loop ||
          std::ranges::adjacent_find(object.boxes, are_apart) != object.boxes.end();
 }
 

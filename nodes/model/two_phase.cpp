@@ -7,10 +7,10 @@ Adjustment adjust_in_two_phases(FactorGraph& graph, const Scope& scope,
   GraphProblem problem(graph, scope);
   problem.clear_outliers();
   Adjustment adjustment;
-  adjustment.cost_with_outliers = problem.solve(options.first);
+  adjustment.cost_with_outliers = problem.solve(options.first).cost;
   adjustment.outliers = problem.flag_outliers(options.outliers);
   if (adjustment.outliers > 0) problem.restart();
-  problem.solve(options.second);
+  adjustment.status = problem.solve(options.second).status;
   problem.write_back();
   return adjustment;
 }

@@ -18,7 +18,7 @@ Box padded(const Box& box) {
 }
 
 /// Zero for no match.
-double match_score(const Sighting& a, const Sighting& b, const BoxMatchingOptions& options) {
+double match_score(const LabelledBox& a, const LabelledBox& b, const BoxMatchingOptions& options) {
   if (a.label != b.label || a.camera != b.camera) return 0;
   const double overlap = intersection_over_union(padded(a.box), padded(b.box));
   std::vector<std::uint32_t> shared;
@@ -35,8 +35,8 @@ double match_score(const Sighting& a, const Sighting& b, const BoxMatchingOption
 
 }  // namespace
 
-std::vector<std::optional<std::size_t>> match_boxes(const std::vector<Sighting>& detected,
-                                                    const std::vector<Sighting>& expected,
+std::vector<std::optional<std::size_t>> match_boxes(const std::vector<LabelledBox>& detected,
+                                                    const std::vector<LabelledBox>& expected,
                                                     const BoxMatchingOptions& options) {
   std::vector<std::tuple<double, std::size_t, std::size_t>> pairs;
   for (std::size_t d = 0; d < detected.size(); ++d) {
@@ -57,13 +57,13 @@ std::vector<std::optional<std::size_t>> match_boxes(const std::vector<Sighting>&
   return matches;
 }
 
-EdgeFlags edges_behind_others(const Sighting& sighting, const std::vector<Sighting>& all) {
+EdgeFlags edges_behind_others(const LabelledBox& labelled, const std::vector<LabelledBox>& all) {
   constexpr double kMarginPx = 2;
   constexpr double kMinHiddenShare = 0.7;
-  const Box& box = sighting.box;
+  const Box& box = labelled.box;
   EdgeFlags hidden;
-  for (const Sighting& other : all) {
-    if (other.camera != sighting.camera || other.box.max().y() <= box.max().y()) continue;
+  for (const LabelledBox& other : all) {
+    if (other.camera != labelled.camera || other.box.max().y() <= box.max().y()) continue;
     const Eigen::Vector2d shared = box.intersection(other.box).sizes();
     for (int edge = 0; edge < 4; ++edge) {
       const int across = edge % 2;

@@ -10,7 +10,7 @@
 namespace cairn {
 
 /// A box as detected, or as an object is expected to appear.
-struct Sighting {
+struct LabelledBox {
   std::string label;
   int camera = 0;
   Box box;
@@ -22,15 +22,15 @@ struct BoxMatchingOptions {
   double min_overlap = 0.4;
 };
 
-/// For each detection, the expected sighting that it continues. They match by the features that
+/// For each detection, the expected box that it continues. They match by the features that
 /// they share or, where there are too few (a thin post, no images), by their overlap. The best
 /// pairs are taken first, and each expectation once.
-std::vector<std::optional<std::size_t>> match_boxes(const std::vector<Sighting>& detected,
-                                                    const std::vector<Sighting>& expected,
+std::vector<std::optional<std::size_t>> match_boxes(const std::vector<LabelledBox>& detected,
+                                                    const std::vector<LabelledBox>& expected,
                                                     const BoxMatchingOptions& options);
 
-/// The edges of `sighting` that mostly lie in a nearer box, so that the object may go on behind
+/// The edges of `labelled` that mostly lie in a nearer box, so that the object may go on behind
 /// it. Of two things on the ground, the nearer one reaches lower in the image.
-EdgeFlags edges_behind_others(const Sighting& sighting, const std::vector<Sighting>& all);
+EdgeFlags edges_behind_others(const LabelledBox& labelled, const std::vector<LabelledBox>& all);
 
 }  // namespace cairn

@@ -16,13 +16,13 @@ Candidates::Candidates(const CandidateOptions& options, const SitePrior& prior, 
 }
 
 std::vector<Candidates::Key> Candidates::add_keyframe(const Pose& odom_from_body,
-                                                      const std::vector<Sighting>& detections) {
+                                                      const std::vector<LabelledBox>& detections) {
   forget_old_keyframes();
   graph_.keyframes.push_back({odom_from_body});
   const std::vector<std::optional<Key>> matches = match(detections);
   std::vector<Key> followed;
   for (std::size_t i = 0; i < detections.size(); ++i) {
-    const Sighting& detection = detections[i];
+    const LabelledBox& detection = detections[i];
     const auto shape = classes_.classes.find(detection.label);
     if (shape == classes_.classes.end()) continue;
     const BoxObservation box{
@@ -37,7 +37,7 @@ std::vector<Candidates::Key> Candidates::add_keyframe(const Pose& odom_from_body
     graph_.objects.at(key).add_box(box);
     Candidate& candidate = candidates_[key];
     candidate.features = detection.features;
-    if (candidate.boxes++ == 0) candidate.first_keyframe = keyframe_count() - 1;
+    ++candidate.boxes;
     followed.push_back(key);
   }
   return followed;
@@ -47,7 +47,7 @@ bool Candidates::estimate_if_due(Key key) {
   constexpr double kPendingGrowth = 1.15;
   constexpr double kAdmittedGrowth = 1.3;
   Candidate& candidate = candidates_.at(key);
-  const double growth = candidate.object ? kAdmittedGrowth : kPendingGrowth;
+  const double growth = candidate.track ? kAdmittedGrowth : kPendingGrowth;
   if (candidate.boxes < 2 || candidate.boxes < growth * candidate.boxes_at_estimate) return false;
   candidate.estimate = estimate_locally(graph_, key, false);
   candidate.boxes_at_estimate = candidate.boxes;
@@ -94,7 +94,7 @@ void Candidates::remove(Key key) {
 }
 
 /// The ellipsoid's projection now, shifted by half of its miss at the latest box.
-std::optional<Sighting> Candidates::expect(Key key, int camera) const {
+std::optional<LabelledBox> Candidates::expect(Key key, int camera) const {
   const Object& thing = object(key);
   const BoxObservation& latest = thing.boxes.back();
   const auto seen_from = [&](int keyframe) {
@@ -106,20 +106,20 @@ std::optional<Sighting> Candidates::expect(Key key, int camera) const {
   if (const auto then = seen_from(latest.keyframe); then && latest.camera == camera) {
     now->translate((latest.box.center() - then->center()) / 2);
   }
-  return Sighting{thing.label, camera, *now, candidates_.at(key).features};
+  return LabelledBox{thing.label, camera, *now, candidates_.at(key).features};
 }
 
 std::vector<std::optional<Candidates::Key>> Candidates::match(
-    const std::vector<Sighting>& detections) const {
+    const std::vector<LabelledBox>& detections) const {
   std::set<int> cameras;
-  for (const Sighting& detection : detections) cameras.insert(detection.camera);
-  std::vector<Sighting> expected;
+  for (const LabelledBox& detection : detections) cameras.insert(detection.camera);
+  std::vector<LabelledBox> expected;
   std::vector<Key> expected_keys;
   for (const auto& [key, candidate] : candidates_) {
     for (const int camera : cameras) {
-      auto sighting = expect(key, camera);
-      if (!sighting) continue;
-      expected.push_back(std::move(*sighting));
+      auto labelled = expect(key, camera);
+      if (!labelled) continue;
+      expected.push_back(std::move(*labelled));
       expected_keys.push_back(key);
     }
   }

@@ -16,10 +16,9 @@ struct CandidateOptions : BoxMatchingOptions, NoiseModel {
 
 /// A run of boxes that show one thing.
 struct Candidate {
-  std::optional<ObjectId> object{};  ///< Pending until it is set.
+  std::optional<ObjectId> track{};  ///< Its id once it is admitted. Until then it is pending.
   LocalEstimate estimate{};
   std::vector<std::uint32_t> features{};  ///< Inside its latest box.
-  int first_keyframe = 0;
   int boxes = 0;
   int boxes_at_estimate = 0;
   int boxes_taken = 0;
@@ -35,7 +34,7 @@ class Candidates {
 
   /// Adds each detection to the candidate that it continues, or to a new one, and returns those.
   std::vector<Key> add_keyframe(const Pose& odom_from_body,
-                                const std::vector<Sighting>& detections);
+                                const std::vector<LabelledBox>& detections);
 
   /// Estimates again if the boxes have grown by a share, so that a long run costs little.
   bool estimate_if_due(Key key);
@@ -58,9 +57,9 @@ class Candidates {
   [[nodiscard]] const Object& object(Key key) const { return graph_.objects.at(key); }
 
  private:
-  [[nodiscard]] std::optional<Sighting> expect(Key key, int camera) const;
+  [[nodiscard]] std::optional<LabelledBox> expect(Key key, int camera) const;
   [[nodiscard]] std::vector<std::optional<Key>> match(
-      const std::vector<Sighting>& detections) const;
+      const std::vector<LabelledBox>& detections) const;
   void forget_old_keyframes();
 
   CandidateOptions options_;

@@ -30,7 +30,7 @@ void choose_yaw(FactorGraph& graph, ObjectId id) {
         start.centre(), start.yaw() + i * std::numbers::pi / kYaws, object.shape->extents_m);
     GraphProblem problem(graph, {.objects = {id}});
     problem.clear_outliers();
-    const double cost = problem.solve({.function_tolerance = 1e-2, .max_iterations = 6});
+    const double cost = problem.solve({.function_tolerance = 1e-2, .max_iterations = 6}).cost;
     problem.write_back();
     if (cost < best_cost - kClearlyBetter) {
       best_cost = cost;
@@ -60,7 +60,7 @@ LocalEstimate estimate_locally(FactorGraph& graph, ObjectId id, bool search_yaw)
       adjust_in_two_phases(graph, {.objects = {id}},
                            {.first = {.function_tolerance = 1e-2, .max_iterations = 6},
                             .second = {.function_tolerance = 1e-2, .max_iterations = 6}});
-  return {centre_covariance_given_poses(graph, id),
+  return {covariance_given_poses(graph, id).topLeftCorner<3, 3>(),
           2 * adjustment.cost_with_outliers / static_cast<double>(object.boxes.size())};
 }
 

@@ -4,62 +4,65 @@
 #include <vector>
 
 #include "nodes/object_frontend/candidates.h"
-#include "nodes/object_frontend/known_objects.h"
-#include "nodes/object_frontend/place_recognition.h"
 
 namespace cairn {
 
-struct ObjectFrontendOptions : CandidateOptions, DriftModel, PlaceRecognitionOptions {
+struct ObjectFrontendOptions : CandidateOptions {
   int min_observations = 4;
   double centre_sigma_share = 0.15;
   double max_centre_sigma_share = 0.7;
   double max_error_per_box = 6;
+  bool relocalize = true;  ///< Passed on to the optimiser.
 };
 
 /// What one keyframe adds to the factor graph.
 struct Associations {
   std::map<ObjectId, Object> new_objects;  ///< Their ellipsoids are in the keyframe's frame.
   std::vector<std::pair<ObjectId, BoxObservation>> boxes;
-  std::optional<Relocalization> relocalization;
   std::vector<ObjectId> glimpsed;  ///< Mapped objects that a rejected one seems to have been.
   int rejected = 0;                ///< Pending objects that were dropped without being admitted.
 };
 
-/// Follows boxes as candidates, and once a candidate's estimate is good merges it into a known
-/// object or admits it as a new one.
+/// Follows boxes as candidates, and admits each whose estimate is good as a track: a new object
+/// with its boxes. Whether that is an object known already is for the optimiser to say.
 class ObjectFrontend {
  public:
+  /// For each track that is no object of its own, the object that it is part of, or none.
+  using Fates = std::map<ObjectId, std::optional<ObjectId>>;
+
   ObjectFrontend(const ObjectFrontendOptions& options, const SitePrior& prior, Rig rig);
 
   /// `after_loss` says that the motion from the keyframe before is a guess.
-  Associations add_keyframe(const Pose& odom_from_body, const std::vector<Sighting>& detections,
+  Associations add_keyframe(const Pose& odom_from_body, const std::vector<LabelledBox>& detections,
                             bool after_loss = false);
 
   /// Decides on the objects that are still pending.
   Associations finish();
 
-  /// Takes the optimiser's results as of `keyframe`, unless a relocalisation has outdated them.
-  void correct(int keyframe, const Pose& map_from_odom,
-               const std::map<ObjectId, Ellipsoid>& objects);
+  /// Takes the optimiser's latest word. There is no pose while the robot is not localised.
+  void hear(const std::optional<Pose>& map_from_odom, Fates fates);
 
  private:
   using Key = Candidates::Key;
 
+  struct MappedObject {
+    ObjectId id;
+    std::string label;
+    Ellipsoid ellipsoid;
+  };
+
   void try_to_admit(Key key, double max_sigma_share, Associations& associations);
-  void remember(Key key);
-  void relocalize(Associations& associations);
   void send_boxes(Key key, Associations& associations);
   void close_candidates(bool all, Associations& associations);
   void note_glimpses(Key key, Associations& associations) const;
   [[nodiscard]] double centre_sigma_share(Key key) const;
-  [[nodiscard]] std::set<ObjectId> objects_seen_beside(Key key) const;
 
   ObjectFrontendOptions options_;
   Candidates candidates_;
-  KnownObjects known_;
-  PlaceRecognition places_;
-  int relocalized_at_ = 0;
-  Pose map_from_odom_;
+  std::vector<MappedObject> mapped_;
+  ObjectId next_id_;
+  Fates fates_;
+  std::optional<Pose> map_from_odom_;
   Pose odom_from_body_ = Pose::Identity();
 };
 

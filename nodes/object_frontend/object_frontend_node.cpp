@@ -1,7 +1,5 @@
 #include "nodes/object_frontend/object_frontend_node.h"
 
-#include <fmt/format.h>
-
 #include "nodes/model/graph_messages.h"
 #include "nodes/model/map_messages.h"
 #include "nodes/object_frontend/object_frontend.h"
@@ -11,18 +9,18 @@
 namespace cairn {
 namespace {
 
-Sighting sighting_of(const msg::Detection& detection, const msg::Keyframe& keyframe) {
-  Sighting sighting{detection.label(), static_cast<int>(detection.camera()),
-                    Box(Eigen::Vector2d(detection.x_min(), detection.y_min()),
-                        Eigen::Vector2d(detection.x_max(), detection.y_max()))};
-  if (sighting.camera >= keyframe.features_size()) return sighting;
-  const msg::CameraFeatures& features = keyframe.features(sighting.camera);
+LabelledBox labelled_box_of(const msg::Detection& detection, const msg::Keyframe& keyframe) {
+  LabelledBox labelled{detection.label(), static_cast<int>(detection.camera()),
+                       Box(Eigen::Vector2d(detection.x_min(), detection.y_min()),
+                           Eigen::Vector2d(detection.x_max(), detection.y_max()))};
+  if (labelled.camera >= keyframe.features_size()) return labelled;
+  const msg::CameraFeatures& features = keyframe.features(labelled.camera);
   for (int i = 0; i < features.track_size(); ++i) {
-    if (sighting.box.contains(Eigen::Vector2d(features.u().at(i), features.v().at(i)))) {
-      sighting.features.push_back(features.track(i));
+    if (labelled.box.contains(Eigen::Vector2d(features.u().at(i), features.v().at(i)))) {
+      labelled.features.push_back(features.track(i));
     }
   }
-  return sighting;
+  return labelled;
 }
 
 msg::ObjectObservations observations_message(const Associations& associations) {
@@ -36,9 +34,7 @@ msg::ObjectObservations observations_message(const Associations& associations) {
   }
   for (const auto& [id, box] : associations.boxes) *message.add_boxes() = to_message(id, box);
   message.mutable_glimpsed()->Add(associations.glimpsed.begin(), associations.glimpsed.end());
-  if (associations.relocalization) {
-    *message.mutable_relocalization() = to_message(*associations.relocalization);
-  }
+  message.set_is_unassociated(true);
   return message;
 }
 
@@ -56,7 +52,7 @@ class ObjectFrontendNode : public Node {
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
     if (const auto estimate = tick.read(kEstimate); estimate && frontend_) {
-      correct(*frontend_, *estimate);
+      hear(*frontend_, *estimate);
     }
     const auto features = tick.read(kFeatures);
     if (!features) return;
@@ -66,7 +62,8 @@ class ObjectFrontendNode : public Node {
       prior_.map = {};  // Only the classes are needed from here on.
     }
 
-    send(frontend_->add_keyframe(from_message(keyframe.odom_from_body()), sightings(tick, keyframe),
+    odom_from_body_ = from_message(keyframe.odom_from_body());
+    send(frontend_->add_keyframe(odom_from_body_, labelled_boxes(tick, keyframe),
                                  keyframe.after_loss()),
          tick);
   }
@@ -76,50 +73,61 @@ class ObjectFrontendNode : public Node {
   }
 
  private:
-  static void send(const Associations& associations, Tick& tick) {
+  void send(const Associations& associations, Tick& tick) {
     tick.count("objects_admitted", std::ssize(associations.new_objects));
     tick.count("pending_dropped", associations.rejected);
     tick.count("boxes_associated", std::ssize(associations.boxes));
-    if (associations.relocalization) {
-      const Eigen::Vector3d at = associations.relocalization->map_from_body.translation();
+    msg::ObjectObservations message = observations_message(associations);
+    message.set_forbids_jumps(!options_.relocalize);
+    if (const auto jump = std::exchange(jump_, std::nullopt)) {
       tick.count("relocalizations", 1);
-      tick.summarize(
-          fmt::format("Recognised the place at frame {}: {:.2f} {:.2f} {:.2f} in the map.",
-                      tick.sequence(), at.x(), at.y(), at.z()));
+      *message.mutable_relocalization() = *jump;
+      *message.mutable_relocalization()->mutable_map_from_body() =
+          to_message(map_from_odom_ * odom_from_body_);
     }
-    tick.write(kObjects, observations_message(associations));
+    tick.write(kObjects, message);
   }
 
-  std::vector<Sighting> sightings(Tick& tick, const msg::Keyframe& keyframe) {
-    std::vector<Sighting> sightings;
+  std::vector<LabelledBox> labelled_boxes(Tick& tick, const msg::Keyframe& keyframe) {
+    std::vector<LabelledBox> boxes;
     const auto detections = tick.read(kDetections);
-    if (!detections) return sightings;
+    if (!detections) return boxes;
     for (const msg::Detection& detection : detections->boxes()) {
       if (!prior_.classes.contains(detection.label())) {
         tick.count("boxes_without_prior", 1);
         if (!std::exchange(warned_of_classes_, true))
           tick.warn("boxes arrive whose class has no prior; check --classes");
       } else if (detection.camera() < static_cast<std::uint32_t>(keyframe.rig().cameras_size())) {
-        sightings.push_back(sighting_of(detection, keyframe));
+        boxes.push_back(labelled_box_of(detection, keyframe));
       } else {
         tick.count("boxes_of_unknown_cameras", 1);
       }
     }
-    return sightings;
+    return boxes;
   }
 
-  static void correct(ObjectFrontend& frontend, const msg::Estimate& estimate) {
-    std::map<ObjectId, Ellipsoid> objects;
-    for (const msg::ObjectEstimate& object : estimate.objects()) {
-      objects[object.id()] = Ellipsoid::from_values(object.parameters());
+  void hear(ObjectFrontend& frontend, const msg::Estimate& estimate) {
+    ObjectFrontend::Fates fates;
+    for (const msg::TrackFate& fate : estimate.tracks()) {
+      fates[fate.track()] = fate.has_object() ? std::optional(fate.object()) : std::nullopt;
     }
-    frontend.correct(static_cast<int>(estimate.keyframe()), from_message(estimate.map_from_odom()),
-                     objects);
+    map_from_odom_ = from_message(estimate.map_from_odom());
+    frontend.hear(estimate.unlocalized() ? std::nullopt : std::optional(map_from_odom_),
+                  std::move(fates));
+    const msg::RecognizedPlace& place = estimate.latest_place();
+    if (place.kind() != msg::RecognizedPlace::START && latest_place_ < place.keyframe()) {
+      latest_place_ = place.keyframe();
+      jump_.emplace().set_first_keyframe(place.keyframe());
+    }
   }
 
   ObjectFrontendOptions options_;
   SitePrior prior_;
   bool warned_of_classes_ = false;
+  Pose map_from_odom_ = Pose::Identity();
+  Pose odom_from_body_ = Pose::Identity();
+  std::optional<std::uint32_t> latest_place_;  ///< Its keyframe.
+  std::optional<msg::Relocalization> jump_;    ///< Heard of, and not yet passed on.
   std::optional<ObjectFrontend> frontend_;
 };
 
@@ -127,7 +135,6 @@ ParameterTable<ObjectFrontendOptions> object_frontend_parameters() {
   using O = ObjectFrontendOptions;
   const ParameterRules boxes{.min = 2, .max = 1e4, .unit = "boxes"};
   const ParameterRules share{.min = 0, .max = 1};
-  const ParameterRules metres{.min = 0, .max = 100, .unit = "m"};
   const ParameterRules pixels{.min = 0.01, .max = 1000, .unit = "px"};
   ParameterTable<O> table;
   table
@@ -146,18 +153,16 @@ ParameterTable<ObjectFrontendOptions> object_frontend_parameters() {
            "The same for an object that has gone out of view", {.min = 0, .max = 100})
       .add("max_error_per_box", &O::max_error_per_box,
            "Squared sigmas; a worse fit means a moving or false object", {.min = 0, .max = 1e6})
-      .add("drift_base_m", &O::drift_base_m, "Sigma of the pose against known objects", metres)
-      .add("drift_share", &O::drift_share, "Its growth per metre without an old object", share)
-      .add("drift_max_m", &O::drift_max_m, "Its limit", metres)
-      .add("relocalize", &O::relocalize, "Recognise places by their constellation of objects")
-      .add("min_constellation", &O::min_matches, "Objects that must fit to recognise a place",
-           {.min = 3, .max = 12})
-      .add("min_constellation_share", &O::min_matched_share,
-           "The same, as a share of the latest objects", share)
-      .add("max_drift_share", &O::max_drift_share,
-           "The most that a loop may close, per metre driven", share)
+      .add("relocalize", &O::relocalize,
+           "Let the optimiser find the robot away from where it believes it is")
       .add("box_sigma_px", &O::box_sigma_px, "Of a box's edge", pixels)
       .add("box_sigma_share", &O::box_sigma_share, "Share of a box's size added to that", share);
+  for (const char* name : {"drift_base_m", "drift_share", "drift_max_m", "max_drift_share"}) {
+    table.retire(name, "drift now comes from the motions' covariances");
+  }
+  for (const char* name : {"min_constellation", "min_constellation_share"}) {
+    table.retire(name, "the optimiser's false_place_rate and false_loop_rate decide on places");
+  }
   return table;
 }
 
@@ -165,12 +170,13 @@ ParameterTable<ObjectFrontendOptions> object_frontend_parameters() {
 
 NodeType object_frontend_node_type() {
   using N = ObjectFrontendNode;
-  return with_options<N>({.name = "object_frontend",
-                          .help = "Initialises objects and associates boxes with them.",
-                          .inputs = {N::kFeatures.spec(), N::kDetections.spec(), N::kPrior.spec(),
-                                     N::kEstimate.spec()},
-                          .outputs = {N::kObjects.spec()}},
-                         object_frontend_parameters());
+  return with_options<N>(
+      {.name = "object_frontend",
+       .help = "Follows boxes from keyframe to keyframe, and makes an object of each track.",
+       .inputs = {N::kFeatures.spec(), N::kDetections.spec(), N::kPrior.spec(),
+                  N::kEstimate.spec()},
+       .outputs = {N::kObjects.spec()}},
+      object_frontend_parameters());
 }
 
 }  // namespace cairn

@@ -5,10 +5,9 @@
 namespace cairn {
 
 /// `object_frontend`: takes `features`, `detections`, the `prior` and the optimiser's delayed
-/// `estimate`; gives `objects`, the boxes with the objects that they show.
+/// `estimate`; gives `objects`, the tracks with their boxes.
 ///
-/// Too many false objects: raise `min_observations` or lower `max_error_per_box`. Duplicates after
-/// long drives: raise `drift_share`.
+/// Too many false objects: raise `min_observations` or lower `max_error_per_box`.
 NodeType object_frontend_node_type();
 
 }  // namespace cairn

@@ -1,14 +1,13 @@
 #include "nodes/optimization/epochs.h"
 
-#include "nodes/model/summary/map_extraction.h"
-#include "nodes/model/summary/stretches.h"
-
 namespace cairn {
 
 Epochs::Epochs(const OptimizerOptions& options, SitePrior prior, Rig rig)
-    : options_(options), rig_(std::move(rig)), current_(options, std::move(prior), rig_) {}
+    : epoch_keyframes_(options.epoch_keyframes),
+      current_(options, std::move(prior), std::move(rig)) {}
 
-bool Epochs::add_keyframe(KeyframeInput input) {
+bool Epochs::add_keyframe(KeyframeInput input, std::uint64_t frame) {
+  frames_.push_back(frame);
   for (TrackObservation& seen : input.features) seen.observation.keyframe -= first_keyframe_;
   std::erase_if(input.features,
                 [](const TrackObservation& seen) { return seen.observation.keyframe < 0; });
@@ -23,24 +22,14 @@ void Epochs::add_objects(ObjectInput input) {
 
 bool Epochs::is_full() const {
   // Until the robot knows where it is, there is no frame to summarise in.
-  return options_.epoch_keyframes > 0 && current_.graph().localized &&
-         current_.graph().keyframe_count() > options_.epoch_keyframes;
+  return epoch_keyframes_ > 0 && !current_.belief().is_frame_unknown() &&
+         current_.graph().keyframe_count() > epoch_keyframes_;
 }
 
-void Epochs::start_next() {
-  FactorGraph graph = current_.graph().without_features();
-  SitePrior prior = current_.prior();
-  const std::vector<Stretch> stretches = stretches_of(graph, prior.map);
-  forget_unplaced(stretches, graph);
-  prior.map = as_prior_of_next_epoch(extract_long_term_map(graph, prior.map, {}));
-  prior.map_from_start = current_.map_from_odom();
-  prior.start_unknown = false;
-  merged_into_.insert(current_.merges().begin(), current_.merges().end());
+LongTermMap Epochs::start_next() {
   first_keyframe_ = keyframe_count() - 1;
-  const KeyframeInput joint{.odom_from_body = current_.odom_from_latest(),
-                            .after_loss = !stretches.back().is_placed};
-  current_ = Optimizer(options_, std::move(prior), rig_);
-  current_.add_keyframe(joint);
+  frames_ = {frames_.back()};
+  return current_.start_next_epoch();
 }
 
 int Epochs::keyframe_count() const {
@@ -48,10 +37,7 @@ int Epochs::keyframe_count() const {
 }
 
 void Epochs::renumber(ObjectInput& input) const {
-  for (auto& [id, box] : input.boxes) {
-    box.keyframe -= first_keyframe_;
-    while (merged_into_.contains(id)) id = merged_into_.at(id);
-  }
+  for (auto& [id, box] : input.boxes) box.keyframe -= first_keyframe_;
   std::erase_if(input.boxes, [](const auto& entry) { return entry.second.keyframe < 0; });
   if (!input.relocalization) return;
   input.relocalization->first_keyframe -= first_keyframe_;

@@ -12,29 +12,29 @@ class Epochs {
   Epochs(const OptimizerOptions& options, SitePrior prior, Rig rig);
 
   /// As in `Optimizer`, with keyframes numbered through the whole deployment. Observations from
-  /// an epoch that has ended are dropped.
-  bool add_keyframe(KeyframeInput input);
+  /// an epoch that has ended are dropped. `frame` is the keyframe's number among all frames.
+  bool add_keyframe(KeyframeInput input, std::uint64_t frame);
   void add_objects(ObjectInput input);
 
   [[nodiscard]] bool is_full() const;
-  /// Requires the current epoch to be refined.
-  void start_next();
+  /// Requires the current epoch to be refined. Returns the summary of its objects.
+  LongTermMap start_next();
 
   [[nodiscard]] Optimizer& current() { return current_; }
   [[nodiscard]] const Optimizer& current() const { return current_; }
   /// The number, in the deployment, of the current epoch's keyframe 0.
   [[nodiscard]] int first_keyframe() const { return first_keyframe_; }
   [[nodiscard]] int keyframe_count() const;
+  /// Of a keyframe of the current epoch.
+  [[nodiscard]] std::uint64_t frame_of(int keyframe) const { return frames_.at(keyframe); }
 
  private:
   void renumber(ObjectInput& input) const;
 
-  OptimizerOptions options_;
-  Rig rig_;
+  int epoch_keyframes_;
   Optimizer current_;
   int first_keyframe_ = 0;
-  /// The front end does not hear of merges, and goes on using the ids that they ended.
-  std::map<ObjectId, ObjectId> merged_into_;
+  std::vector<std::uint64_t> frames_;
 };
 
 }  // namespace cairn

@@ -63,7 +63,9 @@ std::optional<Paraboloid> probe_turn(FactorGraph turn) {
     // A correction that shrinks the image also shrinks its noise, which must not pass for a better
     // fit.
     const double noise_gain = 1 + 4 * radial * kProbe * squared_radius;
-    return GraphProblem(corrected, scope).solve({.function_tolerance = 1e-4, .max_iterations = 2}) /
+    return GraphProblem(corrected, scope)
+               .solve({.function_tolerance = 1e-4, .max_iterations = 2})
+               .cost /
            noise_gain;
   };
   const double centre = cost(0, 0);

@@ -5,8 +5,7 @@
 namespace cairn {
 
 /// Holds a graph's odometry at one scale while the tracker is still learning what that scale is.
-/// The tracker tells by its yardstick: the length that it gives to some fixed distance. Once the
-/// long-term map has given the scale, the tracker's opinion no longer counts.
+/// The tracker tells by its yardstick: the length that it gives to some fixed distance.
 class OdometryScale {
  public:
   /// A new motion at the scale of the earlier ones. A yardstick of 0 leaves it as it is.
@@ -16,16 +15,9 @@ class OdometryScale {
   /// Returns whether it did; the poses then need a global adjustment.
   bool catch_up(FactorGraph& graph, double tolerated_share);
 
-  /// After a global adjustment: scales all motions to fit the poses, if mapped objects held those.
-  /// Returns the share by which they changed.
-  double learn_from_map(FactorGraph& graph);
-
  private:
-  void rescale(FactorGraph& graph, double factor);
-
   double applied_m_ = 0;
   double latest_m_ = 0;
-  bool follows_map_ = false;
 };
 
 }  // namespace cairn

@@ -4,9 +4,9 @@
 #include <numeric>
 
 #include "nodes/model/object_gate.h"
-#include "nodes/optimization/object_merging.h"
+#include "nodes/model/summary/map_extraction.h"
+#include "nodes/optimization/association/duplicates.h"
 #include "nodes/optimization/passenger_objects.h"
-#include "nodes/optimization/relocalization.h"
 #include "nodes/optimization/span_refinement.h"
 
 namespace cairn {
@@ -14,9 +14,12 @@ namespace {
 
 /// The next adjustment soon goes on from where this one stops.
 constexpr SolveLimits kGlobalLimitsOnTheWay{.function_tolerance = 1e-2, .max_iterations = 2};
+constexpr SolveLimits kLimitsAfterAJump{.function_tolerance = 1e-2, .max_iterations = 10};
 constexpr double kToleratedScaleShare = 0.02;
-constexpr double kSettledScaleShare = 0.002;
-constexpr int kMaxScaleRounds = 4;
+
+bool is_from_camera(OdometrySource source) {
+  return source == OdometrySource::kOneCamera || source == OdometrySource::kStereoCamera;
+}
 
 }  // namespace
 
@@ -25,7 +28,7 @@ Optimizer::Optimizer(const OptimizerOptions& options, SitePrior prior, Rig rig)
   graph_.rig = std::move(rig);
   graph_.noise = static_cast<const NoiseModel&>(options);
   graph_.full_rotation = prior_.full_rotation;
-  graph_.localized = !prior_.start_unknown;
+  if (prior_.has_map()) prior_.first_own_id = prior_.map.objects.rbegin()->first + 1;
   if (!options.shape_priors) prior_.classes.clear();
 }
 
@@ -35,32 +38,82 @@ bool Optimizer::add_keyframe(const KeyframeInput& input) {
   add_objects(input.objects);
 
   const int keyframes = graph_.keyframe_count();
-  const bool local_is_due = keyframes % options_.local_interval == 0;
-  const bool global_is_due = keyframes % options_.global_interval == 0 && objects_pull_on_poses();
-  const bool rescaled = scale_.catch_up(graph_, kToleratedScaleShare);
+  const bool rescaled = !belief_.is_tied_to_map() && scale_.catch_up(graph_, kToleratedScaleShare);
   if (rescaled) adjust_globally(graph_.first_free_pose(), kGlobalLimitsOnTheWay);
+  const bool local_is_due = keyframes % options_.local_interval == 0;
   if (local_is_due) adjust_locally();
+  const bool moved = associate();
+  const bool global_is_due = keyframes % options_.global_interval == 0 && objects_pull_on_poses();
   if (global_is_due) adjust_globally(first_pose_of_global_adjustment(), kGlobalLimitsOnTheWay);
-  return rescaled || local_is_due || global_is_due || input.objects.relocalization.has_value();
+  return rescaled || local_is_due || moved || global_is_due || input.after_loss ||
+         input.objects.relocalization.has_value();
 }
 
 std::vector<int> Optimizer::refine() {
   const FeatureBudget budget{options_.min_feature_keyframes, options_.final_features};
-  scale_.catch_up(graph_, 0);
+  if (!belief_.is_tied_to_map()) scale_.catch_up(graph_, 0);
   correct_lens();
   refine_motions(graph_, ledger_, options_.final_span, budget, options_);
   const bool needs_features =
       options_.final_joint_adjustment || graph_.keyframe_count() <= options_.max_graph_keyframes;
   if (!needs_features) graph_.features = std::vector<Feature>();  // Makes room for what follows.
-  adjust_globally(graph_.first_free_pose());
+  const bool is_solved = adjust_everything({});
+  belief_.forget_fits();
   remove_moving_objects();
-  while (merge_duplicate_objects(graph_, prior_, options_.merge_drift_m, merges_) > 0)
-    adjust_globally(graph_.first_free_pose());
+  const int splits = split_misfits(belief_);
+  counts_.tracks_split += splits;
+  const bool has_changed = associate_again({0, graph_.keyframe_count()}) || splits > 0;
+  if (associator_.assume_likely_loop() != GraphChange::kNone || has_changed) adjust_everything({});
+  for (int stretch = 0; stretch < belief_.placement.count() && !is_solved; ++stretch) {
+    belief_.placement.set_cause(stretch, UnconfirmedCause::kAdjustmentFailed);
+  }
   if (options_.final_joint_adjustment) {
     return adjust_with_features(graph_.first_free_pose(), options_.final_features, 1,
                                 {.outliers = options_});
   }
   return needs_features ? triangulated_features(0, budget) : std::vector<int>();
+}
+
+void Optimizer::note_frame_errors() {
+  for (auto& [id, object] : graph_.objects) {
+    if (!object.long_term) object.frame_error = belief_.frame_error_of(id);
+  }
+}
+
+void Optimizer::guess_unconfirmed_poses() {
+  if (associator_.assume_likely_places() != GraphChange::kNone) adjust_everything({});
+}
+
+LongTermMap Optimizer::start_next_epoch() {
+  graph_.features = std::vector<Feature>();
+  std::map<ObjectId, Object> unconfirmed = take_out_boxes(belief_.unconfirmed_stretches(), graph_);
+  graph_.objects.insert(unconfirmed.begin(), unconfirmed.end());
+  const LongTermMap map = extract_long_term_map(graph_, prior_.map);
+  LongTermMap summary{.deployments = map.deployments,
+                      .next_id = map.next_id,
+                      .divergence_nats = map.divergence_nats};
+  for (const auto& [id, object] : graph_.objects) {
+    if (map.objects.contains(id)) summary.objects.emplace(id, map.objects.at(id));
+  }
+  prior_.map = as_prior_of_next_epoch(map);
+  for (const auto& [id, object] : unconfirmed) {
+    if (!object.long_term) prior_.map.objects.erase(id);
+    graph_.objects.erase(id);
+  }
+
+  belief_.end_epoch();
+  associator_.end_epoch();
+  bias_prior_ = {graph_.bias.values, belief_.odometry.bias_covariance.diagonal().cwiseSqrt()};
+  graph_.keyframes = {{graph_.keyframes.back().map_from_body}};
+  graph_.objects.clear();
+  graph_.start_is_free = false;
+  graph_.start_prior.reset();
+  belief_.uncertainty.extend();
+  ledger_ = FeatureLedger(options_.max_track_keyframes);
+  ledger_.add(graph_, {});
+  keyframes_at_whole_adjustment_ = associated_again_until_ = 0;
+  lens_correction_.reset();
+  return summary;
 }
 
 std::vector<int> Optimizer::triangulated_features(int first_keyframe, const FeatureBudget& budget) {
@@ -82,8 +135,8 @@ void Optimizer::correct_lens() {
 void Optimizer::remove_moving_objects() {
   for (const ObjectId id : objects_observed_since(graph_, 0, 1)) {
     if (is_revisited(graph_.objects.at(id)) || stands_still(graph_, id)) continue;
-    graph_.objects.erase(id);
-    ++moving_objects_;
+    belief_.tracks.remove(id);
+    ++counts_.moving_objects;
   }
 }
 
@@ -91,25 +144,83 @@ Pose Optimizer::map_from_odom() const {
   return graph_.keyframes.back().map_from_body * odom_from_latest_.inverse();
 }
 
+void Optimizer::expect_odometry_from(OdometrySource source) {
+  if (options_.odometry_sigma_share <= 0)
+    graph_.noise.odometry_sigma_share = usual_position_sigma_m(source);
+  belief_.odometry = prior_belief(source, options_);
+  graph_.odometry_noise_factor = belief_.odometry.noise_factor();
+  bias_prior_.sigmas = belief_.odometry.bias_covariance.diagonal().cwiseSqrt();
+}
+
 void Optimizer::extend_trajectory(const KeyframeInput& input) {
+  const bool is_first = graph_.keyframes.empty();
+  if (is_first) expect_odometry_from(input.source);
   const Pose motion =
       scale_.conform(odom_from_latest_.inverse() * input.odom_from_body, input.yardstick_m);
-  const Pose& map_from_previous =
-      graph_.keyframes.empty() ? prior_.map_from_start : graph_.keyframes.back().map_from_body;
-  graph_.keyframes.push_back({normalized(map_from_previous * motion), motion, input.after_loss});
   odom_from_latest_ = input.odom_from_body;
+  const Pose map_from_previous =
+      is_first ? prior_.map_from_start : graph_.keyframes.back().map_from_body;
+  Keyframe& keyframe =
+      graph_.keyframes.emplace_back(Keyframe{.previous_from_body = motion,
+                                             .after_loss = input.after_loss,
+                                             .stated_covariance = input.motion_covariance});
+  if (is_from_camera(input.source) && !input.motion_covariance.isZero(0)) {
+    // A tracker's solve knows of the noise in its pixels, but not of the errors that they share.
+    keyframe.stated_covariance += random_walk_covariance(motion, graph_.noise.odometry_sigma_share,
+                                                         graph_.noise.odometry_drift_rad_per_m);
+  }
+  const int index = graph_.keyframe_count() - 1;
+  keyframe.map_from_body = normalized(map_from_previous * graph_.motion(index));
+  belief_.uncertainty.extend();
+  if (is_first) belief_.take_start();
+  if (!is_first && input.after_loss) {
+    belief_.placement.begin_stretch(index, UnconfirmedCause::kTrackingLost);
+  }
 }
 
 void Optimizer::add_objects(const ObjectInput& input) {
+  if (input.forbids_jumps) associator_.forbid_jumps();
   const Pose& map_from_body = graph_.keyframes.back().map_from_body;
   for (const auto& [id, object] : input.new_objects) {
-    graph_.objects.emplace(id, prior_.new_object(object.label, map_from_body * object.ellipsoid));
+    belief_.tracks.add_object(id,
+                              prior_.new_object(object.label, map_from_body * object.ellipsoid));
   }
-  for (const auto& [id, box] : input.boxes) prior_.add_box(graph_, id, box);
+  for (const auto& [id, box] : input.boxes) {
+    if (!box.track && id < prior_.first_own_id && !graph_.objects.contains(id) &&
+        prior_.map.objects.contains(id)) {
+      associator_.places().trust_match(box.keyframe, id);
+    }
+    belief_.tracks.add_box(id, box);
+  }
   if (!input.relocalization) return;
-  apply(*input.relocalization, prior_, graph_);
-  graph_.localized = graph_.localized || !graph_.start_is_known;
-  adjust_globally(graph_.first_free_pose());
+  associator_.places().trust(*input.relocalization);
+  adjust_everything(kLimitsAfterAJump);
+}
+
+/// Returns whether the robot's place, or the trust in it, has changed.
+bool Optimizer::associate() {
+  const int stretches = belief_.placement.count();
+  const auto cause = belief_.placement.cause(belief_.placement.latest());
+  if (associator_.associate_latest() != GraphChange::kMoved) {
+    return stretches != belief_.placement.count() ||
+           cause != belief_.placement.cause(stretches - 1);
+  }
+  adjust_everything(kLimitsAfterAJump);
+  const int count = graph_.keyframe_count();
+  associate_again({std::exchange(associated_again_until_, count), count});
+  return true;
+}
+
+/// Returns whether that changed anything.
+bool Optimizer::associate_again(const Stretch& keyframes) {
+  constexpr int kMaxRounds = 20;
+  int round = 0;
+  for (; round < kMaxRounds; ++round) {
+    const GraphChange change = associator_.associate_again(keyframes);
+    if (change == GraphChange::kNone) break;
+    if (change == GraphChange::kMoved) adjust_everything(kLimitsAfterAJump);
+  }
+  return round > 0;
 }
 
 /// Without such objects a global adjustment would only give the odometry back.
@@ -120,15 +231,18 @@ bool Optimizer::objects_pull_on_poses() const {
   });
 }
 
-void Optimizer::adjust(Scope scope, const TwoPhaseOptions& phases) {
+SolveResult::Status Optimizer::adjust(Scope scope, const TwoPhaseOptions& phases) {
   // Keeps the cost of a window from growing with each lap.
   constexpr int kMaxHeldBoxes = 40;
   scope.max_held_boxes = kMaxHeldBoxes;
   PassengerObjects passengers;
   if (!options_.first_pass_objects_pull) passengers.take_from(scope, graph_);
-  latest_outliers_ = adjust_in_two_phases(graph_, scope, phases).outliers;
+  const Adjustment adjustment = adjust_in_two_phases(graph_, scope, phases);
+  latest_outliers_ = adjustment.outliers;
+  if (adjustment.status == SolveResult::Status::kFailed) ++counts_.failed_adjustments;
   passengers.follow(graph_);
   passengers.refit(graph_, phases);
+  return adjustment.status;
 }
 
 void Optimizer::adjust_locally() {
@@ -139,19 +253,36 @@ void Optimizer::adjust_locally() {
                         .outliers = options_});
 }
 
-void Optimizer::adjust_globally(int first_free, const SolveLimits& limits) {
+SolveResult::Status Optimizer::adjust_globally(int first_free, const SolveLimits& limits) {
   Scope scope{.first_free = first_free, .end_free = graph_.keyframe_count()};
   scope.objects = objects_observed_since(graph_, first_free - 1, 1);
-
   scope.motions.resize(scope.end_free - std::max(first_free, 1));
   std::iota(scope.motions.begin(), scope.motions.end(), std::max(first_free, 1));
+
+  scope.odometry_bias = first_free <= 1;
+  graph_.bias_prior = bias_prior_;
+  // Without a map the odometry defines the metre. The classes' sizes would only make it worse.
+  constexpr double kHeld = 1e-6;
+  if (!belief_.is_tied_to_map()) graph_.bias_prior.sigmas[OdometryBias::kScale] = kHeld;
+
   TwoPhaseOptions phases{.second = limits, .outliers = options_};
-  phases.first.max_iterations = limits.max_iterations;
-  adjust(scope, phases);
-  for (int round = 0; round < kMaxScaleRounds; ++round) {
-    if (scale_.learn_from_map(graph_) < kSettledScaleShare) break;
-    adjust(scope, phases);
+  phases.first = {std::max(phases.first.function_tolerance, limits.function_tolerance),
+                  limits.max_iterations};
+  const SolveResult::Status status = adjust(scope, phases);
+  if (scope.odometry_bias) belief_.uncertainty.refresh();
+  return status;
+}
+
+/// Goes on while the solver runs out of iterations, as it may after a large loop. False if it
+/// fails.
+bool Optimizer::adjust_everything(const SolveLimits& limits) {
+  constexpr int kMaxRounds = 3;
+  SolveResult::Status status = SolveResult::Status::kOutOfIterations;
+  for (int round = 0; round < kMaxRounds && status == SolveResult::Status::kOutOfIterations;
+       ++round) {
+    status = adjust_globally(graph_.first_free_pose(), limits);
   }
+  return status != SolveResult::Status::kFailed;
 }
 
 std::vector<int> Optimizer::adjust_with_features(int first_free, int features_per_keyframe,

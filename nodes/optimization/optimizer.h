@@ -5,13 +5,17 @@
 #include "nodes/model/relocalization.h"
 #include "nodes/model/site_prior.h"
 #include "nodes/model/two_phase.h"
+#include "nodes/optimization/association/associator.h"
 #include "nodes/optimization/feature_ledger.h"
 #include "nodes/optimization/lens_correction.h"
+#include "nodes/optimization/odometry_priors.h"
 #include "nodes/optimization/odometry_scale.h"
 
 namespace cairn {
 
-struct OptimizerOptions : NoiseModel, OutlierRules {
+struct OptimizerOptions : NoiseModel, OutlierRules, OdometryBiasOptions, AssociationOptions {
+  OptimizerOptions() { odometry_sigma_share = 0; }  // The odometry's source then picks it.
+
   bool visual_features = true;
   bool shape_priors = true;
 
@@ -32,7 +36,6 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
   int final_span = 25;
   bool final_joint_adjustment = false;
   double max_lens_error = 0.01;
-  double merge_drift_m = 0.2;
 
   int max_graph_keyframes = 2000;
 
@@ -41,10 +44,11 @@ struct OptimizerOptions : NoiseModel, OutlierRules {
 };
 
 struct ObjectInput {
-  std::map<ObjectId, Object>
-      new_objects{};  ///< Their ellipsoids are in the latest keyframe's frame.
+  /// Their ellipsoids are in the latest keyframe's frame.
+  std::map<ObjectId, Object> new_objects{};
   std::vector<std::pair<ObjectId, BoxObservation>> boxes{};
-  std::optional<Relocalization> relocalization{};
+  std::optional<Relocalization> relocalization{};  ///< From a front end that associates by itself.
+  bool forbids_jumps = false;
 };
 
 struct KeyframeInput {
@@ -53,43 +57,67 @@ struct KeyframeInput {
   std::vector<TrackObservation> features{};
   ObjectInput objects{};
   double yardstick_m = 0;  ///< See `OdometryScale`.
+  PoseCovariance motion_covariance = PoseCovariance::Zero();
+  OdometrySource source = OdometrySource::kOutside;
 };
 
-/// The back end: builds the factor graph keyframe by keyframe, adjusts it locally and globally on
-/// the way, and refines it after the deployment.
+/// What has happened since it was last asked for.
+struct OptimizerCounts {
+  int moving_objects = 0;
+  int tracks_split = 0;
+  int failed_adjustments = 0;
+};
+
+/// The back end, and the one owner of the map's state. It builds the factor graph keyframe by
+/// keyframe, associates objects, adjusts locally and globally on the way, and refines at the end.
 class Optimizer {
  public:
   Optimizer(const OptimizerOptions& options, SitePrior prior, Rig rig);
+  Optimizer(const Optimizer&) = delete;
+  Optimizer& operator=(const Optimizer&) = delete;
 
-  /// Returns whether an adjustment ran.
+  /// Returns whether there is a new estimate.
   bool add_keyframe(const KeyframeInput& input);
   /// Requires a keyframe.
   void add_objects(const ObjectInput& input);
 
-  /// The final refinement and object merging. Returns the features for the map's covariances.
+  /// The final refinement, with all associations made again. Returns the features for the map's
+  /// covariances.
   std::vector<int> refine();
+  /// Gives each new object the error that it shares with its neighbours, for the map.
+  void note_frame_errors();
+  /// Moves unconfirmed stretches to where they probably are. No map may be made afterwards.
+  void guess_unconfirmed_poses();
+
+  /// Summarises the graph's objects as priors, and starts afresh from its last keyframe. Returns
+  /// the summary. Objects that only unconfirmed stretches saw are in it, but are not kept.
+  LongTermMap start_next_epoch();
 
   [[nodiscard]] const FactorGraph& graph() const { return graph_; }
   [[nodiscard]] const SitePrior& prior() const { return prior_; }
+  [[nodiscard]] const DeploymentBelief& belief() const { return belief_; }
+  [[nodiscard]] const Associator& associator() const { return associator_; }
   [[nodiscard]] Pose map_from_odom() const;
   [[nodiscard]] const Pose& odom_from_latest() const { return odom_from_latest_; }
   [[nodiscard]] int latest_outliers() const { return latest_outliers_; }
-  /// For each id that a merge ended, the id that took its boxes.
-  [[nodiscard]] const std::map<ObjectId, ObjectId>& merges() const { return merges_; }
-  [[nodiscard]] int moving_objects() const { return moving_objects_; }
+  OptimizerCounts take_counts() { return std::exchange(counts_, {}); }
   [[nodiscard]] std::optional<LensCorrection> lens_correction() const { return lens_correction_; }
 
  private:
+  void expect_odometry_from(OdometrySource source);
   void extend_trajectory(const KeyframeInput& input);
+  bool associate();
+  bool associate_again(const Stretch& keyframes);
 
   void correct_lens();
   void remove_moving_objects();
 
   std::vector<int> triangulated_features(int first_keyframe, const FeatureBudget& budget);
   [[nodiscard]] bool objects_pull_on_poses() const;
-  void adjust(Scope scope, const TwoPhaseOptions& phases);
+  SolveResult::Status adjust(Scope scope, const TwoPhaseOptions& phases);
   void adjust_locally();
-  void adjust_globally(int first_free, const SolveLimits& limits = {});
+  SolveResult::Status adjust_globally(int first_free, const SolveLimits& limits);
+  bool adjust_everything(const SolveLimits& limits);
   std::vector<int> adjust_with_features(int first_free, int features_per_keyframe, int min_boxes,
                                         const TwoPhaseOptions& phases);
   [[nodiscard]] int first_pose_of_global_adjustment();
@@ -97,13 +125,16 @@ class Optimizer {
   OptimizerOptions options_;
   SitePrior prior_;
   FactorGraph graph_;
+  DeploymentBelief belief_{graph_, prior_};
+  Associator associator_{options_, belief_};
   FeatureLedger ledger_;
   OdometryScale scale_;
+  OdometryBiasPrior bias_prior_;
   Pose odom_from_latest_ = Pose::Identity();
   int keyframes_at_whole_adjustment_ = 0;
+  int associated_again_until_ = 0;
   int latest_outliers_ = 0;
-  std::map<ObjectId, ObjectId> merges_;
-  int moving_objects_ = 0;
+  OptimizerCounts counts_;
   std::optional<LensCorrection> lens_correction_;
 };
 

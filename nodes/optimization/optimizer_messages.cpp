@@ -1,6 +1,7 @@
 #include "nodes/optimization/optimizer_messages.h"
 
 #include "nodes/model/graph_messages.h"
+#include "nodes/model/map_messages.h"
 
 namespace cairn {
 namespace {
@@ -20,12 +21,87 @@ void append_features(std::uint32_t keyframe,
   }
 }
 
+OdometrySource source_of(const msg::Keyframe& keyframe) {
+  if (keyframe.features_size() > 1) return OdometrySource::kStereoCamera;
+  if (keyframe.features_size() == 1) return OdometrySource::kOneCamera;
+  return keyframe.motion_covariance().empty() ? OdometrySource::kOutside
+                                              : OdometrySource::kOutsideWithCovariance;
+}
+
+msg::UnconfirmedStretch::Cause cause_message(UnconfirmedCause cause) {
+  using Message = msg::UnconfirmedStretch;
+  switch (cause) {
+    case UnconfirmedCause::kStartUnknown:
+      return Message::START_UNKNOWN;
+    case UnconfirmedCause::kStartNotBorneOut:
+      return Message::START_NOT_BORNE_OUT;
+    case UnconfirmedCause::kStartContradicted:
+      return Message::START_CONTRADICTED;
+    case UnconfirmedCause::kTrackingLost:
+      return Message::TRACKING_LOST;
+    case UnconfirmedCause::kMapContradicts:
+      return Message::MAP_CONTRADICTS;
+    case UnconfirmedCause::kAdjustmentFailed:
+      break;
+  }
+  return Message::ADJUSTMENT_FAILED;
+}
+
+void write_unconfirmed(const Epochs& epochs,
+                       google::protobuf::RepeatedPtrField<msg::UnconfirmedStretch>& messages) {
+  const DeploymentBelief& belief = epochs.current().belief();
+  for (int stretch = 0; stretch < belief.placement.count(); ++stretch) {
+    const std::optional<UnconfirmedCause> cause = belief.placement.cause(stretch);
+    if (!cause) continue;
+    const auto [first, end] = belief.placement.keyframes_of(stretch, belief.graph.keyframe_count());
+    msg::UnconfirmedStretch& message = *messages.Add();
+    message.set_cause(cause_message(*cause));
+    message.set_first_keyframe(epochs.first_keyframe() + first);
+    message.set_end_keyframe(epochs.first_keyframe() + end);
+    message.set_first_frame(epochs.frame_of(first));
+    message.set_last_frame(epochs.frame_of(end - 1));
+  }
+}
+
+void write_fates(const Epochs& epochs,
+                 google::protobuf::RepeatedPtrField<msg::TrackFate>& messages) {
+  for (const auto& [track, object] : epochs.current().belief().tracks.fates()) {
+    msg::TrackFate& message = *messages.Add();
+    message.set_track(track);
+    if (object) message.set_object(*object);
+  }
+}
+
+void write_trust(const DeploymentBelief& belief, msg::Estimate& message) {
+  const std::optional<UnconfirmedCause> cause = belief.placement.cause(belief.placement.latest());
+  message.set_placed(!cause
+                         ? msg::confirmed
+                         : (cause == UnconfirmedCause::kStartNotBorneOut ? msg::assumed : msg::no));
+  message.set_unlocalized(belief.is_frame_unknown() ||
+                          cause == UnconfirmedCause::kStartContradicted);
+  // What the map contradicts may be anywhere.
+  const bool is_anywhere = message.unlocalized() || cause == UnconfirmedCause::kMapContradicts;
+  const FactorGraph& graph = belief.graph;
+  const int latest = graph.keyframe_count() - 1;
+  write_covariance(is_anywhere ? anywhere_covariance()
+                               : belief.pose_covariance(latest).value_or(anywhere_covariance()),
+                   *message.mutable_covariance());
+  const PoseCovariance per_m =
+      graph.keyframes[latest].after_loss
+          ? isotropic_covariance(graph.noise.odometry_sigma_share,
+                                 graph.noise.odometry_drift_rad_per_m)
+          : graph.motion_covariance(latest) / effort_m(graph.keyframes[latest].previous_from_body);
+  write_covariance(per_m, *message.mutable_covariance_per_m());
+}
+
 }  // namespace
 
 KeyframeInput keyframe_input(const msg::AdmittedFeatures& features) {
   const msg::Keyframe& keyframe = features.keyframe();
   KeyframeInput input{from_message(keyframe.odom_from_body()), keyframe.after_loss()};
   input.yardstick_m = keyframe.yardstick_m();
+  input.motion_covariance = read_covariance(keyframe.motion_covariance());
+  input.source = source_of(keyframe);
   for (const auto& released : features.released()) {
     append_features(released.keyframe(), released.features(), input.features);
   }
@@ -42,7 +118,10 @@ ObjectInput object_input(const msg::ObjectObservations& objects) {
   for (const msg::BoxObservation& box : objects.boxes()) {
     input.boxes.emplace_back(box.object(), from_message(box));
   }
-  if (objects.has_relocalization()) input.relocalization = from_message(objects.relocalization());
+  if (objects.has_relocalization() && !objects.is_unassociated()) {
+    input.relocalization = from_message(objects.relocalization());
+  }
+  input.forbids_jumps = objects.forbids_jumps();
   return input;
 }
 
@@ -51,7 +130,12 @@ msg::Estimate estimate_message(const Epochs& epochs) {
   msg::Estimate message;
   message.set_keyframe(epochs.keyframe_count() - 1);
   *message.mutable_map_from_odom() = to_message(optimizer.map_from_odom());
-  message.set_unlocalized(!optimizer.graph().localized);
+  *message.mutable_odom_from_body() = to_message(optimizer.odom_from_latest());
+  write_trust(optimizer.belief(), message);
+  write_fates(epochs, *message.mutable_tracks());
+  if (const auto& places = optimizer.associator().places().all(); !places.empty()) {
+    *message.mutable_latest_place() = place_message(epochs, places.back());
+  }
   message.set_outliers_removed(optimizer.latest_outliers());
   for (const auto& [id, object] : optimizer.graph().objects)
     *message.add_objects() = to_message(id, object);
@@ -64,6 +148,42 @@ msg::KeyframePoses poses_message(const Epochs& epochs) {
   for (const Keyframe& keyframe : epochs.current().graph().keyframes) {
     *message.add_map_from_body() = to_message(keyframe.map_from_body);
   }
+  for (const RecognizedPlace& place : epochs.current().associator().places().all()) {
+    *message.add_places() = place_message(epochs, place);
+  }
+  write_unconfirmed(epochs, *message.mutable_unconfirmed());
+  write_fates(epochs, *message.mutable_tracks());
+  return message;
+}
+
+msg::FactorGraph graph_message(const Epochs& epochs, const std::vector<int>& features) {
+  const Optimizer& optimizer = epochs.current();
+  msg::FactorGraph message = to_message(optimizer.graph(), features);
+  message.set_unlocalized(optimizer.belief().is_frame_unknown());
+  message.set_first_keyframe(epochs.first_keyframe());
+  write_unconfirmed(epochs, *message.mutable_unconfirmed());
+  if (epochs.first_keyframe() == 0) return message;
+  const LongTermMap& map = optimizer.prior().map;
+  LongTermMap earlier{.next_id = map.next_id};
+  std::ranges::copy_if(
+      map.objects, std::inserter(earlier.objects, earlier.objects.end()),
+      [&](const auto& entry) { return entry.second.last_deployment > map.deployments; });
+  *message.mutable_earlier_epochs() = to_message(earlier);
+  return message;
+}
+
+msg::RecognizedPlace place_message(const Epochs& epochs, const RecognizedPlace& place) {
+  using Kind = RecognizedPlace::Kind;
+  msg::RecognizedPlace message;
+  if (place.kind == Kind::kRelocalized) message.set_kind(msg::RecognizedPlace::RELOCALIZED);
+  if (place.kind == Kind::kLoop) message.set_kind(msg::RecognizedPlace::LOOP);
+  message.set_keyframe(epochs.first_keyframe() + place.keyframe);
+  message.set_frame(epochs.frame_of(place.keyframe));
+  *message.mutable_map_from_body() = to_message(place.map_from_body);
+  message.set_correction_m(place.correction_m);
+  message.set_objects(place.objects);
+  message.set_false_alarm_probability(place.false_probability);
+  message.set_is_only_likely(!place.is_confirmed);
   return message;
 }
 

@@ -9,8 +9,11 @@ namespace cairn {
 KeyframeInput keyframe_input(const msg::AdmittedFeatures& features);
 ObjectInput object_input(const msg::ObjectObservations& objects);
 
+// These describe the current epoch.
 msg::Estimate estimate_message(const Epochs& epochs);
-/// The poses of the current epoch.
 msg::KeyframePoses poses_message(const Epochs& epochs);
+/// Only the listed features go into it.
+msg::FactorGraph graph_message(const Epochs& epochs, const std::vector<int>& features);
+msg::RecognizedPlace place_message(const Epochs& epochs, const RecognizedPlace& place);
 
 }  // namespace cairn

@@ -6,6 +6,7 @@
 #include "nodes/model/map_messages.h"
 #include "nodes/optimization/optimizer_messages.h"
 #include "nodes/optimization/optimizer_parameters.h"
+#include "nodes/optimization/place_summary.h"
 
 namespace cairn {
 namespace {
@@ -13,7 +14,7 @@ namespace {
 class OptimizerNode : public Node {
  public:
   static constexpr Input<msg::AdmittedFeatures> kFeatures{"features", "Keyframes, filtered"};
-  static constexpr Input<msg::ObjectObservations> kObjects{"objects", "Associated boxes", true};
+  static constexpr Input<msg::ObjectObservations> kObjects{"objects", "Tracks of boxes", true};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "Classes, earlier map and start pose"};
   static constexpr Output<msg::Estimate> kEstimate{"estimate", "After each adjustment"};
   static constexpr Output<msg::KeyframePoses> kPoses{"keyframe_poses",
@@ -34,7 +35,7 @@ class OptimizerNode : public Node {
     }
     KeyframeInput input = keyframe_input(*features);
     if (const auto objects = tick.read(kObjects)) input.objects = object_input(*objects);
-    if (epochs.add_keyframe(std::move(input))) {
+    if (epochs.add_keyframe(std::move(input), tick.sequence())) {
       tick.count("outliers_removed", epochs.current().latest_outliers());
       tick.write(kEstimate, estimate_message(epochs));
     }
@@ -42,7 +43,8 @@ class OptimizerNode : public Node {
       end_epoch(epochs, tick);
     } else if (checkpoint_is_due(tick.t_ns())) {
       tick.count("checkpoints", 1);
-      tick.write(kGraph, to_message(epochs.current().graph(), {}));
+      epochs.current().note_frame_errors();
+      tick.write(kGraph, graph_message(epochs, {}));
     }
   }
 
@@ -55,7 +57,10 @@ class OptimizerNode : public Node {
     Epochs& epochs = *epochs_;
     if (const auto objects = tick.read(kObjects)) epochs.add_objects(object_input(*objects));
     const std::vector<int> features = refine(epochs, tick);
-    tick.write(kGraph, to_message(epochs.current().graph(), features));
+    tick.write(kGraph, graph_message(epochs, features));
+    epochs.current().guess_unconfirmed_poses();
+    write_poses(epochs, tick);
+    places_.summarize(epochs.current().belief(), tick);
     if (const auto lens = epochs.current().lens_correction()) {
       tick.summarize(
           fmt::format("Calibration: corrected the focal length by {:+.2f}% and k1 by {:+.4f}.",
@@ -65,20 +70,41 @@ class OptimizerNode : public Node {
 
  private:
   static std::vector<int> refine(Epochs& epochs, Tick& tick) {
-    std::vector<int> features = epochs.current().refine();
-    tick.count("objects_merged", std::ssize(epochs.current().merges()));
-    tick.count("moving_objects_removed", epochs.current().moving_objects());
-    tick.write(kPoses, poses_message(epochs));
+    Optimizer& optimizer = epochs.current();
+    std::vector<int> features = optimizer.refine();
+    optimizer.note_frame_errors();
+    const OptimizerCounts counts = optimizer.take_counts();
+    tick.count("objects_merged",
+               std::ranges::count_if(optimizer.belief().tracks.fates(),
+                                     [](const auto& fate) { return fate.second.has_value(); }));
+    tick.count("tracks_split", counts.tracks_split);
+    tick.count("moving_objects_removed", counts.moving_objects);
+    tick.count("failed_adjustments", counts.failed_adjustments);
+    if (counts.failed_adjustments > 0) {
+      tick.warn(
+          fmt::format("{} adjustments failed and changed nothing; check the calibration, and the "
+                      "odometry for wild values",
+                      counts.failed_adjustments));
+    }
     return features;
   }
 
-  static void end_epoch(Epochs& epochs, Tick& tick) {
+  void write_poses(const Epochs& epochs, Tick& tick) {
+    const msg::KeyframePoses poses = poses_message(epochs);
+    places_.add(poses, tick);
+    places_.set_taken_back(epochs.current().associator().places().taken_back());
+    tick.write(kPoses, poses);
+  }
+
+  void end_epoch(Epochs& epochs, Tick& tick) {
     refine(epochs, tick);
-    msg::FactorGraph graph = to_message(epochs.current().graph(), {});
+    write_poses(epochs, tick);
+    msg::FactorGraph graph = graph_message(epochs, {});
     graph.set_ends_epoch(true);
+    const LongTermMap summary = epochs.start_next();
+    *graph.mutable_summary() = to_message(summary);
     tick.write(kGraph, graph);
     tick.count("epochs_summarized", 1);
-    epochs.start_next();
   }
 
   bool checkpoint_is_due(std::int64_t t_ns) {
@@ -93,6 +119,7 @@ class OptimizerNode : public Node {
   OptimizerOptions options_;
   SitePrior prior_;
   std::optional<Epochs> epochs_;
+  PlaceSummary places_;
   std::optional<std::int64_t> checkpoint_t_ns_;
 };
 
@@ -102,7 +129,7 @@ NodeType optimizer_node_type() {
   using N = OptimizerNode;
   return with_options<N>(
       {.name = "optimizer",
-       .help = "Estimates poses, features and objects by local and global adjustment.",
+       .help = "Associates objects, recognises places, and adjusts poses, features and objects.",
        .inputs = {N::kFeatures.spec(), N::kObjects.spec(), N::kPrior.spec()},
        .outputs = {N::kEstimate.spec(), N::kPoses.spec(), N::kGraph.spec()}},
       optimizer_parameters());

@@ -9,6 +9,7 @@ ParameterTable<OptimizerOptions> optimizer_parameters() {
   const ParameterRules pixels{.min = 0.01, .max = 1000, .unit = "px"};
   const ParameterRules share{.min = 0, .max = 1};
   const ParameterRules sigmas{.min = 0, .max = 1000, .unit = "sigmas"};
+  const ParameterRules chance{.min = 1e-30, .max = 0.1};
   ParameterTable<O> table;
   table.add("visual_features", &O::visual_features, "Use reprojection factors")
       .add("shape_priors", &O::shape_priors, "Use the classes' shape priors")
@@ -42,21 +43,31 @@ ParameterTable<OptimizerOptions> optimizer_parameters() {
       .add("max_graph_keyframes", &O::max_graph_keyframes,
            "Beyond this, the map's covariances come from odometry factors in place of features",
            {.min = 0, .max = 1e7, .unit = "keyframes"})
-      .add("merge_drift_m", &O::merge_drift_m, "Sigma of the drift between duplicates",
-           {.min = 0, .max = 100, .unit = "m"})
+      .add("false_place_rate", &O::false_place_rate,
+           "Chance of being wrong at which a start, or a place after a loss, is confirmed", chance)
+      .add("false_loop_rate", &O::false_loop_rate, "The same for a loop", chance)
       .add("pixel_sigma_px", &O::pixel_sigma_px, "Of a feature's position", pixels)
       .add("disparity_sigma_px", &O::disparity_sigma_px, "Of a stereo match", pixels)
       .add("box_sigma_px", &O::box_sigma_px, "Of a box's edge", pixels)
       .add("box_sigma_share", &O::box_sigma_share, "Share of a box's size added to that", share)
       .add("border_inflation", &O::border_inflation, "Multiplies the sigma of a cut edge", count)
-      .add("odometry_sigma_share", &O::odometry_sigma_share, "Of the position after 1 m",
-           {.min = 1e-6, .max = 10, .unit = "m"})
+      .add("odometry_sigma_share", &O::odometry_sigma_share,
+           "Of the position after 1 m; 0 picks it by the odometry's source",
+           {.min = 0, .max = 10, .unit = "m"})
       .add("odometry_drift_rad_per_m", &O::odometry_drift_rad_per_m, "Of the heading after 1 m",
            {.min = 1e-8, .max = 1, .unit = "rad"})
+      .add("odometry_scale_sigma", &O::odometry_scale_sigma,
+           "Of the share by which all distances are off; 0 picks it by the odometry's source",
+           share)
+      .add("odometry_turn_scale_sigma", &O::odometry_turn_scale_sigma, "The same for all turns",
+           share)
+      .add("odometry_bias_sigma_rad_per_m", &O::odometry_bias_sigma_rad_per_m,
+           "The same for a steady false turn", {.min = 0, .max = 1, .unit = "rad/m"})
       .add("reprojection_outlier_sigmas", &O::reprojection_sigmas, "Smaller errors stay", sigmas)
       .add("reprojection_outlier_share", &O::reprojection_share, "The most removed", share)
       .add("box_outlier_sigmas", &O::box_edge_sigmas, "Smaller errors of an edge stay", sigmas)
-      .add("box_outlier_share", &O::box_edge_share, "The most edges removed", share);
+      .add("box_outlier_share", &O::box_edge_share, "The most edges removed", share)
+      .retire("merge_drift_m", "drift now comes from the motions' covariances");
   return table;
 }
 

@@ -32,7 +32,10 @@ void apply(const Relocalization& relocalization, const SitePrior& prior, FactorG
     map_from_body = normalized(correction * map_from_body);
     graph.keyframes[keyframe].was_misplaced = true;
   }
-  if (first == 0) graph.start_is_known = false;
+  if (first == 0) {
+    graph.start_is_free = true;
+    graph.start_prior.reset();
+  }
   for (auto& [id, object] : graph.objects) {
     if (object.long_term || (!object.boxes.empty() && object.boxes.front().keyframe < first)) {
       take_boxes_since(object, first);  // They were matched from the wrong place.

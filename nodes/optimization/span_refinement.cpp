@@ -53,9 +53,9 @@ void refine_motions(FactorGraph& graph, const FeatureLedger& ledger, int span_ke
 }
 
 void remeasure_motion(const FactorGraph& solved, int solved_keyframe, Keyframe& keyframe) {
+  if (keyframe.after_loss) return;
   keyframe.previous_from_body = solved.keyframes[solved_keyframe - 1].map_from_body.inverse() *
                                 solved.keyframes[solved_keyframe].map_from_body;
-  keyframe.after_loss = false;
 }
 
 }  // namespace cairn

@@ -49,6 +49,7 @@ Localization align_tracks(const StereoCamera& camera, const Pose& rough,
     if (sighting) matches.push_back(track.match(camera, rough, *sighting));
   }
   result.camera_from_odom = refine_pose(camera, rough, matches);
+  result.covariance = refined_pose_covariance(camera, result.camera_from_odom, matches);
 
   auto match = matches.begin();
   for (std::optional<Sighting>& sighting : result.sightings) {

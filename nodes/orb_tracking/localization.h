@@ -13,6 +13,7 @@ struct Localization {
   /// One per track; nothing for a track that was not found or does not fit the pose.
   std::vector<std::optional<Sighting>> sightings;
   int inliers = 0;
+  PoseCovariance covariance = PoseCovariance::Zero();  ///< Against the tracks, in the camera.
 };
 
 /// Finds the camera among the tracks, in two stages. ORB matches give a pose that is good to a

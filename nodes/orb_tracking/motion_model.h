@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "nodes/model/pose.h"
+#include "nodes/model/odometry_model.h"
 
 namespace cairn {
 
@@ -18,6 +18,11 @@ class MotionModel {
     const double coast_s = std::clamp(seconds_until(t_ns), 0.0, kMaxCoastS);
     const Eigen::AngleAxisd turn(turn_per_s_.angle() * coast_s, turn_per_s_.axis());
     return odom_from_camera_ * make_pose(Eigen::Quaterniond(turn), velocity_ * coast_s);
+  }
+
+  /// Of a prediction, beyond that of any guess.
+  [[nodiscard]] PoseCovariance covariance(std::int64_t t_ns) const {
+    return unseen_motion_covariance(velocity_.norm(), std::max(seconds_until(t_ns), 0.0));
   }
 
   void observe(std::int64_t t_ns, const Pose& odom_from_camera) {

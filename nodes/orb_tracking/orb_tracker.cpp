@@ -21,6 +21,8 @@ TrackedFrame OrbTracker::track(std::int64_t t_ns, const GreyView& left, const Gr
   frame.odom_from_body = odom_from_camera * camera_.left.body_from_camera.inverse();
   frame.tracks = static_cast<int>(tracks_.size());
   frame.inliers = found.inliers;
+  frame.motion_covariance = located ? transformed(camera_.left.body_from_camera, found.covariance)
+                                    : motion_.covariance(t_ns);
   if (located) {
     motion_.observe(t_ns, odom_from_camera);
     frame.is_keyframe = options_.needs_keyframe(

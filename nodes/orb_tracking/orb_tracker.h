@@ -37,6 +37,8 @@ struct TrackedFrame {
   Pose odom_from_body = Pose::Identity();
   std::uint32_t keyframe = 0;  ///< The latest one, which may be this frame.
   Pose keyframe_from_body = Pose::Identity();
+  /// Of the motion since the keyframe before this frame, in the body.
+  PoseCovariance motion_covariance = PoseCovariance::Zero();
   int tracks = 0;   ///< Looked for in this frame.
   int inliers = 0;  ///< Found where the pose puts them.
 };

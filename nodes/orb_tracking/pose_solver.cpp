@@ -25,23 +25,39 @@ Pose nudged(const Pose& camera_from_odom, const Eigen::Matrix<double, 6, 1>& ste
   return make_pose(turn.normalized(), step.head<3>()) * camera_from_odom;
 }
 
+struct NormalEquations {
+  /// The damping holds the translation still when all points are at infinity.
+  Eigen::Matrix<double, 6, 6> hessian = 1e-2 * Eigen::Matrix<double, 6, 6>::Identity();
+  Eigen::Matrix<double, 6, 1> gradient = Eigen::Matrix<double, 6, 1>::Zero();
+  double weighted_squares = 0;
+  double weights = 0;
+};
+
+NormalEquations linearize_matches(const StereoCamera& camera, const Pose& camera_from_odom,
+                                  std::span<const PointMatch> matches, double width_squared) {
+  NormalEquations sums;
+  for (const PointMatch& match : matches) {
+    const FarPoint point = camera_from_odom * match.point_in_odom;
+    if (!StereoCamera::in_front(point)) continue;
+    const Eigen::Vector3d residual = camera.project(point) - match.measured;
+    const double squared = residual.dot(match.information * residual);
+    const double weight = 1 / (1 + squared / width_squared);
+    const Eigen::Matrix<double, 6, 3> transposed = camera.motion_jacobian(point).transpose();
+    const Eigen::Matrix<double, 6, 3> weighted = transposed * (weight * match.information);
+    sums.hessian.noalias() += weighted * transposed.transpose();
+    sums.gradient.noalias() += weighted * residual;
+    sums.weighted_squares += weight * squared;
+    sums.weights += weight;
+  }
+  return sums;
+}
+
 Pose minimize_reprojection(const StereoCamera& camera, Pose camera_from_odom,
                            std::span<const PointMatch> matches, double width_squared) {
   for (int i = 0; i < kMaxPoseSteps; ++i) {
-    // The damping holds the translation still when all points are at infinity.
-    Eigen::Matrix<double, 6, 6> hessian = 1e-2 * Eigen::Matrix<double, 6, 6>::Identity();
-    Eigen::Matrix<double, 6, 1> gradient = Eigen::Matrix<double, 6, 1>::Zero();
-    for (const PointMatch& match : matches) {
-      const FarPoint point = camera_from_odom * match.point_in_odom;
-      if (!StereoCamera::in_front(point)) continue;
-      const Eigen::Vector3d residual = camera.project(point) - match.measured;
-      const double weight = 1 / (1 + residual.dot(match.information * residual) / width_squared);
-      const Eigen::Matrix<double, 6, 3> transposed = camera.motion_jacobian(point).transpose();
-      const Eigen::Matrix<double, 6, 3> weighted = transposed * (weight * match.information);
-      hessian.noalias() += weighted * transposed.transpose();
-      gradient.noalias() += weighted * residual;
-    }
-    const Eigen::Matrix<double, 6, 1> step = -hessian.llt().solve(gradient);
+    const NormalEquations sums =
+        linearize_matches(camera, camera_from_odom, matches, width_squared);
+    const Eigen::Matrix<double, 6, 1> step = -sums.hessian.llt().solve(sums.gradient);
     if (!step.allFinite()) break;
     camera_from_odom = nudged(camera_from_odom, step);
     if (step.norm() < kSettledPoseStep) break;
@@ -62,6 +78,17 @@ double squared_error(const StereoCamera& camera, const Pose& camera_from_odom,
 Pose refine_pose(const StereoCamera& camera, Pose camera_from_odom,
                  const std::vector<PointMatch>& matches) {
   return minimize_reprojection(camera, std::move(camera_from_odom), matches, kCauchyWidthSquared);
+}
+
+PoseCovariance refined_pose_covariance(const StereoCamera& camera, const Pose& camera_from_odom,
+                                       const std::vector<PointMatch>& matches) {
+  const NormalEquations sums =
+      linearize_matches(camera, camera_from_odom, matches, kCauchyWidthSquared);
+  // A match has two degrees of freedom that its depth cannot absorb, and the pose takes six.
+  const double misfit = std::max(1.0, sums.weighted_squares / std::max(2 * sums.weights - 6, 1.0));
+  const PoseCovariance shift_first = misfit * sums.hessian.llt().solve(PoseCovariance::Identity());
+  constexpr std::array kTurnFirst{3, 4, 5, 0, 1, 2};
+  return shift_first(kTurnFirst, kTurnFirst);
 }
 
 PoseConsensus find_pose_consensus(const StereoCamera& camera, const Pose& guess,

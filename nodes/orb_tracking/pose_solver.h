@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "nodes/model/pose_covariance.h"
 #include "nodes/orb_tracking/stereo_camera.h"
 
 namespace cairn {
@@ -22,6 +23,11 @@ double squared_error(const StereoCamera& camera, const Pose& camera_from_odom,
 /// Gauss-Newton with Cauchy weights, from a guess that most matches roughly agree with.
 Pose refine_pose(const StereoCamera& camera, Pose camera_from_odom,
                  const std::vector<PointMatch>& matches);
+
+/// Of the pose that `refine_pose` found, along the camera's axes. It is widened if the matches fit
+/// worse than their own information says.
+PoseCovariance refined_pose_covariance(const StereoCamera& camera, const Pose& camera_from_odom,
+                                       const std::vector<PointMatch>& matches);
 
 struct PoseConsensus {
   Pose camera_from_odom = Pose::Identity();

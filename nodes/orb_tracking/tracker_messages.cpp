@@ -59,6 +59,8 @@ msg::Keyframe keyframe_message(const TrackedFrame& frame, const std::vector<Trac
   *message.mutable_odom_from_body() = to_message(frame.odom_from_body);
   *message.mutable_rig() = rig;
   message.set_after_loss(frame.lost);
+  if (frame.keyframe > 0)
+    write_covariance(frame.motion_covariance, *message.mutable_motion_covariance());
   msg::CameraFeatures& left = *message.add_features();
   for (const Track& track : tracks) add_observation(track.id(), track.latest().left, left);
   return message;

@@ -11,10 +11,7 @@
 #include "nodes/io/numbers.h"
 #include "nodes/io/text_file.h"
 #include "nodes/io/trajectory_file.h"
-#include "schemas/estimate.pb.h"
-#include "schemas/features.pb.h"
-#include "schemas/live_pose.pb.h"
-#include "schemas/long_term_map.pb.h"
+#include "nodes/outputs/live_pose.h"
 
 namespace cairn {
 namespace {
@@ -27,10 +24,11 @@ struct PoseOutputOptions {
 std::string pose_json_line(std::int64_t t_ns, const msg::LivePose& live) {
   const msg::Pose& pose = live.map_from_body();
   return fmt::format(R"({{"t":{},"state":"{}","x":{:.6f},"y":{:.6f},"z":{:.6f},)"
-                     R"("qx":{:.9f},"qy":{:.9f},"qz":{:.9f},"qw":{:.9f}}}{})",
+                     R"("qx":{:.9f},"qy":{:.9f},"qz":{:.9f},"qw":{:.9f},)"
+                     R"("placed":"{}","covariance":[{:.8g}]}}{})",
                      format_seconds(t_ns), lower_case(msg::LivePose::State_Name(live.state())),
                      pose.x(), pose.y(), pose.z(), pose.qx(), pose.qy(), pose.qz(), pose.qw(),
-                     '\n');
+                     msg::Placed_Name(live.placed()), fmt::join(live.covariance(), ","), '\n');
 }
 
 class PoseOutputNode : public Node {
@@ -46,27 +44,14 @@ class PoseOutputNode : public Node {
   }
 
   void process(Tick& tick) override {
-    if (const auto prior = tick.read(kPrior)) {
-      map_from_odom_ = from_message(prior->map_from_start());
-      unlocalized_ = prior->start_unknown();
-    }
-    if (const auto estimate = tick.read(kEstimate)) {
-      map_from_odom_ = from_message(estimate->map_from_odom());
-      unlocalized_ = estimate->unlocalized();
-    }
-    const auto odometry = tick.read(kOdometry);
-    // A frame that could not be read has no odometry, and keeps the pose before it.
-    if (odometry) odom_from_body_ = from_message(odometry->odom_from_body());
-    const bool tracking = odometry && odometry->state() == msg::Odometry::TRACKING;
-    const Pose map_from_body = map_from_odom_ * odom_from_body_;
-
-    msg::LivePose pose;
-    pose.set_state(unlocalized_ ? msg::LivePose::UNLOCALIZED : msg::LivePose::TRACKING);
-    if (!tracking) pose.set_state(msg::LivePose::LOST);
-    *pose.mutable_map_from_body() = to_message(map_from_body);
+    if (const auto prior = tick.read(kPrior)) filter_.start(*prior);
+    if (const auto estimate = tick.read(kEstimate)) filter_.correct(*estimate);
+    const msg::LivePose pose = filter_.advance(tick.t_ns(), tick.read(kOdometry));
     tick.write(kPose, pose);
     if (print_) print(tick, pose_json_line(tick.t_ns(), pose));
-    if (tracking && !unlocalized_) append(format_tum_line({tick.t_ns(), map_from_body}));
+    if (pose.state() == msg::LivePose::TRACKING) {
+      append(format_tum_line({tick.t_ns(), from_message(pose.map_from_body())}));
+    }
   }
 
   void finish(Tick& /*tick*/) override { append(""); }
@@ -87,10 +72,8 @@ class PoseOutputNode : public Node {
 
   std::filesystem::path path_;
   bool print_;
-  bool unlocalized_ = false;
   std::ofstream file_;
-  Pose odom_from_body_ = Pose::Identity();
-  Pose map_from_odom_ = Pose::Identity();
+  LivePoseFilter filter_;
 };
 
 }  // namespace

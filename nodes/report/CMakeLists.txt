@@ -4,7 +4,7 @@ pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 # Each script comes after those that it imports.
 set(web ${PROJECT_SOURCE_DIR}/web)
 set(scripts dom geometry palette chart map_scene map_view map_panel inspector health pipeline
-            run_page series_page main)
+            places run_page series_page main)
 list(TRANSFORM scripts REPLACE "(.+)" "${web}/\\1.js")
 set(embed ${PROJECT_SOURCE_DIR}/cmake/EmbedPage.cmake)
 add_custom_command(

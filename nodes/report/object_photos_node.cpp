@@ -61,7 +61,7 @@ msg::ObjectPhoto take_photo(const KeptImage& kept, const msg::BoxObservation& bo
   }
 
   msg::ObjectPhoto photo;
-  photo.set_object(box.object());
+  photo.set_object(box.has_track() ? box.track() : box.object());
   photo.set_keyframe(kept.keyframe);
   *photo.mutable_odom_from_body() = kept.odom_from_body;
   photo.set_jpeg(encode_jpeg(pixels));

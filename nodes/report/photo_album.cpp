@@ -35,6 +35,13 @@ void PhotoAlbum::reassign(const msg::Relocalization& relocalization) {
   entries_.merge(moved);
 }
 
+void PhotoAlbum::follow(const google::protobuf::RepeatedPtrField<msg::TrackFate>& fates) {
+  for (const msg::TrackFate& fate : fates) {
+    auto entry = entries_.extract(fate.track());
+    if (entry && fate.has_object()) entries_.try_emplace(fate.object(), std::move(entry.mapped()));
+  }
+}
+
 Json PhotoAlbum::photo_json(std::uint32_t object) const {
   const auto found = entries_.find(object);
   if (found == entries_.end()) return nullptr;

@@ -18,6 +18,8 @@ class PhotoAlbum {
   void add(const msg::ObjectPhoto& photo, const Pose& map_from_odom);
   void settle(const msg::KeyframePoses& poses);
   void reassign(const msg::Relocalization& relocalization);
+  /// The photo of a track that turned out to be another object becomes that object's.
+  void follow(const google::protobuf::RepeatedPtrField<msg::TrackFate>& fates);
 
   /// Null if the object has no photo.
   [[nodiscard]] Json photo_json(std::uint32_t object) const;

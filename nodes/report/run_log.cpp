@@ -1,5 +1,7 @@
 #include "nodes/report/run_log.h"
 
+#include "nodes/io/text_file.h"
+
 namespace cairn::report {
 namespace {
 
@@ -20,11 +22,19 @@ void RunLog::add(const msg::Estimate& estimate) {
   map_from_odom_ = from_message(estimate.map_from_odom());
   outliers_removed_ += estimate.outliers_removed();
   unlocalized_ = estimate.unlocalized();
+  placed_ = estimate.placed();
   if (!unlocalized_) map_.update(estimate);
 }
 
 void RunLog::add(const msg::KeyframePoses& poses) {
+  constexpr std::size_t kMaxListed = 1000;
   album_.settle(poses);
+  album_.follow(poses.tracks());
+  if (places_.size() < kMaxListed)
+    places_.insert(places_.end(), poses.places().begin(), poses.places().end());
+  if (unconfirmed_.size() < kMaxListed) {
+    unconfirmed_.insert(unconfirmed_.end(), poses.unconfirmed().begin(), poses.unconfirmed().end());
+  }
   for (std::uint32_t keyframe = poses.first_keyframe(); const auto& pose : poses.map_from_body()) {
     path_.settle(keyframe, {pose.x(), pose.y(), pose.z()});
     if (keyframe++ == latest_.keyframe()) {
@@ -60,6 +70,9 @@ Json RunLog::to_json() const {
             {"unlocalized", unlocalized_},
             {"distance_m", rounded(path_.length_m(end))},
             {"path", Json::array()},
+            {"placed", msg::Placed_Name(placed_)},
+            {"places", places_json()},
+            {"unconfirmed", unconfirmed_json()},
             {"health", Json::array()},
             {"objects", map_.objects_json()}};
   for (const auto& [keyframe, point] : path_.points()) json["path"].push_back(rounded_list(point));
@@ -75,6 +88,38 @@ Json RunLog::to_json() const {
   }
   for (Json& object : json["objects"]) object["photo"] = album_.photo_json(object["id"]);
   return json;
+}
+
+Json RunLog::places_json() const {
+  Json list = Json::array();
+  for (const msg::RecognizedPlace& place : places_) {
+    // Later corrections have moved the path, so the place is put on it.
+    const auto point = path_.points().upper_bound(place.keyframe());
+    if (point == path_.points().begin()) continue;
+    list.push_back({{"kind", lower_case(msg::RecognizedPlace::Kind_Name(place.kind()))},
+                    {"frame", place.frame()},
+                    {"position", rounded_list(std::prev(point)->second)},
+                    {"correction_m", rounded(place.correction_m())},
+                    {"objects", place.objects()},
+                    {"confirmed", !place.is_only_likely()}});
+  }
+  return list;
+}
+
+Json RunLog::unconfirmed_json() const {
+  Json list = Json::array();
+  for (const msg::UnconfirmedStretch& stretch : unconfirmed_) {
+    Json points = Json::array();
+    for (auto point = path_.points().lower_bound(stretch.first_keyframe());
+         point != path_.points().end() && point->first < stretch.end_keyframe(); ++point) {
+      points.push_back(rounded_list(point->second));
+    }
+    list.push_back({{"cause", lower_case(msg::UnconfirmedStretch::Cause_Name(stretch.cause()))},
+                    {"first_frame", stretch.first_frame()},
+                    {"last_frame", stretch.last_frame()},
+                    {"path", std::move(points)}});
+  }
+  return list;
 }
 
 }  // namespace cairn::report

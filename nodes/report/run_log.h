@@ -26,6 +26,9 @@ class RunLog {
   [[nodiscard]] Json to_json() const;
 
  private:
+  [[nodiscard]] Json places_json() const;
+  [[nodiscard]] Json unconfirmed_json() const;
+
   HealthLog health_;
   PathLog path_;
   MapChanges map_;
@@ -35,6 +38,9 @@ class RunLog {
   Pose map_from_odom_ = Pose::Identity();
   msg::Odometry latest_;  ///< Of the last frame that was tracked.
   bool unlocalized_ = false;
+  msg::Placed placed_ = msg::unstated;
+  std::vector<msg::RecognizedPlace> places_;
+  std::vector<msg::UnconfirmedStretch> unconfirmed_;
 };
 
 }  // namespace cairn::report

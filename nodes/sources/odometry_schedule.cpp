@@ -2,11 +2,37 @@
 
 #include <algorithm>
 
+#include "nodes/model/odometry_model.h"
+
 namespace cairn {
 namespace {
 
 /// Times this close are one instant, rounded differently by two programs.
 constexpr std::int64_t kSameInstantNs = 100'000;
+
+/// A driver that restarts, or a SLAM system that closes a loop, makes one step far longer and
+/// faster than those around it. A gap in the recording makes it only longer, and a late stamp only
+/// faster.
+bool is_jump(const Trajectory& odometry, std::size_t to) {
+  constexpr double kLeastJumpM = 2;
+  constexpr double kTimesTheNeighbours = 4;
+  const auto step_to = [&](std::size_t i) {
+    return std::pair(effort_m(odometry[i - 1].pose.inverse() * odometry[i].pose),
+                     static_cast<double>(odometry[i].t_ns - odometry[i - 1].t_ns));
+  };
+  if (to == 0 || odometry.size() < 3) return false;
+  const auto [length_m, duration_ns] = step_to(to);
+  // The robot may also have set off and stopped again in a long gap.
+  constexpr double kBriskMPerNs = 5e-9;
+  if (length_m < kLeastJumpM + kBriskMPerNs * duration_ns) return false;
+  for (const std::size_t neighbour : {to - 1, to + 1}) {
+    if (neighbour == 0 || neighbour == odometry.size()) continue;
+    const auto [other_m, other_ns] = step_to(neighbour);
+    if (length_m > kTimesTheNeighbours * other_m * std::max(duration_ns / other_ns, 1.0))
+      return true;
+  }
+  return false;
+}
 
 std::vector<OdometryTick> merge_detection_times(const Trajectory& odometry,
                                                 const std::vector<std::int64_t>& detections_ns) {
@@ -17,14 +43,16 @@ std::vector<OdometryTick> merge_detection_times(const Trajectory& odometry,
   };
   for (std::size_t i = 0; i < odometry.size(); ++i) {
     const StampedPose& after = odometry[i];
+    const bool jumps = is_jump(odometry, i);
     for (; next_is_before(after.t_ns - kSameInstantNs); ++detection) {
-      if (*detection - ticks.back().t_ns < kSameInstantNs) continue;
+      if (jumps || *detection - ticks.back().t_ns < kSameInstantNs) continue;
       const StampedPose& before = odometry[i - 1];
       const double share = static_cast<double>(*detection - before.t_ns) /
                            static_cast<double>(after.t_ns - before.t_ns);
       ticks.push_back({*detection, interpolate(before.pose, after.pose, share), true});
     }
-    ticks.push_back({after.t_ns, after.pose, next_is_before(after.t_ns + kSameInstantNs)});
+    ticks.push_back(
+        {after.t_ns, after.pose, next_is_before(after.t_ns + kSameInstantNs), false, jumps});
     while (next_is_before(after.t_ns + kSameInstantNs)) ++detection;
   }
   return ticks;
@@ -43,7 +71,7 @@ void choose_keyframes(std::vector<OdometryTick>& ticks, const KeyframeSpacing& s
     const Pose motion = keyframe->odom_from_body.inverse() * tick->odom_from_body;
     const bool due = motion.translation().norm() >= spacing.keyframe_distance_m ||
                      rotation_angle(motion) >= spacing.keyframe_angle_rad;
-    tick->is_keyframe = due && !wait;
+    tick->is_keyframe = (due && !wait) || tick->after_jump;
     if (tick->is_keyframe) keyframe = tick;
   }
 }
@@ -59,6 +87,22 @@ std::vector<OdometryTick> schedule_odometry(const Trajectory& odometry,
   for (OdometryTick& tick : ticks) tick.odom_from_body = odom_from_world * tick.odom_from_body;
   choose_keyframes(ticks, spacing);
   return ticks;
+}
+
+MotionVariances variances_between(const RecordedOdometry& odometry, std::int64_t from_ns,
+                                  std::int64_t to_ns) {
+  const Trajectory& poses = odometry.poses;
+  MotionVariances sum = MotionVariances::Zero();
+  const auto first =
+      std::ranges::upper_bound(poses, from_ns, {}, &StampedPose::t_ns) - poses.begin();
+  for (auto i = std::max<std::size_t>(first, 1); i < poses.size() && poses[i - 1].t_ns < to_ns;
+       ++i) {
+    const std::int64_t inside_ns =
+        std::min(poses[i].t_ns, to_ns) - std::max(poses[i - 1].t_ns, from_ns);
+    sum += odometry.variances[i] * static_cast<double>(inside_ns) /
+           static_cast<double>(poses[i].t_ns - poses[i - 1].t_ns);
+  }
+  return sum;
 }
 
 }  // namespace cairn

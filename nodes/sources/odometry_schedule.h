@@ -19,12 +19,19 @@ struct OdometryTick {
   Pose odom_from_body = Pose::Identity();
   bool has_detections = false;
   bool is_keyframe = false;
+  bool after_jump = false;  ///< The motion from the tick before cannot be real.
 };
 
 /// One tick for each pose of `odometry`, and an interpolated one for each time of `detections_ns`
 /// that falls between two poses. The first tick is a keyframe at the identity. Both ascend in time.
+/// No pose is interpolated across a jump, and the tick after one is a keyframe.
 std::vector<OdometryTick> schedule_odometry(const Trajectory& odometry,
                                             const std::vector<std::int64_t>& detections_ns,
                                             const KeyframeSpacing& spacing);
+
+/// Of the motion between two times, with each recorded motion's spread evenly over its duration.
+/// Requires variances.
+MotionVariances variances_between(const RecordedOdometry& odometry, std::int64_t from_ns,
+                                  std::int64_t to_ns);
 
 }  // namespace cairn

@@ -12,7 +12,9 @@
 #include "nodes/io/calibration_file.h"
 #include "nodes/io/detections_file.h"
 #include "nodes/io/image_codec.h"
+#include "nodes/io/numbers.h"
 #include "nodes/io/pose_text.h"
+#include "nodes/model/odometry_model.h"
 #include "nodes/sources/odometry_schedule.h"
 #include "schemas/features.pb.h"
 #include "schemas/images.pb.h"
@@ -22,6 +24,7 @@ namespace {
 
 struct OdometrySourceOptions : KeyframeSpacing {
   std::filesystem::path odometry;
+  std::string odometry_sigma;
   std::filesystem::path calibration;
   std::filesystem::path detections;
   std::string mounting;
@@ -61,7 +64,8 @@ class OdometrySourceNode : public Source {
   static constexpr Output<msg::FrameInfo> kInfo{"info", "the calibration, at every tick"};
 
   explicit OdometrySourceNode(const OdometrySourceOptions& options)
-      : calibration_(load_calibration(options)) {
+      : calibration_(load_calibration(options)),
+        sigmas_(parse_pose_sigmas(options.odometry_sigma, "--odometry-sigma")) {
     std::vector<RecordedBox> boxes;
     if (bags::is_bag(options.detections)) {
       bags::Bag bag(options.detections);
@@ -73,7 +77,9 @@ class OdometrySourceNode : public Source {
     const bool timed = !boxes.empty() && boxes[0].has_time();
     std::vector<std::int64_t> detections_ns;
     if (timed) std::ranges::transform(boxes, std::back_inserter(detections_ns), &RecordedBox::t_ns);
-    ticks_ = schedule_odometry(load_odometry(options), detections_ns, options);
+    odometry_ = load_odometry(options);
+    ticks_ = schedule_odometry(odometry_.poses, detections_ns, options);
+    warn_of_jumps(options.odometry);
     if (!has_image_size(calibration_)) choose_image_size(options, boxes);
   }
 
@@ -88,12 +94,13 @@ class OdometrySourceNode : public Source {
     for (const std::string& line : std::exchange(warnings_, {})) tick.warn(line);
     const OdometryTick& now = ticks_.at(next_ - 1);
     // A live run may pass over ticks, and keyframes with them.
-    const bool due = std::ranges::any_of(std::span(ticks_).subspan(written_, next_ - written_),
-                                         &OdometryTick::is_keyframe);
+    const auto passed = std::span(ticks_).subspan(written_, next_ - written_);
+    const bool jumped = std::ranges::any_of(passed, &OdometryTick::after_jump);
     written_ = next_;
-    if (due) write_keyframe(tick, now.odom_from_body);
+    if (std::ranges::any_of(passed, &OdometryTick::is_keyframe)) write_keyframe(tick, now, jumped);
 
     msg::Odometry odometry;
+    if (jumped) odometry.set_state(msg::Odometry::LOST);
     *odometry.mutable_odom_from_body() = to_message(now.odom_from_body);
     odometry.set_keyframe(keyframes_ - 1);
     *odometry.mutable_keyframe_from_body() = to_message(keyframe_from_odom_ * now.odom_from_body);
@@ -106,13 +113,23 @@ class OdometrySourceNode : public Source {
   }
 
  private:
-  Trajectory load_odometry(const OdometrySourceOptions& options) {
+  RecordedOdometry load_odometry(const OdometrySourceOptions& options) {
     bags::check_topic_has_bag(options.odometry, options.odometry_topic, "--odometry-topic");
-    if (!bags::is_bag(options.odometry)) return read_trajectory(options.odometry);
+    if (!bags::is_bag(options.odometry)) return {read_trajectory(options.odometry)};
     bags::Bag bag(options.odometry);
-    Trajectory trajectory = read_bag_odometry(bag, options.odometry_topic);
+    RecordedOdometry odometry = read_bag_odometry(bag, options.odometry_topic);
     warnings_ = bag.warnings();
-    return trajectory;
+    return odometry;
+  }
+
+  void warn_of_jumps(const std::filesystem::path& path) {
+    const auto first = std::ranges::find_if(ticks_, &OdometryTick::after_jump);
+    if (first == ticks_.end()) return;
+    warnings_.insert(
+        fmt::format("{} jumps at {} s, as when its source restarts or closes a loop; each of its "
+                    "{} jumps counts as a loss of tracking",
+                    path.string(), format_seconds(first->t_ns),
+                    std::ranges::count_if(ticks_, &OdometryTick::after_jump)));
   }
 
   void choose_image_size(const OdometrySourceOptions& options,
@@ -127,21 +144,40 @@ class OdometrySourceNode : public Source {
     set_image_size(calibration_, size.x(), size.y());
   }
 
-  void write_keyframe(Tick& tick, const Pose& odom_from_body) {
-    keyframe_from_odom_ = odom_from_body.inverse();
+  /// Since the latest keyframe. The flag wins over the messages.
+  [[nodiscard]] std::optional<PoseCovariance> motion_covariance(const OdometryTick& now) const {
+    if (sigmas_) {
+      return random_walk_covariance(keyframe_from_odom_ * now.odom_from_body, sigmas_->metres,
+                                    sigmas_->radians);
+    }
+    if (odometry_.variances.empty()) return std::nullopt;
+    return variances_between(odometry_, keyframe_t_ns_, now.t_ns).asDiagonal();
+  }
+
+  void write_keyframe(Tick& tick, const OdometryTick& now, bool after_jump) {
+    const Pose& odom_from_body = now.odom_from_body;
     msg::Keyframe keyframe;
+    if (const auto covariance = motion_covariance(now)) {
+      write_covariance(*covariance, *keyframe.mutable_motion_covariance());
+    }
+    keyframe_from_odom_ = odom_from_body.inverse();
+    keyframe_t_ns_ = now.t_ns;
     keyframe.set_id(keyframes_++);
+    keyframe.set_after_loss(after_jump);
     *keyframe.mutable_odom_from_body() = to_message(odom_from_body);
     *keyframe.mutable_rig() = calibration_.rectified();
     tick.write(kKeyframes, keyframe);
   }
 
   msg::Calibration calibration_;
+  std::optional<PoseSigmas> sigmas_;
   std::set<std::string> warnings_;
+  RecordedOdometry odometry_;
   std::vector<OdometryTick> ticks_;
   std::size_t next_ = 0;
   std::size_t written_ = 0;
   std::uint32_t keyframes_ = 0;
+  std::int64_t keyframe_t_ns_ = std::numeric_limits<std::int64_t>::min();
   Pose keyframe_from_odom_ = Pose::Identity();
 };
 
@@ -159,6 +195,9 @@ NodeType odometry_source_node_type() {
       ParameterTable<Options>()
           .add("odometry", &Options::odometry, "the body's poses, a TUM file or a bag",
                {.required = true})
+          .add(
+              "odometry_sigma", &Options::odometry_sigma,
+              "its noise after one metre, 'METRES RADIANS'; otherwise from its messages, or learnt")
           .add("calibration", &Options::calibration, "a ROS camera_info YAML or KITTI's calib.txt",
                {.required = true})
           .add("detections", &Options::detections, "the boxes, whose times become ticks too")

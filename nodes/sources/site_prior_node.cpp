@@ -18,6 +18,7 @@ struct SitePriorOptions {
   std::string classes = "outdoor";
   std::filesystem::path map;
   std::string start_pose;
+  std::string start_sigma;
   std::string ellipsoids = "upright";
 };
 
@@ -66,6 +67,15 @@ class SitePriorNode : public Node {
     } else if (options.map.empty()) {
       throw InputError("an unknown start needs a map to find it in; give --map");
     }
+    prior_.set_start_given(!prior_.start_unknown() && !trimmed(options.start_pose).empty());
+    if (const auto sigmas = parse_pose_sigmas(options.start_sigma, "--start-sigma")) {
+      if (prior_.start_unknown()) {
+        throw InputError(
+            "an unknown start has no sigma; drop --start-sigma, or give a --start-pose");
+      }
+      prior_.set_start_sigma_m(sigmas->metres);
+      prior_.set_start_sigma_rad(sigmas->radians);
+    }
     prior_.set_full_rotation(options.ellipsoids == "full");
   }
 
@@ -110,6 +120,7 @@ NodeType site_prior_node_type() {
           .add("start_pose", &Options::start_pose,
                "the body's first pose in the map: 'x y yaw', 'x y z yaw', 'x y z qx qy qz qw' or "
                "'unknown'")
+          .add("start_sigma", &Options::start_sigma, "how far that may be off: 'METRES RADIANS'")
           .add("ellipsoids", &Options::ellipsoids, "whether objects stand upright or may tilt",
                {.choices = {"upright", "full"}}));
 }

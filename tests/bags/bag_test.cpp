@@ -165,7 +165,7 @@ TEST_P(EveryBag, GivesOdometryAndTheBoxesOfBothCameras) {
                  boxes("/right/boxes", M_PI / 2),
                  {"/labels", "vision_msgs/LabelInfo", 0, names}}));
 
-  const Trajectory poses = read_bag_odometry(bag, "");
+  const Trajectory poses = read_bag_odometry(bag, "").poses;
   ASSERT_EQ(poses.size(), 2);
   EXPECT_TRUE((poses[0].pose * Eigen::Vector3d::UnitX()).isApprox(Eigen::Vector3d(9, 2, 3)));
   EXPECT_THAT(bag.warnings(), Contains(HasSubstr("time repeats")));

@@ -1,6 +1,7 @@
 #include "nodes/bags/bag_calibration.h"
 #include "nodes/bags/detection_message.h"
 #include "nodes/bags/image_message.h"
+#include "nodes/bags/odometry_message.h"
 #include "tests/bags/bag_writer.h"
 
 namespace cairn::bags {
@@ -14,6 +15,28 @@ Bytes grey_of(std::string_view encoding, std::uint32_t width, std::uint32_t heig
   const auto step = static_cast<std::uint32_t>(data.size() / height);
   const std::string grey = to_grey({height, width, encoding, big_endian, step, data}).pixels;
   return {grey.begin(), grey.end()};
+}
+
+/// A level pose `x_m` along x, with the same variance on the diagonal of each covariance but for z.
+OdometryMessage odometry_at(double x_m, double pose_variance, double velocity_variance) {
+  const auto put_covariance = [](Packer& packer, double variance) {
+    for (int i = 0; i < 36; ++i) packer.put(i == 14 ? 1e6 : (i == 0 || i == 35 ? variance : 0.));
+  };
+  Packer packer(Encoding::kCdr);
+  packer.header(0).text("base").put(x_m, 0., 0., 0., 0., 0., 1.);
+  put_covariance(packer, pose_variance);
+  put_covariance(packer.zeros(6), velocity_variance);
+  OdometryMessage message = parse_odometry(Wire(packer.str(), Encoding::kCdr));
+  message.t_ns = std::llround(x_m * 1e8);
+  return message;
+}
+
+TEST(OdometryMessage, GivesEachMotionsVarianceFromTheVelocityOrTheGrowthOfThePose) {
+  const RecordedOdometry by_velocity = odometry_of({odometry_at(0, 7, 4), odometry_at(1, 7, 4)});
+  EXPECT_TRUE(by_velocity.variances.at(1).isApprox(MotionVariances(0, 0, 0.04, 0.04, 0, 0)));
+  const RecordedOdometry by_growth = odometry_of({odometry_at(0, 0.1, 0), odometry_at(1, 0.3, -1)});
+  EXPECT_TRUE(by_growth.variances.at(1).isApprox(MotionVariances(0, 0, 0.2, 0.2, 0, 0)));
+  EXPECT_TRUE(odometry_of({odometry_at(0, 7, 0), odometry_at(1, 7, NAN)}).variances.empty());
 }
 
 TEST(ImageMessage, BecomesGrey) {

@@ -15,3 +15,9 @@ add_dependencies(live_test cairn)
 cairn_add_test(mono SOURCES mono_test.cpp LIBRARIES nlohmann_json::nlohmann_json)
 target_compile_definitions(mono_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
 add_dependencies(mono_test cairn)
+
+cairn_add_test(trust
+  SOURCES trust_test.cpp
+  LIBRARIES cairn_io cairn_synthetic_graph nlohmann_json::nlohmann_json)
+target_compile_definitions(trust_test PRIVATE CAIRN_PROGRAM="$<TARGET_FILE:cairn>")
+add_dependencies(trust_test cairn)

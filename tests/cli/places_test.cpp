@@ -25,6 +25,29 @@ class Places : public EndToEnd {
     return std::hypot(found[1] - truth[1], found[2] - truth[2], found[3] - truth[3]);
   }
 
+  /// Makes a sequence of some of another's frames.
+  void keep_frames(const std::string& whole, const std::string& part,
+                   const std::function<bool(int)>& is_kept) const {
+    const auto name_of = [](int frame) {
+      return std::to_string(1'000'000 + frame).substr(1) + ".png";
+    };
+    std::istringstream times(folder_.read(whole + "/times.txt"));
+    std::string kept_times;
+    int frame = 0;
+    int kept = 0;
+    for (std::string time; std::getline(times, time); ++frame) {
+      if (!is_kept(frame)) continue;
+      for (const char* camera : {"image_0", "image_1"}) {
+        create_directories(path(part) / camera);
+        copy(path(whole) / camera / name_of(frame), path(part) / camera / name_of(kept));
+      }
+      kept_times += time + "\n";
+      ++kept;
+    }
+    folder_.write(part + "/times.txt", kept_times);
+    for (const char* file : {"calib.txt", "detections.csv"}) copy(path(whole) / file, path(part));
+  }
+
   int tracks_ = 0;
 };
 
@@ -52,6 +75,66 @@ TEST_F(Places, AnotherSitesMapIsLeftUntouched) {
   EXPECT_THAT(outcome.err, testing::HasSubstr("never recognised"));
   EXPECT_TRUE(folder_.read("here/map.cairn") == folder_.read("other/map.cairn"));
   expect_refusal("run simulated --output none --start-pose unknown", "--map");
+}
+
+TEST_F(Places, AShortDriveAtAnotherSiteAddsNothing) {
+  deploy("first", "");
+  for (const std::string seed : {"2", "3", "4"}) {
+    const Outcome outcome = attempt(
+        "run simulated --set source.tracks=0 --set source.frames=120 --output second --map "
+        "first/map.cairn --seed " +
+        seed);
+    EXPECT_THAT(outcome.err, testing::ContainsRegex("not confirmed.*check --map")) << seed;
+    EXPECT_TRUE(folder_.read("second/map.cairn") == folder_.read("first/map.cairn")) << seed;
+  }
+}
+
+TEST_F(Places, TurningAndShiftingTheFrameChangesNoAssociation) {
+  std::vector<nlohmann::json> maps;
+  std::vector<double> errors_m;
+  for (const std::string start : {" --start-pose '0 0 0'", " --start-pose '1000 -300 2.2'"}) {
+    deploy("first", start);
+    deploy("second",
+           "--deployment 2 --set source.changed_share=0.15 --map first/map.cairn" + start);
+    maps.push_back(objects_in("second"));
+    errors_m.push_back(
+        eval("trajectory second/trajectory.tum second/truth/groundtruth.tum").at("ate_m"));
+  }
+  ASSERT_EQ(maps[0].size(), maps[1].size());
+  for (std::size_t i = 0; i < maps[0].size(); ++i) {
+    for (const char* key : {"id", "observations", "deployments_seen"})
+      EXPECT_EQ(maps[0][i].at(key), maps[1][i].at(key)) << i;
+  }
+  EXPECT_NEAR(errors_m[0], errors_m[1], 0.005);
+}
+
+TEST_F(Places, FramesCutFromAFirstDeploymentLeaveNoMisplacedObjects) {
+  cairn("simulate --output site --frames 230 --deployments 1");
+  keep_frames("site/drive01", "cut", [](int frame) { return frame < 70 || frame >= 170; });
+  const Outcome outcome = attempt("run offline --input cut --output first");
+  EXPECT_THAT(outcome.err,
+              testing::ContainsRegex("frames 70 to 129 are not confirmed.*tracking was lost"));
+  expect_accurate_objects("first", "site");
+  EXPECT_LE(eval("objects first/map.cairn site/objects.csv")
+                .at("estimates_per_found_object")
+                .get<double>(),
+            1);
+}
+
+TEST_F(Places, ARestartInMidSiteFromAShortMapIsPlacedOrAddsNothing) {
+  cairn("simulate --output site --frames 200 --deployments 1");
+  keep_frames("site/drive01", "before", [](int frame) { return frame < 120; });
+  cairn("run offline --input before --output first");
+  keep_frames("site/drive01", "beyond", [](int frame) { return frame >= 120; });
+  EXPECT_THAT(attempt("run offline --input beyond --output second --map first/map.cairn").err,
+              testing::HasSubstr("not confirmed"));
+  EXPECT_TRUE(folder_.read("second/map.cairn") == folder_.read("first/map.cairn"));
+
+  keep_frames("site/drive01", "within", [](int frame) { return frame >= 40; });
+  cairn("run offline --input within --output third --map first/map.cairn");
+  EXPECT_THAT(printed_, testing::HasSubstr("Recognised the place"));
+  EXPECT_GT(objects_in("third").size(), objects_in("first").size());
+  expect_accurate_objects("third", "site");
 }
 
 TEST_F(Places, AWrongStartThatIsNeverCorrectedAddsNothing) {

@@ -64,7 +64,7 @@ TEST(Completion, ProposesCommandsPipelinesFlagsAndParameters) {
   EXPECT_EQ(completions("che\n"), "check\n");
   EXPECT_EQ(completions("map\ndi\n"), "diff\n");
   EXPECT_EQ(completions("run\noff\n"), "offline\n");
-  EXPECT_EQ(completions("run\noffline\n--start-\n"), "--start-pose\n");
+  EXPECT_EQ(completions("run\noffline\n--start-p\n"), "--start-pose\n");
   EXPECT_EQ(completions("nodes\norb\n"), "orb_tracker\n");
   EXPECT_EQ(completions("check\noffline\n--set\nsite.ell\n"), "site.ellipsoids=\n");
   EXPECT_EQ(completions("run\noffline\n--input\n\n"), "");

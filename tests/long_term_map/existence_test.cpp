@@ -20,16 +20,14 @@ class Existence : public testing::Test {
     }
     ExistenceEvidence evidence(options_);
     for (const ObjectId id : glimpsed) evidence.add_glimpse(id);
-    stretches_ = stretches_of(graph, prior_.map);
-    evidence.add_misses(graph, prior_.map, stretches_);
-    prior_.map = extract_long_term_map(graph, prior_.map, {});
+    evidence.add_misses(graph, prior_.map, {{0, graph.keyframe_count()}});
+    prior_.map = extract_long_term_map(graph, prior_.map);
     evidence.apply(prior_.map);
   }
 
   FactorGraph site_ = make_synthetic_graph({.keyframes = 30, .features = 0, .objects = 4});
   SitePrior prior_ = synthetic_prior();
   ExistenceOptions options_;
-  std::vector<Stretch> stretches_;
 };
 
 TEST_F(Existence, RetiresAnObjectAtItsSecondMiss) {
@@ -86,7 +84,6 @@ TEST_F(Existence, DoubtsTheRobotWhenNearlyAllIsMissed) {
   const auto seen = std::exchange(site_.objects, {});
   for (const auto& [id, crate] : seen) site_.objects[id + 10] = crate;
   deploy({});
-  EXPECT_FALSE(stretches_.at(0).is_placed);
   EXPECT_EQ(prior_.map.objects.at(3).existence, before);
 }
 

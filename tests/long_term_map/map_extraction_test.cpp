@@ -87,7 +87,7 @@ class MapTree : public testing::Test {
   }
 
   FactorGraph graph_ = drifting_graph();
-  LongTermMap tree_ = extract_long_term_map(graph_, {}, {}, MapTopology::kTree);
+  LongTermMap tree_ = extract_long_term_map(graph_, {}, MapTopology::kTree);
   std::vector<ObjectId> ids_{0, 1, 2, 3};
 };
 
@@ -96,7 +96,7 @@ TEST_F(MapTree, ReportsTheTrueDivergenceAndLowersIt) {
   scope.shape_priors = false;
   scope.motions = motions_without_features(graph_, scope);
   const Eigen::MatrixXd dense = dense_covariance(graph_, scope).topLeftCorner(28, 28);
-  const LongTermMap independent = extract_long_term_map(graph_, {}, {});
+  const LongTermMap independent = extract_long_term_map(graph_, {});
   EXPECT_NEAR(independent.divergence_nats,
               kl_divergence_nats(dense, prior_covariance(independent, ids_)), 1e-3);
   EXPECT_NEAR(tree_.divergence_nats, kl_divergence_nats(dense, prior_covariance(tree_, ids_)),
@@ -116,7 +116,7 @@ TEST_F(MapTree, MarginalisesAParentThatIsAbsentOrRetired) {
 
 TEST_F(MapTree, DropsOnlyTheLinksOfObjectsThatWereSeenAgain) {
   graph_.objects = {{1, graph_.objects.at(1)}};
-  const LongTermMap next = extract_long_term_map(graph_, tree_, {}, MapTopology::kTree);
+  const LongTermMap next = extract_long_term_map(graph_, tree_, MapTopology::kTree);
   EXPECT_FALSE(next.objects.at(1).link);
   EXPECT_TRUE(next.objects.at(2).link) << "its parent is 0";
   EXPECT_FALSE(next.objects.at(3).link) << "its parent was 1";
@@ -131,8 +131,7 @@ TEST(MapExtraction, RepairsRoundObjectsAndFarFeatures) {
   Object& ball = graph.objects.at(0);
   ball.ellipsoid = Ellipsoid::upright(ball.ellipsoid.centre(), 0, {1, 1, 1});
   graph.features.push_back({{0, 0, 0}, {{.keyframe = 2, .pixel = {322, 195}}}});
-  const Eigen::MatrixXd root =
-      extract_long_term_map(graph, {}, {}).objects.at(0).prior.covariance_root;
+  const Eigen::MatrixXd root = extract_long_term_map(graph, {}).objects.at(0).prior.covariance_root;
   ASSERT_TRUE(root.allFinite());
   EXPECT_NEAR(root.row(Ellipsoid::kYaw).norm(), 1, 1e-6);
   EXPECT_LT(root.row(0).norm(), 1);
@@ -141,7 +140,7 @@ TEST(MapExtraction, RepairsRoundObjectsAndFarFeatures) {
 TEST(MapExtraction, LeavesOutAnObjectThatRanAway) {
   FactorGraph graph = make_synthetic_graph({});
   graph.objects.at(1).ellipsoid.parameters[Ellipsoid::kLogExtents] = -30;
-  const LongTermMap map = extract_long_term_map(graph, {}, {});
+  const LongTermMap map = extract_long_term_map(graph, {});
   EXPECT_FALSE(map.objects.contains(1));
   EXPECT_EQ(map.objects.size(), 2U);
 }
@@ -150,15 +149,15 @@ TEST(MapExtraction, LeavesTheShapePriorOutOfTheCovariance) {
   FactorGraph loose = make_synthetic_graph({});
   FactorGraph tight = loose;
   tight.objects.at(0).shape = ShapePrior{{1.4, 0.7, 1}, {0.001, 0.001, 0.001}};
-  EXPECT_EQ(extract_long_term_map(loose, {}, {}).objects.at(0).prior.covariance_root,
-            extract_long_term_map(tight, {}, {}).objects.at(0).prior.covariance_root);
+  EXPECT_EQ(extract_long_term_map(loose, {}).objects.at(0).prior.covariance_root,
+            extract_long_term_map(tight, {}).objects.at(0).prior.covariance_root);
 }
 
 TEST(MapExtraction, BothPriorsTogetherGiveTheEstimateBack) {
   FactorGraph graph = make_synthetic_graph({.box_noise_px = 3});
   adjust_in_two_phases(graph, whole_scope(graph), {});
   SitePrior prior = synthetic_prior();
-  prior.map = from_message(to_message(extract_long_term_map(graph, {}, {})));
+  prior.map = from_message(to_message(extract_long_term_map(graph, {})));
   const Ellipsoid estimate = graph.objects.at(2).ellipsoid;
   ASSERT_FALSE(prior.map.objects.at(2).prior.mean.parameters.isApprox(estimate.parameters, 1e-3));
 
@@ -170,11 +169,11 @@ TEST(MapExtraction, BothPriorsTogetherGiveTheEstimateBack) {
 TEST(MapExtraction, KeepsUnseenObjectsAndTightensSeenOnes) {
   FactorGraph graph = make_synthetic_graph({});
   SitePrior prior = synthetic_prior();
-  prior.map = from_message(to_message(extract_long_term_map(graph, {}, {})));
+  prior.map = from_message(to_message(extract_long_term_map(graph, {})));
   graph.objects.erase(1);
   graph.objects.at(0).long_term = prior.map.objects.at(0).prior;
 
-  const LongTermMap next = extract_long_term_map(graph, prior.map, {});
+  const LongTermMap next = extract_long_term_map(graph, prior.map);
   EXPECT_EQ(to_message(next).objects(1).SerializeAsString(),
             to_message(prior.map).objects(1).SerializeAsString());
   EXPECT_EQ(next.objects.at(0).deployments_seen, 2);

@@ -77,7 +77,22 @@ TEST_P(Factors, ReprojectionJacobians) {
 }
 
 TEST_P(Factors, OdometryJacobians) {
-  EXPECT_LT(jacobian_error(*make_odometry_factor(graph_, 3), {step(), step()}), 1e-5);
+  const Eigen::Matrix<double, 6, 6> root =
+      Eigen::Matrix<double, 6, 6>::Ones().triangularView<Eigen::Lower>();
+  graph_.keyframes[3].stated_covariance = 1e-4 * root * root.transpose();
+  EXPECT_LT(jacobian_error(*make_odometry_factor(graph_, 3),
+                           {step(), step(), step().head(OdometryBias::kSize)}),
+            1e-5);
+}
+
+TEST_P(Factors, OdometryVanishesAtTheCorrectedMotion) {
+  const OdometryBias bias{{0.03, -0.02, 1e-3, -2e-3, 3e-3}};
+  graph_.keyframes[3].map_from_body =
+      graph_.keyframes[2].map_from_body * bias.corrected(graph_.keyframes[3].previous_from_body);
+  const Eigen::VectorXd still = Eigen::VectorXd::Zero(kPoseStepSize);
+  const auto factor = make_odometry_factor(graph_, 3);
+  EXPECT_LT(evaluate(*factor, {still, still, bias.values}).norm(), 1e-3);
+  EXPECT_GT(evaluate(*factor, {still, still, OdometryBias::Vector::Zero()}).norm(), 1);
 }
 
 TEST_P(Factors, BoxJacobians) {

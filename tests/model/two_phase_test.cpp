@@ -11,6 +11,16 @@ namespace {
 
 constexpr TwoPhaseOptions kThorough{.first = {1e-6, 50}, .second = {1e-10, 50}};
 
+TEST(TwoPhase, AFailureIsReportedAndChangesNothing) {
+  FactorGraph graph = make_synthetic_graph({.features = 0, .box_noise_px = 2});
+  graph.objects.at(1).ellipsoid.parameters[Ellipsoid::kLogHeight] = 1e4;
+  const Ellipsoid before = graph.objects.at(0).ellipsoid;
+  const Adjustment adjustment = adjust_in_two_phases(graph, {.objects = {0, 1}}, {});
+  EXPECT_EQ(adjustment.status, SolveResult::Status::kFailed);
+  EXPECT_EQ(graph.objects.at(0).ellipsoid.parameters, before.parameters);
+  EXPECT_NE(adjust_in_two_phases(graph, {.objects = {0}}, {}).status, SolveResult::Status::kFailed);
+}
+
 TEST(TwoPhases, RemoveExactlyThePlantedOutliers) {
   const FactorGraph truth = make_synthetic_graph({.pixel_noise_px = 0.1, .box_noise_px = 0.5});
   FactorGraph graph = truth;

@@ -1,3 +1,3 @@
 cairn_add_test(object_frontend
-  SOURCES object_frontend_test.cpp place_recognition_test.cpp
+  SOURCES object_frontend_test.cpp
   LIBRARIES cairn_object_frontend cairn_synthetic_graph)

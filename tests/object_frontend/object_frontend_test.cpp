@@ -14,11 +14,10 @@ struct Found {
   std::map<ObjectId, int> boxes;
 };
 
-Found run_frontend(const FactorGraph& truth, const SitePrior& prior) {
-  ObjectFrontend frontend({}, prior, truth.rig);
+Found run_frontend(const FactorGraph& truth, ObjectFrontend& frontend) {
   Found found;
   for (int keyframe = 0; keyframe < truth.keyframe_count(); ++keyframe) {
-    std::vector<Sighting> detections;
+    std::vector<LabelledBox> detections;
     for (const auto& [id, object] : truth.objects) {
       for (const BoxObservation& box : object.boxes) {
         if (box.keyframe == keyframe) detections.push_back({object.label, box.camera, box.box});
@@ -32,6 +31,11 @@ Found run_frontend(const FactorGraph& truth, const SitePrior& prior) {
     for (const auto& [id, box] : associations.boxes) ++found.boxes[id];
   }
   return found;
+}
+
+Found run_frontend(const FactorGraph& truth, const SitePrior& prior) {
+  ObjectFrontend frontend({}, prior, truth.rig);
+  return run_frontend(truth, frontend);
 }
 
 FactorGraph drive_past_crates(int crates) {
@@ -49,17 +53,16 @@ TEST(ObjectFrontend, AdmitsEachObjectOnceWithItsPendingBoxes) {
   }
 }
 
-TEST(ObjectFrontend, FindsLongTermObjectsUnderTheirIds) {
+TEST(ObjectFrontend, HearsOfMergesAndRemovals) {
   const FactorGraph truth = drive_past_crates(3);
   SitePrior prior = synthetic_prior();
   prior.map.next_id = 50;
-  for (const ObjectId id : {0, 2}) {
-    prior.map.objects[40 + id] = {"crate", truth.objects.at(id).ellipsoid, {}};
-  }
-  const Found found = run_frontend(truth, prior);
-  EXPECT_EQ(found.new_centres.size(), 1U);
-  EXPECT_EQ(found.boxes.size(), 3U);
-  for (const ObjectId id : {40, 42, 50}) EXPECT_TRUE(found.boxes.contains(id)) << id;
+  ObjectFrontend frontend({}, prior, truth.rig);
+  frontend.hear(Pose::Identity(), {{50, 7}, {51, std::nullopt}});
+  const Found found = run_frontend(truth, frontend);
+  EXPECT_EQ(found.new_centres.size(), 3U);
+  EXPECT_EQ(found.boxes.size(), 2U);
+  for (const ObjectId id : {7, 52}) EXPECT_TRUE(found.boxes.contains(id)) << id;
 }
 
 TEST(ObjectFrontend, ReportsAMappedObjectThatItSawTooBrieflyToUse) {
@@ -106,9 +109,9 @@ TEST(BoxMatching, SharedFeaturesDecideBetweenOverlappingBoxes) {
   const auto box_at = [](double x) {
     return Box(Eigen::Vector2d(x, 0), Eigen::Vector2d(x + 100, 80));
   };
-  const std::vector<Sighting> expected{{"crate", 0, box_at(10), {1, 2, 3, 4}},
-                                       {"crate", 0, box_at(40), {5, 6, 7, 8}},
-                                       {"barrel", 0, box_at(20), {5, 6, 7}}};
+  const std::vector<LabelledBox> expected{{"crate", 0, box_at(10), {1, 2, 3, 4}},
+                                          {"crate", 0, box_at(40), {5, 6, 7, 8}},
+                                          {"barrel", 0, box_at(20), {5, 6, 7}}};
   EXPECT_EQ(match_boxes({{"crate", 0, box_at(20), {5, 6, 7}}}, expected, {})[0], 1U);
   EXPECT_EQ(match_boxes({{"crate", 0, box_at(20), {}}}, expected, {})[0], 0U);
   EXPECT_EQ(match_boxes({{"crate", 0, box_at(300), {}}}, expected, {})[0], std::nullopt);

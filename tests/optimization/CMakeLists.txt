@@ -1,3 +1,4 @@
 cairn_add_test(optimization
-  SOURCES epochs_test.cpp feature_ledger_test.cpp lens_correction_test.cpp object_merging_test.cpp optimizer_test.cpp
+  SOURCES duplicates_test.cpp epochs_test.cpp feature_ledger_test.cpp lens_correction_test.cpp
+          optimizer_test.cpp pose_uncertainty_test.cpp
   LIBRARIES cairn_optimization cairn_synthetic_graph)

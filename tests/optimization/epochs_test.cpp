@@ -20,7 +20,7 @@ TEST(Epochs, HoldFewKeyframesAndCarryObjectsOver) {
         if (box.keyframe == keyframe) input.objects.boxes.emplace_back(id, box);
       }
     }
-    epochs.add_keyframe(input);
+    epochs.add_keyframe(input, keyframe);
     EXPECT_LE(epochs.current().graph().keyframe_count(), 11);
     if (!epochs.is_full()) continue;
     epochs.current().refine();

@@ -15,6 +15,7 @@ double final_error_m(const FactorGraph& truth, Optimizer& optimizer, bool object
   for (int keyframe = 0; keyframe < truth.keyframe_count(); ++keyframe) {
     const Pose& map_from_body = truth.keyframes[keyframe].map_from_body;
     KeyframeInput input{.odom_from_body = map_from_body, .yardstick_m = yardstick_m};
+    if (yardstick_m > 0) input.source = OdometrySource::kOneCamera;
     input.odom_from_body.translation() *= 1.03;
     for (std::uint32_t track = 0; track < truth.features.size(); ++track) {
       for (const FeatureObservation& seen : truth.features[track].observations) {
@@ -58,12 +59,12 @@ TEST(Optimizer, BringsEarlierOdometryToTheLatestScale) {
 TEST(Optimizer, TakesAnUncertainScaleFromTheMap) {
   FactorGraph truth = make_synthetic_graph({.keyframes = 40, .features = 0, .objects = 4});
   SitePrior prior = synthetic_prior();
-  prior.map = extract_long_term_map(truth, {}, {});
+  prior.map = extract_long_term_map(truth, {});
   OptimizerOptions options;
   options.odometry_sigma_share = 0.05;  // As in the mono pipeline.
   Optimizer optimizer(options, prior, truth.rig);
   EXPECT_LT(final_error_m(truth, optimizer, false, 1.3), 0.05);
-  EXPECT_NEAR(optimizer.graph().keyframes[1].previous_from_body.translation().norm() /
+  EXPECT_NEAR(optimizer.graph().motion(1).translation().norm() /
                   truth.keyframes[1].previous_from_body.translation().norm(),
               1, 0.005);
 }

@@ -3,11 +3,13 @@
 #include "nodes/io/pose_text.h"
 #include "nodes/io/text_file.h"
 #include "nodes/io/trajectory_file.h"
+#include "nodes/model/pose_covariance.h"
 #include "nodes/outputs/map_writer_node.h"
 #include "nodes/outputs/pose_output_node.h"
 #include "nodes/outputs/trajectory_writer_node.h"
 #include "schemas/estimate.pb.h"
 #include "schemas/features.pb.h"
+#include "schemas/live_pose.pb.h"
 #include "tests/io/scratch_folder.h"
 
 namespace cairn {
@@ -53,6 +55,40 @@ TEST(PoseOutput, StreamsOdometryWithTheLatestCorrection) {
   drive_to(node, 2, msg::Odometry::LOST);
   drive_to(node, 3);
   EXPECT_THAT(places_in(path), ElementsAre(std::pair(10, 1), std::pair(20, 3)));
+}
+
+TEST(PoseOutput, ALossUnplacesThePoseUntilAnEstimateFromAfterIt) {
+  const ScratchFolder folder;
+  NodeHarness node(pose_output_node_type(), {{"path", folder.path() / "online.tum"}});
+  const auto pose_at = [&](double x_m, msg::Odometry::State state = msg::Odometry::TRACKING) {
+    drive_to(node, x_m, state);
+    return node.get<msg::LivePose>("pose").value_or(msg::LivePose());
+  };
+  const auto confirm = [&](std::uint32_t keyframe) {
+    msg::Estimate estimate;
+    estimate.set_keyframe(keyframe);
+    estimate.set_placed(msg::confirmed);
+    estimate.mutable_odom_from_body()->set_x(keyframe);
+    *estimate.mutable_map_from_odom() = facing_y_from("0 0");
+    write_covariance(Eigen::Vector<double, 6>(0, 0, 0.01, 0.04, 0, 0).asDiagonal(),
+                     *estimate.mutable_covariance());
+    node.put("estimate", estimate);
+  };
+  confirm(0);
+  const msg::LivePose ahead = pose_at(3);
+  EXPECT_NEAR(ahead.covariance(0), 0.09, 1e-6) << "the heading's lever, along the map's x";
+  EXPECT_NEAR(ahead.covariance(7), 0.04, 1e-6);
+  EXPECT_NEAR(ahead.covariance(35), 0.01, 1e-6);
+  EXPECT_EQ(pose_at(3.2, msg::Odometry::LOST).placed(), msg::no);
+  EXPECT_EQ(pose_at(3.4).placed(), msg::confirmed) << "the same keyframe was found again";
+
+  pose_at(4, msg::Odometry::LOST);
+  confirm(3);
+  const msg::LivePose afresh = pose_at(4.5);
+  EXPECT_EQ(afresh.placed(), msg::no);
+  EXPECT_GT(afresh.covariance(7), 4);
+  confirm(4);
+  EXPECT_EQ(pose_at(5).placed(), msg::confirmed);
 }
 
 TEST(TrajectoryWriter, HangsEachTrackedFrameOnItsKeyframe) {

@@ -42,6 +42,35 @@ TEST(OdometrySchedule, KeyframesWaitForDetectionsButNotForEver) {
   EXPECT_THAT(keyframe_times_ms(ticks), testing::ElementsAre(0, 400, 625, 875, 2100));
 }
 
+TEST(OdometrySchedule, TellsAJumpFromAGapAndFromALateStamp) {
+  const auto jumps = [](const Trajectory& drive) {
+    return std::ranges::count_if(schedule_odometry(drive, {}, {}), &OdometryTick::after_jump);
+  };
+  Trajectory with_gap = straight_drive(200);
+  with_gap.erase(with_gap.begin() + 50, with_gap.begin() + 150);
+  EXPECT_EQ(jumps(with_gap), 0);
+  Trajectory late = straight_drive(20);
+  late[9].t_ns = late[10].t_ns - 1;
+  EXPECT_EQ(jumps(late), 0);
+  for (const Pose& jump : {Pose(Eigen::Translation3d(0, 4, 0)),
+                           Pose(Eigen::AngleAxisd(1, Eigen::Vector3d::UnitZ()))}) {
+    Trajectory broken = straight_drive(20);
+    for (std::size_t i = 10; i < broken.size(); ++i) broken[i].pose = jump * broken[i].pose;
+    EXPECT_EQ(jumps(broken), 1);
+    broken = straight_drive(20);
+    broken[10].pose = jump * broken[10].pose;
+    EXPECT_EQ(jumps(broken), 2) << "there and back";
+  }
+}
+
+TEST(OdometrySchedule, SumsVariancesBetweenTwoTimes) {
+  const RecordedOdometry odometry{straight_drive(4),
+                                  {MotionVariances::Zero(), MotionVariances::Constant(1),
+                                   MotionVariances::Constant(2), MotionVariances::Constant(5)}};
+  EXPECT_DOUBLE_EQ(variances_between(odometry, 0, 375 * kMs)[0], 8);
+  EXPECT_DOUBLE_EQ(variances_between(odometry, 100 * kMs, 275 * kMs)[0], 0.2 + 2 + 1);
+}
+
 TEST(OdometrySource, StartsAtTheIdentityAndRefersToTheLatestKeyframe) {
   const ScratchFolder folder;
   // Facing backwards in its own frame, so going forward lowers x.

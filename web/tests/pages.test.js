@@ -35,6 +35,20 @@ test("the headline agrees with the run's summary", () =>
     assert.equal(await page.locator(".node").count(), nodes.length);
   }));
 
+test("places and unconfirmed stretches are shown", async () => {
+  cairn("run", "simulated", "--output", "laps", "--set", "source.frames=380");
+  await withPage(browser, reportIn("laps"), async (page) => {
+    assert.equal(await headline(page, "Loops closed"), 1);
+    assert.equal(await headline(page, "Unconfirmed"), 0);
+  });
+  cairn("run", "simulated", "--output", "other", "--seed", "2", "--map", "laps/map.cairn");
+  await withPage(browser, reportIn("other"), async (page) => {
+    assert.equal(await headline(page, "Unconfirmed"), await headline(page, "Frames tracked"));
+    assert.match(await page.locator(".places").innerText(), /Frames 0 to \d+: unconfirmed, as/);
+    assert.match(await page.locator(".legend").first().innerText(), /unconfirmed/);
+  });
+});
+
 test("a click on the map shows the object, with its ellipsoid on its box", () =>
   withPage(browser, reportIn("out/drive01"), async (page) => {
     const map = page.locator(".map");

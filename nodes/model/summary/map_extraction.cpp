@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "nodes/model/object_gate.h"
 #include "nodes/model/summary/centre_tree.h"
 #include "nodes/model/summary/object_marginals.h"
 
@@ -36,16 +37,39 @@ Ellipsoid mean_without_shape_prior(const Object& object, const Eigen::MatrixXd& 
   return mean;
 }
 
-Eigen::Matrix3d published_centre_covariance(const Object& object, const Eigen::MatrixXd& covariance,
-                                            const SharedErrors& shared) {
+Eigen::Matrix3d centre_covariance_with_shape_prior(const Object& object,
+                                                   const Eigen::MatrixXd& covariance) {
   const Eigen::Index size = covariance.rows();
   const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(size, size);
   const Eigen::MatrixXd information =
       covariance.llt().solve(identity) + shape_information(object, size);
-  const double calibration_m = shared.shared_error_share * object.ellipsoid.centre().norm();
-  const Eigen::Matrix3d misfit = 2 * shared.shape_misfit_share * object.ellipsoid.semi_axes();
-  return information.llt().solve(identity).topLeftCorner<3, 3>() +
-         calibration_m * calibration_m * Eigen::Matrix3d::Identity() + misfit * misfit.transpose();
+  return information.llt().solve(identity).topLeftCorner<3, 3>();
+}
+
+/// From this deployment's boxes and the shape prior alone.
+Eigen::Matrix3d centre_covariance_from_boxes(FactorGraph& graph, ObjectId id) {
+  std::optional<LongTermPrior> long_term = std::exchange(graph.objects.at(id).long_term, {});
+  const Eigen::MatrixXd covariance = covariance_given_poses(graph, id);
+  graph.objects.at(id).long_term = std::move(long_term);
+  return covariance.topLeftCorner<3, 3>();
+}
+
+/// More boxes locate an object better among its neighbours, but the error that they all share stays
+/// what it was when the place was first mapped.
+void update_centre_covariance(FactorGraph& graph, ObjectId id, const Eigen::MatrixXd& marginal,
+                              const MapObject* before, MapObject& mapped) {
+  const Object& object = graph.objects.at(id);
+  Eigen::Matrix3d local = centre_covariance_from_boxes(graph, id);
+  FrameError frame =
+      object.frame_error.value_or(FrameError{centre_covariance_with_shape_prior(object, marginal)});
+  if (before != nullptr) {
+    const Eigen::Matrix3d earlier = before->local_covariance();
+    local = earlier * (earlier + local).inverse() * local;
+    frame = before->frame_error();
+  }
+  mapped.stored_local_covariance = local;
+  mapped.centre_covariance = local + frame.covariance;
+  mapped.frame_sigma_rad = frame.sigma_rad;
 }
 
 /// Without a shape prior, nothing holds an object that was seen from one side only. It stays out of
@@ -71,7 +95,7 @@ void drop_links_of(const std::vector<ObjectId>& ids, LongTermMap& map) {
 }  // namespace
 
 LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previous,
-                                  const SharedErrors& shared, MapTopology topology) {
+                                  MapTopology topology) {
   LongTermMap map = previous;
   ++map.deployments;
   map.divergence_nats = 0;
@@ -90,7 +114,9 @@ LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previou
     mapped.estimate = object.ellipsoid;
     mapped.prior = {mean_without_shape_prior(object, covariances[i]),
                     covariances[i].llt().matrixL()};
-    mapped.centre_covariance = published_centre_covariance(object, covariances[i], shared);
+    const auto before = previous.objects.find(id);
+    update_centre_covariance(graph, id, covariances[i],
+                             before == previous.objects.end() ? nullptr : &before->second, mapped);
     if (mapped.last_deployment != map.deployments) ++mapped.deployments_seen;
     mapped.last_deployment = map.deployments;
     mapped.observations += static_cast<int>(object.boxes.size());
@@ -105,6 +131,12 @@ LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previou
     map.divergence_nats -= mutual_information_nats(link);
   }
   return map;
+}
+
+void add_shape_misfit(LongTermMap& map, ObjectId first_id, double share) {
+  for (auto next = map.objects.lower_bound(first_id); next != map.objects.end(); ++next) {
+    next->second.centre_covariance += shape_misfit(next->second.estimate, share);
+  }
 }
 
 LongTermMap as_prior_of_next_epoch(LongTermMap map) {

@@ -2,26 +2,25 @@
 
 #include <vector>
 
-#include "nodes/model/site_prior.h"
+#include "nodes/model/factor_graph.h"
 
 namespace cairn {
 
-/// Keyframes that odometry joins without a break: from the start, or from a loss of tracking.
+/// The keyframes from `first` up to but not including `end`.
 struct Stretch {
   int first = 0;
   int end = 0;
-  /// Whether it is known to lie in the frame of the earlier map. Without one, every stretch does.
-  bool is_placed = true;
 
+  [[nodiscard]] bool contains(int keyframe) const { return keyframe >= first && keyframe < end; }
   /// Whether a box of the object lies in it.
   [[nodiscard]] bool saw(const Object& object) const;
 };
 
-/// A stretch is placed by a given start, or by sharing enough objects with the `earlier` map and
-/// with the placed stretches before it.
-std::vector<Stretch> stretches_of(const FactorGraph& graph, const LongTermMap& earlier);
+/// What is left of a graph's keyframes without `stretches`, which must be in ascending order.
+std::vector<Stretch> stretches_between(const std::vector<Stretch>& stretches, int keyframe_count);
 
-/// Removes the boxes of the stretches that are not placed, and the objects that have no others.
-void forget_unplaced(const std::vector<Stretch>& stretches, FactorGraph& graph);
+/// Removes the boxes that lie in the stretches. Returns the objects that had no others, whole.
+std::map<ObjectId, Object> take_out_boxes(const std::vector<Stretch>& stretches,
+                                          FactorGraph& graph);
 
 }  // namespace cairn

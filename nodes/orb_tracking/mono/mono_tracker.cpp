@@ -38,6 +38,7 @@ TrackedFrame MonoTracker::track(std::int64_t t_ns, const GreyView& image,
   frame.tracks = static_cast<int>(tracks_.size());
   if (attempt.found) {
     frame.inliers = attempt.found->inliers;
+    frame.motion_covariance = transformed(camera_.left.body_from_camera, attempt.found->covariance);
     odom_from_camera = attempt.found->camera_from_odom.inverse();
     frame.is_keyframe =
         !attempt.found->sightings.empty() &&
@@ -48,6 +49,7 @@ TrackedFrame MonoTracker::track(std::int64_t t_ns, const GreyView& image,
     motion_.observe(t_ns, odom_from_camera);
   } else {
     frame.lost = keyframes_.count > 0;
+    frame.motion_covariance = motion_.covariance(t_ns);
     frame.is_keyframe = (attempt.may_start_afresh && start_afresh(odom_from_camera, features)) ||
                         keyframes_.count == 0;
     if (frame.is_keyframe) motion_.place(t_ns, odom_from_camera);

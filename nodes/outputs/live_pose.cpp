@@ -1,0 +1,79 @@
+#include "nodes/outputs/live_pose.h"
+
+#include "nodes/model/map_messages.h"
+
+namespace cairn {
+
+void LivePoseFilter::start(const msg::SitePrior& prior) {
+  const SitePrior start = start_of(prior);
+  const NoiseModel noise;
+  map_from_odom_ = start.map_from_start;
+  unlocalized_ = start.start_unknown;
+  covariance_per_m_ =
+      isotropic_covariance(noise.odometry_sigma_share, noise.odometry_drift_rad_per_m);
+  if (unlocalized_) {
+    placed_ = msg::no;
+    covariance_ = anywhere_covariance();
+  } else if (prior.map().objects().empty()) {
+    covariance_ = start.stated_start_covariance.value_or(PoseCovariance::Zero());
+  } else {
+    placed_ = msg::assumed;
+    covariance_ = start.start_covariance();
+  }
+}
+
+void LivePoseFilter::correct(const msg::Estimate& estimate) {
+  map_from_odom_ = from_message(estimate.map_from_odom());
+  unlocalized_ = estimate.unlocalized();
+  if (estimate.placed() == msg::unstated) return;  // From an optimiser that tells no more.
+  placed_ = estimate.placed();
+  estimate_keyframe_ = estimate.keyframe();
+  odom_from_estimate_ = from_message(estimate.odom_from_body());
+  covariance_ = read_covariance(estimate.covariance());
+  covariance_per_m_ = read_covariance(estimate.covariance_per_m());
+}
+
+msg::LivePose LivePoseFilter::advance(std::int64_t t_ns,
+                                      const std::optional<msg::Odometry>& odometry) {
+  const bool tracking = odometry && odometry->state() == msg::Odometry::TRACKING;
+  const Pose before = odom_from_body_;
+  if (odometry) odom_from_body_ = from_message(odometry->odom_from_body());
+  const double unseen_s = 1e-9 * static_cast<double>(t_ns - tracked_t_ns_.value_or(t_ns));
+  PoseCovariance covariance = tracked_covariance();
+  if (tracking) {
+    if (unseen_s > 0)
+      speed_m_per_s_ = (odom_from_body_.translation() - before.translation()).norm() / unseen_s;
+    tracked_t_ns_ = t_ns;
+  } else {
+    PoseCovariance guess = unseen_motion_covariance(speed_m_per_s_, unseen_s);
+    if (odometry && odometry->keyframe() != keyframe_) {
+      restart_keyframe_ = odometry->keyframe();
+      guess += guess_covariance(Pose::Identity());
+      restart_covariance_ = covariance + guess;
+      odom_from_restart_ = odom_from_body_;
+    }
+    covariance += guess;
+  }
+  if (odometry) keyframe_ = odometry->keyframe();
+
+  const Pose map_from_body = map_from_odom_ * odom_from_body_;
+  msg::LivePose pose;
+  pose.set_state(unlocalized_ ? msg::LivePose::UNLOCALIZED : msg::LivePose::TRACKING);
+  if (!tracking) pose.set_state(msg::LivePose::LOST);
+  pose.set_placed(!tracking || unlocalized_ || estimate_keyframe_ < restart_keyframe_ ? msg::no
+                                                                                      : placed_);
+  *pose.mutable_map_from_body() = to_message(map_from_body);
+  write_covariance(transformed(Pose(map_from_body.linear()), covariance),
+                   *pose.mutable_covariance());
+  return pose;
+}
+
+PoseCovariance LivePoseFilter::tracked_covariance() const {
+  const bool has_restarted = estimate_keyframe_ < restart_keyframe_;
+  const Pose motion =
+      (has_restarted ? odom_from_restart_ : odom_from_estimate_).inverse() * odom_from_body_;
+  return transformed(motion.inverse(), has_restarted ? restart_covariance_ : covariance_) +
+         effort_m(motion) * covariance_per_m_;
+}
+
+}  // namespace cairn
