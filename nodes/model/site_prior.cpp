@@ -116,8 +116,12 @@ Object SitePrior::mapped_object(ObjectId id) const {
   Object object = new_object(mapped.label, mapped.estimate);
   object.ellipsoid = mapped.estimate;
   object.ancestors = map.ancestors(id);
-  // A link already holds the object among its neighbours.
-  object.long_term = mapped.link ? mapped.prior : held_in_place(mapped);
+  // Links already hold an object among its neighbours.
+  const auto is_child = [id](const auto& other) {
+    return other.second.link && other.second.link->parent == id;
+  };
+  const bool is_linked = mapped.link || std::ranges::any_of(map.objects, is_child);
+  object.long_term = is_linked ? mapped.prior : held_in_place(mapped);
   return object;
 }
 

@@ -64,6 +64,7 @@ std::vector<int> Optimizer::refine() {
   counts_.tracks_split += splits;
   const bool has_changed = associate_again({0, graph_.keyframe_count()}) || splits > 0;
   if (associator_.assume_likely_loop() != GraphChange::kNone || has_changed) adjust_everything({});
+  hold_start_if_exact();
   for (int stretch = 0; stretch < belief_.placement.count() && !is_solved; ++stretch) {
     belief_.placement.set_cause(stretch, UnconfirmedCause::kAdjustmentFailed);
   }
@@ -123,6 +124,22 @@ std::vector<int> Optimizer::triangulated_features(int first_keyframe, const Feat
     graph_.features[index].point = triangulate(graph_, graph_.features[index]);
   }
   return features;
+}
+
+/// Many robots start from a dock, far more exactly than objects could tell. Unless its sigma was
+/// stated, the start is taken as exact if that fits the objects about as well as any other.
+void Optimizer::hold_start_if_exact() {
+  // Half the 99% point of the chi-square distribution with six degrees of freedom.
+  constexpr double kInsignificantCost = 8.4;
+  if (!graph_.start_is_free || !graph_.start_prior || prior_.stated_start_covariance) return;
+  const double cost_if_free = adjust_globally(0, {}).cost_with_outliers;
+  auto if_free = std::tuple(graph_.keyframes, graph_.objects, graph_.bias);
+  graph_.keyframes[0].map_from_body = graph_.start_prior->mean;
+  graph_.start_is_free =
+      adjust_globally(1, {}).cost_with_outliers - cost_if_free > kInsignificantCost;
+  if (!graph_.start_is_free) return;
+  std::tie(graph_.keyframes, graph_.objects, graph_.bias) = std::move(if_free);
+  belief_.uncertainty.refresh();
 }
 
 void Optimizer::correct_lens() {
@@ -231,7 +248,7 @@ bool Optimizer::objects_pull_on_poses() const {
   });
 }
 
-SolveResult::Status Optimizer::adjust(Scope scope, const TwoPhaseOptions& phases) {
+Adjustment Optimizer::adjust(Scope scope, const TwoPhaseOptions& phases) {
   // Keeps the cost of a window from growing with each lap.
   constexpr int kMaxHeldBoxes = 40;
   scope.max_held_boxes = kMaxHeldBoxes;
@@ -242,7 +259,7 @@ SolveResult::Status Optimizer::adjust(Scope scope, const TwoPhaseOptions& phases
   if (adjustment.status == SolveResult::Status::kFailed) ++counts_.failed_adjustments;
   passengers.follow(graph_);
   passengers.refit(graph_, phases);
-  return adjustment.status;
+  return adjustment;
 }
 
 void Optimizer::adjust_locally() {
@@ -253,7 +270,7 @@ void Optimizer::adjust_locally() {
                         .outliers = options_});
 }
 
-SolveResult::Status Optimizer::adjust_globally(int first_free, const SolveLimits& limits) {
+Adjustment Optimizer::adjust_globally(int first_free, const SolveLimits& limits) {
   Scope scope{.first_free = first_free, .end_free = graph_.keyframe_count()};
   scope.objects = objects_observed_since(graph_, first_free - 1, 1);
   scope.motions.resize(scope.end_free - std::max(first_free, 1));
@@ -268,9 +285,9 @@ SolveResult::Status Optimizer::adjust_globally(int first_free, const SolveLimits
   TwoPhaseOptions phases{.second = limits, .outliers = options_};
   phases.first = {std::max(phases.first.function_tolerance, limits.function_tolerance),
                   limits.max_iterations};
-  const SolveResult::Status status = adjust(scope, phases);
+  const Adjustment adjustment = adjust(scope, phases);
   if (scope.odometry_bias) belief_.uncertainty.refresh();
-  return status;
+  return adjustment;
 }
 
 /// Goes on while the solver runs out of iterations, as it may after a large loop. False if it
@@ -280,7 +297,7 @@ bool Optimizer::adjust_everything(const SolveLimits& limits) {
   SolveResult::Status status = SolveResult::Status::kOutOfIterations;
   for (int round = 0; round < kMaxRounds && status == SolveResult::Status::kOutOfIterations;
        ++round) {
-    status = adjust_globally(graph_.first_free_pose(), limits);
+    status = adjust_globally(graph_.first_free_pose(), limits).status;
   }
   return status != SolveResult::Status::kFailed;
 }

@@ -109,14 +109,15 @@ class Optimizer {
   bool associate();
   bool associate_again(const Stretch& keyframes);
 
+  void hold_start_if_exact();
   void correct_lens();
   void remove_moving_objects();
 
   std::vector<int> triangulated_features(int first_keyframe, const FeatureBudget& budget);
   [[nodiscard]] bool objects_pull_on_poses() const;
-  SolveResult::Status adjust(Scope scope, const TwoPhaseOptions& phases);
+  Adjustment adjust(Scope scope, const TwoPhaseOptions& phases);
   void adjust_locally();
-  SolveResult::Status adjust_globally(int first_free, const SolveLimits& limits);
+  Adjustment adjust_globally(int first_free, const SolveLimits& limits);
   bool adjust_everything(const SolveLimits& limits);
   std::vector<int> adjust_with_features(int first_free, int features_per_keyframe, int min_boxes,
                                         const TwoPhaseOptions& phases);

@@ -96,6 +96,16 @@ TEST_F(Trust, AStartInMidSiteIsNeverConfirmedWhereItIsWrong) {
   EXPECT_EQ(objects_in("second").size(), objects_in("first").size());
 }
 
+TEST_F(Trust, AStartIsKeptIfExactAndCorrectedIfSlightlyOff) {
+  map_road();
+  for (const double off_m : {0.0, 0.4}) {
+    const Path part = straight_path(off_m, 80);
+    drive("second", part, odometry_of(part), "--map first/map.cairn");
+    EXPECT_NEAR(read_trajectory(path("second/trajectory.tum"))[0].pose.translation().x(), off_m,
+                off_m / 4);
+  }
+}
+
 TEST_F(Trust, AnotherRoadContradictsTheStart) {
   map_road();
   things_.clear();

@@ -6,6 +6,7 @@
 
 #include "nodes/long_term_map/map_merging.h"
 #include "nodes/model/map_messages.h"
+#include "nodes/model/object_gate.h"
 #include "nodes/model/summary/object_marginals.h"
 #include "nodes/model/two_phase.h"
 #include "tests/support/synthetic_graph.h"
@@ -59,7 +60,10 @@ TEST(ObjectMarginals, AreTheBlocksOfTheDenseInverse) {
 Eigen::MatrixXd prior_covariance(const LongTermMap& map, const std::vector<ObjectId>& ids) {
   const SitePrior prior{.classes = {}, .map = from_message(to_message(map))};
   FactorGraph graph;
-  for (const ObjectId id : ids) graph.objects.emplace(id, prior.mapped_object(id));
+  for (const ObjectId id : ids) {
+    graph.objects[id] = prior.mapped_object(id);
+    graph.objects[id].long_term = prior.map.objects.at(id).prior;
+  }
   const Eigen::Index total = 7 * std::ssize(ids);
   Eigen::MatrixXd information = Eigen::MatrixXd::Zero(total, total);
   GraphProblem(graph, {.objects = ids}).linearize([&](std::span<const JacobianBlock> blocks) {
@@ -124,6 +128,23 @@ TEST_F(MapTree, DropsOnlyTheLinksOfObjectsThatWereSeenAgain) {
 
 TEST_F(MapTree, LosesItsLinksWhenMovedOrMerged) {
   EXPECT_FALSE(merge_maps(tree_, tree_, tree_).objects.at(2).link);
+}
+
+TEST(MapExtraction, AnObjectFarDownADriftingPathIsHeldWhereTheMapHasIt) {
+  FactorGraph graph = make_synthetic_graph({.features = 0, .box_noise_px = 3});
+  graph.keyframes[1].after_loss = true;
+  for (auto& [id, crate] : graph.objects) crate.boxes.erase(crate.boxes.begin());
+  adjust_in_two_phases(graph, {.objects = {2}}, {.second = {1e-12, 20}});
+  SitePrior prior = synthetic_prior();
+  prior.map = extract_long_term_map(graph, {});
+  const MapObject& mapped = prior.map.objects.at(2);
+  ASSERT_GT(mapped.centre_covariance.trace(), 10);
+  EXPECT_LT(mapped.local_covariance().trace(), 1);
+
+  graph.objects = {{2, prior.mapped_object(2)}};
+  EXPECT_LT(covariance_given_poses(graph, 2).diagonal().head(3).sum(), 1);
+  adjust_in_two_phases(graph, {.objects = {2}}, {.second = {1e-12, 20}});
+  EXPECT_LT((graph.objects.at(2).ellipsoid.centre() - mapped.estimate.centre()).norm(), 1e-3);
 }
 
 TEST(MapExtraction, RepairsRoundObjectsAndFarFeatures) {

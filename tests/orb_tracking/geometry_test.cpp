@@ -68,6 +68,33 @@ TEST(PoseConsensus, IgnoresAMajorityOfWrongMatches) {
   }
 }
 
+TEST(PoseSolver, StatesTheScatterOfItsPoseAndSeesNoisierMatches) {
+  constexpr int kTrials = 200;
+  const StereoCamera camera = car_camera();
+  std::mt19937 random(1);
+  for (const double noise_px : {1.0, 3.0}) {
+    std::normal_distribution<double> noise(0, noise_px);
+    double mean_squared_error = 0;
+    for (int trial = 0; trial < kTrials; ++trial) {
+      std::vector<PointMatch> matches;
+      for (int i = 0; i < 100; ++i) {
+        const FarPoint point = random_point(random);
+        matches.push_back({point,
+                           camera.project(point) + Eigen::Vector3d{noise(random), noise(random), 0},
+                           Eigen::Vector3d(1, 1, 0).asDiagonal()});
+      }
+      const Pose found = refine_pose(camera, Pose::Identity(), matches);
+      const Eigen::AngleAxisd turn(found.linear());
+      Eigen::Vector<double, 6> error;
+      error << turn.angle() * turn.axis(), found.translation();
+      mean_squared_error +=
+          error.dot(refined_pose_covariance(camera, found, matches).inverse() * error) / kTrials;
+    }
+    EXPECT_GT(mean_squared_error, 3) << noise_px;
+    EXPECT_LT(mean_squared_error, 12) << noise_px;
+  }
+}
+
 double estimated_offset_px(double true_offset_px, const Pose& motion) {
   const StereoCamera bent = car_camera(true_offset_px);
   std::mt19937 random(1);

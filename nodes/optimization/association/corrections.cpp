@@ -127,24 +127,28 @@ void move_stretch(DeploymentBelief& belief, int stretch, const Corrections& corr
 
 void move_to_close_loop(DeploymentBelief& belief, ObjectId object, ObjectId landmark,
                         const Corrections& corrections) {
-  FactorGraph& graph = belief.graph;
+  const FactorGraph& graph = belief.graph;
   const Object& seen = graph.objects.at(object);
-  const int end_of_pass = corrections.rbegin()->first + 1;
-  Stretch moved{std::max(first_seen(seen), 1), graph.keyframe_count()};
+  const Pose& correction = corrections.at(last_seen(seen));
   const auto& earlier = belief.uncertainty.last_seen_before();
   const auto other = graph.objects.find(landmark);
   if (other == graph.objects.end() && earlier.contains(landmark) &&
       landmark >= belief.prior.first_own_id) {
-    spread_over_epochs(belief, earlier.at(landmark), last_seen(seen),
-                       corrections.at(last_seen(seen)));
-  } else {
-    // What comes later stays if something else holds it, or if it is the other pass.
-    if (belief.uncertainty.latest_link() >= end_of_pass ||
-        (other != graph.objects.end() && first_seen(other->second) >= end_of_pass)) {
-      moved.end = end_of_pass;
-    }
-    move_keyframes(belief, moved, corrections);
+    spread_over_epochs(belief, earlier.at(landmark), last_seen(seen), correction);
+    return;
   }
+  // It is the later pass that has drifted. In hindsight, that may be the landmarks' pass.
+  const bool is_reversed = other != graph.objects.end() && !other->second.long_term &&
+                           first_seen(other->second) > last_seen(seen);
+  const int span = corrections.rbegin()->first + 1 - first_seen(seen);
+  Stretch pass{std::max(first_seen(seen), 1), corrections.rbegin()->first + 1};
+  if (is_reversed) {
+    pass = {std::max(first_seen(other->second) - span, pass.end),
+            std::min(last_seen(other->second) + span, graph.keyframe_count())};
+  }
+  // What follows comes along, unless a link holds it.
+  if (belief.uncertainty.latest_link() < pass.end) pass.end = graph.keyframe_count();
+  move_keyframes(belief, pass, is_reversed ? Corrections{{0, correction.inverse()}} : corrections);
 }
 
 }  // namespace cairn

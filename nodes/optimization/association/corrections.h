@@ -15,7 +15,8 @@ using Corrections = std::map<int, Pose>;
 void move_stretch(DeploymentBelief& belief, int stretch, const Corrections& corrections,
                   bool fits_belief);
 
-/// Moves the pass that saw `object`, and others after it, onto the one that saw `landmark`.
+/// Brings together the pass that saw `object`, the first of the place, and the one that saw
+/// `landmark`.
 void move_to_close_loop(DeploymentBelief& belief, ObjectId object, ObjectId landmark,
                         const Corrections& corrections);
 
