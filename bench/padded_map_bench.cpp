@@ -1,5 +1,7 @@
-// Writes a map with copies of its objects laid out beside it, up to a given number of objects.
+// Writes a map with shuffled copies of its objects laid out beside it, up to a given number.
 #include <fmt/format.h>
+
+#include <random>
 
 #include "nodes/io/map_file.h"
 #include "nodes/model/map_messages.h"
@@ -9,13 +11,18 @@ namespace {
 void pad(cairn::LongTermMap& map, std::size_t wanted) {
   constexpr int kCopiesPerRow = 20;
   constexpr double kSpacingM = 200;
+  // Exact copies would be places that no robot can tell apart.
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> jitter_m(-4, 4);
   const auto originals = map.objects;
   for (int copy = 1; !originals.empty(); ++copy) {
     const int row = copy / kCopiesPerRow;
-    const Eigen::Vector2d shift_m = kSpacingM * Eigen::Vector2d(copy % kCopiesPerRow, row);
+    const Eigen::Vector2d corner_m = kSpacingM * Eigen::Vector2d(copy % kCopiesPerRow, row);
     for (const auto& [id, original] : originals) {
       if (map.objects.size() >= wanted) return;
       cairn::MapObject& object = map.objects[map.next_id++] = original;
+      const Eigen::Vector2d shift_m =
+          corner_m + Eigen::Vector2d{jitter_m(random), jitter_m(random)};
       object.link.reset();
       object.estimate.parameters.head<2>() += shift_m;
       object.prior.mean.parameters.head<2>() += shift_m;

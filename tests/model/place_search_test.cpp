@@ -108,6 +108,22 @@ TEST(PlaceSearch, StaysUnsureInARegularAvenue) {
   EXPECT_GT(best_place(passing(map, 20, Pose::Identity(), random), map).false_probability, 0.5);
 }
 
+TEST(PlaceSearch, ManyCopiesOfAPlaceTogetherRivalTheBelief) {
+  std::mt19937 random(1);
+  std::vector<Landmark> map = avenue(random, 1.5);
+  PlaceQuery query = passing(map, 14, Pose::Identity(), random);
+  believe(query, 0.2, 0.002);
+  query.may_be_anywhere = true;
+  EXPECT_LT(best_place(query, map).false_probability, 1e-9);
+  for (ObjectId id = 60; id < 60 * 100; ++id) {
+    Landmark copy = map[id - 60];
+    copy.id = id;
+    copy.centre += Eigen::Vector3d(300, 0, 0);
+    map.push_back(copy);
+  }
+  EXPECT_GT(best_place(query, map).false_probability, 1e-7);
+}
+
 TEST(PlaceSearch, NeedsFewObjectsOnlyWhereTheBeliefLeavesNoRival) {
   for (unsigned seed = 0; seed < 10; ++seed) {
     std::mt19937 random(seed);

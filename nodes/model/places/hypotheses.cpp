@@ -240,7 +240,9 @@ void weigh_from_sharper_end(const PlaceQuery& query, Hypothesis& hypothesis) {
 
 std::vector<Hypothesis> grow_hypotheses(const PlaceQuery& query, const LandmarkIndex& reference,
                                         SearchDepth depth) {
-  const SearchEffort& effort = depth == SearchDepth::kQuick ? kQuickEffort : kThoroughEffort;
+  const bool is_thorough = depth == SearchDepth::kThorough;
+  const bool tries_anywhere = query.may_be_anywhere && depth != SearchDepth::kBelief;
+  const SearchEffort& effort = is_thorough ? kThoroughEffort : kQuickEffort;
   std::vector<Hypothesis> found;
   const OdometryBelief::Weights& weights = query.odometry.weights;
   const auto likeliest_level = std::ranges::max_element(weights) - weights.begin();
@@ -254,8 +256,7 @@ std::vector<Hypothesis> grow_hypotheses(const PlaceQuery& query, const LandmarkI
         if (weights[level] <= 0) continue;
         if (is_believed) tree.grow_from_belief(seen, landmark, *drift, level);
         // Rivals must be given every chance that the belief has.
-        const bool is_thorough = depth == SearchDepth::kThorough;
-        if (query.may_be_anywhere && (is_thorough || level == likeliest_level)) {
+        if (tries_anywhere && (is_thorough || level == likeliest_level)) {
           tree.grow_from_anywhere(seen, landmark, level, is_thorough ? weights[level] : 1);
         }
       }

@@ -38,6 +38,7 @@ struct Tally {
 double log_persistence(const Tally& tally);
 
 enum class SearchDepth {
+  kBelief,    ///< As the next, but only where the robot believes that it is.
   kQuick,     ///< Only hypotheses that pair one of the first few seen objects.
   kThorough,  ///< All that could rival them.
 };

@@ -45,7 +45,8 @@ Tally tally_of(const PlaceQuery& query, const Hypothesis& hypothesis) {
   return tally;
 }
 
-/// The likeliest first. Misses only lower a weight, so most hypotheses need none counted.
+/// The likeliest first. Misses only lower a weight, so those that are far behind without any keep
+/// that weight. They stay, since many of them together can be a rival.
 std::vector<WeighedHypothesis> weigh_misses(const PlaceQuery& query,
                                             std::vector<Hypothesis> hypotheses) {
   constexpr double kOutOfReachNats = 16;
@@ -65,7 +66,6 @@ std::vector<WeighedHypothesis> weigh_misses(const PlaceQuery& query,
     next->log_weight = next->evidence + log_persistence(next->tally);
     best = std::max(best, next->log_weight);
   }
-  weighed.erase(next, weighed.end());
   std::erase_if(weighed,
                 [](const auto& hypothesis) { return !std::isfinite(hypothesis.log_weight); });
   std::ranges::stable_sort(weighed, std::greater(), &WeighedHypothesis::log_weight);
@@ -224,7 +224,7 @@ class Leader {
 
 PlaceSearchResult search_to(SearchDepth depth, const PlaceQuery& query,
                             const LandmarkIndex& reference) {
-  PlaceSearchResult result;
+  PlaceSearchResult result{.is_checked = depth == SearchDepth::kThorough};
   for (const Landmark* landmark : query.expected(Pose::Identity())) {
     const auto from_belief = query.belief_at(landmark->centre, 0, *landmark);
     if (from_belief && std::sqrt(from_belief->trace()) < query.sharp_within_m) {
@@ -246,11 +246,19 @@ PlaceSearchResult search_to(SearchDepth depth, const PlaceQuery& query,
 
 PlaceSearchResult search_place(const PlaceQuery& query, const LandmarkIndex& reference,
                                double worth_checking) {
-  PlaceSearchResult result = search_to(SearchDepth::kQuick, query, reference);
-  if (result.place && result.place->false_probability < worth_checking) {
-    return search_place_thoroughly(query, reference);
+  // To look everywhere costs as much as the map is large. It can wait while the belief does well,
+  // and two objects fit anywhere.
+  constexpr double kDoingWell = 10;
+  PlaceSearchResult result = search_to(SearchDepth::kBelief, query, reference);
+  const auto is_worth_checking = [&] {
+    return result.place && result.place->false_probability < worth_checking;
+  };
+  if (query.may_be_anywhere &&
+      (is_worth_checking() ||
+       (result.belief_likelihood_ratio < kDoingWell && query.seen.size() > 2))) {
+    result = search_to(SearchDepth::kQuick, query, reference);
   }
-  return result;
+  return is_worth_checking() ? search_place_thoroughly(query, reference) : result;
 }
 
 PlaceSearchResult search_place_thoroughly(const PlaceQuery& query, const LandmarkIndex& reference) {

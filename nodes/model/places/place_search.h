@@ -29,8 +29,9 @@ struct Place {
 };
 
 struct PlaceSearchResult {
-  std::optional<Place> place;
-  double missed = 0;  ///< Landmarks that should have been seen, if the belief is right.
+  std::optional<Place> place{};
+  bool is_checked = false;  ///< Against all rivals. Until then, the place is no more than a lead.
+  double missed = 0;        ///< Landmarks that should have been seen, if the belief is right.
   /// The likelihood of what was seen if the belief is right, over that somewhere unmapped.
   double belief_likelihood_ratio = 1;
 };

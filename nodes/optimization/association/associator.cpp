@@ -20,6 +20,10 @@ constexpr double kLikely = 0.01;
 /// A start is contradicted if it makes what was seen this much less likely than anywhere else does.
 constexpr double kStartContradicted = 0.05;
 
+/// A quick search may overlook some of a place's pairs, so it is checked this much before it is
+/// due.
+constexpr double kQuickSearchSlack = 10;
+
 /// Whether a wrong decision would put the robot somewhere else, and not just mismatch an object.
 bool has_high_stakes(const PlaceQuestion& question, const Place& place) {
   return question.is_among_confirmed() || (place.is_jump && !place.was_known);
@@ -78,11 +82,9 @@ void Associator::adopt_frame_if_empty() {
 }
 
 GraphChange Associator::find_latest(Among among) {
-  // The quick search may overlook some of a place's pairs, so it is checked before it is due.
-  constexpr double kQuickSearchSlack = 30;
   const int count = belief_.graph.keyframe_count();
   Stretch keyframes = belief_.placement.keyframes_of(belief_.placement.latest(), count);
-  double worth_checking = kQuickSearchSlack * options_.false_place_rate;
+  double worth_checking = hunt_.may_check() ? kQuickSearchSlack * options_.false_place_rate : 0;
   if (among == Among::kSameFrame) {
     keyframes.first =
         std::max(keyframes.first, belief_.uncertainty.latest_link() - kAdmissionLagKeyframes);
@@ -95,14 +97,14 @@ GraphChange Associator::find_latest(Among among) {
   const PlaceQuestion question(belief_, std::move(seen), among, count - 1 - kAdmissionLagKeyframes);
   const PlaceSearchResult result =
       search_place(question.query(), question.reference(), worth_checking);
-  if (among == Among::kConfirmed) ++fruitless_searches_;
+  if (among == Among::kConfirmed) hunt_.count(result.is_checked);
   const std::optional<Place>& place = result.place;
   if (!place || place->false_probability >= kProvisional || !is_borne_out(question, *place) ||
-      !is_sure_enough(question, *place)) {
+      !result.is_checked || !is_sure_enough(question, *place)) {
     return heed_contradiction(question, result);
   }
   provisional_.erase(among);
-  if (among == Among::kConfirmed) fruitless_searches_ = 0;
+  if (among == Among::kConfirmed) hunt_ = {};
   return places_.confirm(question, *place);
 }
 
@@ -127,9 +129,8 @@ bool Associator::is_allowed(const Place& place) const {
 
 bool Associator::is_sure_enough(const PlaceQuestion& question, const Place& place) const {
   if (question.is_among_confirmed()) {
-    // Each search is another chance to be wrong, so a long hunt must ask for more.
-    const double hunts = std::max(1.0, fruitless_searches_ / (2.0 * kWindowObjects));
-    return hunts * place.false_probability <= options_.false_place_rate && is_allowed(place);
+    return hunt_.chances() * place.false_probability <= options_.false_place_rate &&
+           is_allowed(place);
   }
   if (has_high_stakes(question, place))
     return may_jump_ && place.false_probability <= options_.false_loop_rate;
@@ -172,9 +173,10 @@ GraphChange Associator::associate_again(const Stretch& keyframes) {
     }
     return places_.confirm(question, place);
   };
-  GraphChange change = search_in_hindsight(keyframes, Among::kConfirmed, confirm_if_sure);
+  GraphChange change = search_in_hindsight(
+      keyframes, Among::kConfirmed, kQuickSearchSlack * options_.false_place_rate, confirm_if_sure);
   if (change == GraphChange::kNone)
-    change = search_in_hindsight(keyframes, Among::kSameFrame, confirm_if_sure);
+    change = search_in_hindsight(keyframes, Among::kSameFrame, 1, confirm_if_sure);
   if (change == GraphChange::kMoved) return change;
   std::vector<ObjectId> ids;
   for (const auto& [id, object] : belief_.graph.objects) {
@@ -185,7 +187,7 @@ GraphChange Associator::associate_again(const Stretch& keyframes) {
 
 GraphChange Associator::assume_likely_loop() {
   return search_in_hindsight(
-      {0, belief_.graph.keyframe_count()}, Among::kSameFrame,
+      {0, belief_.graph.keyframe_count()}, Among::kSameFrame, 1,
       [&](const PlaceQuestion& question, const Place& place) {
         const bool is_likely =
             may_jump_ && has_high_stakes(question, place) && place.false_probability <= kLikely;
@@ -201,20 +203,26 @@ GraphChange Associator::assume_likely_places() {
       // It takes more to overrule a start pose or the odometry than to fill the gap where there is
       // none.
       const double limit = has_start && !place.fits_belief ? kLikely : kProvisional;
-      const bool is_likely = place.false_probability <= limit && is_allowed(place);
+      const bool is_likely =
+          hunt_.chances() * place.false_probability <= limit && is_allowed(place);
       return is_likely ? places_.assume(question, place) : GraphChange::kNone;
     };
     const Stretch keyframes =
         belief_.placement.keyframes_of(stretch, belief_.graph.keyframe_count());
-    change = std::max(change, search_in_hindsight(keyframes, Among::kConfirmed, assume_if_likely));
+    change =
+        std::max(change, search_in_hindsight(keyframes, Among::kConfirmed,
+                                             3 * kProvisional / hunt_.chances(), assume_if_likely));
   }
   return change;
 }
 
 /// Searches overlapping windows of each stretch, until a decision moves the poses.
 GraphChange Associator::search_in_hindsight(const Stretch& keyframes, Among among,
-                                            const Decide& decide) {
-  constexpr std::size_t kStep = kWindowObjects / 2;
+                                            double worth_checking, const Decide& decide) {
+  // A quick search begins at a window's first two objects, and a thorough one at all. Where the
+  // robot may be anywhere, only the quick one is cheap enough for every window.
+  const bool is_quick = among == Among::kConfirmed;
+  const std::size_t step = is_quick ? 2 : kWindowObjects / 2;
   belief_.measure_sight();
   const std::map<ObjectId, Object>& objects = belief_.graph.objects;
   GraphChange change = GraphChange::kNone;
@@ -223,7 +231,8 @@ GraphChange Associator::search_in_hindsight(const Stretch& keyframes, Among amon
     const Stretch whole = belief_.placement.keyframes_of(stretch, belief_.graph.keyframe_count());
     const Stretch part{std::max(whole.first, keyframes.first), std::min(whole.end, keyframes.end)};
     const std::vector<ObjectId> all = objects_to_find(part, among);
-    for (std::size_t first = 0; first == 0 || first + kStep < all.size(); first += kStep) {
+    Hunt hunt;
+    for (std::size_t first = 0; first == 0 || first + step < all.size(); first += step) {
       std::vector<ObjectId> seen;
       std::ranges::copy_if(all | std::views::drop(first) | std::views::take(kWindowObjects),
                            std::back_inserter(seen), [&](ObjectId id) {
@@ -234,8 +243,12 @@ GraphChange Associator::search_in_hindsight(const Stretch& keyframes, Among amon
       const int last = first == 0 ? part.end - 1 : last_seen(objects.at(seen[0]));
       const PlaceQuestion question(belief_, std::move(seen), among, last);
       const PlaceSearchResult result =
-          search_place_thoroughly(question.query(), question.reference());
-      if (result.place) change = std::max(change, decide(question, *result.place));
+          is_quick ? search_place(question.query(), question.reference(),
+                                  hunt.may_check() ? worth_checking : 0)
+                   : search_place_thoroughly(question.query(), question.reference());
+      hunt.count(result.is_checked);
+      if (result.place && result.is_checked)
+        change = std::max(change, decide(question, *result.place));
       if (change == GraphChange::kMoved) return change;
     }
   }

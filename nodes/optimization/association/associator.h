@@ -42,6 +42,22 @@ class Associator {
   using Among = PlaceQuestion::Among;
   using Decide = std::function<GraphChange(const PlaceQuestion&, const Place&)>;
 
+  /// The searches for the place since the robot last knew it. Where a site repeats itself, the
+  /// costly check against all rivals fails again and again, so it is made ever more rarely.
+  struct Hunt {
+    int searches = 0;
+    int checks = 0;
+    int next_check = 0;
+
+    [[nodiscard]] bool may_check() const { return searches >= next_check; }
+    /// Each window's worth of searches is another chance to be wrong.
+    [[nodiscard]] double chances() const { return std::max(1.0, searches / 48.0); }
+    void count(bool was_checked) {
+      ++searches;
+      if (was_checked) next_check = searches + (1 << std::min(++checks, 8)) / 8;
+    }
+  };
+
   std::optional<std::vector<ObjectId>> take_news();
   void adopt_frame_if_empty();
   GraphChange find_latest(Among among);
@@ -49,7 +65,8 @@ class Associator {
   [[nodiscard]] bool is_allowed(const Place& place) const;
   [[nodiscard]] bool is_sure_enough(const PlaceQuestion& question, const Place& place) const;
   GraphChange heed_contradiction(const PlaceQuestion& question, const PlaceSearchResult& result);
-  GraphChange search_in_hindsight(const Stretch& keyframes, Among among, const Decide& decide);
+  GraphChange search_in_hindsight(const Stretch& keyframes, Among among, double worth_checking,
+                                  const Decide& decide);
   [[nodiscard]] std::vector<ObjectId> objects_to_find(const Stretch& keyframes, Among among) const;
 
   AssociationOptions options_;
@@ -57,8 +74,8 @@ class Associator {
   RecognizedPlaces places_;
   bool may_jump_ = true;
   std::set<ObjectId> in_view_;
-  ObjectId unheard_id_ = 0;     ///< Objects from this id on are news.
-  int fruitless_searches_ = 0;  ///< For the place, since the robot last knew it.
+  ObjectId unheard_id_ = 0;  ///< Objects from this id on are news.
+  Hunt hunt_;
   /// The landmarks of the provisional place, by its objects.
   std::map<Among, std::map<ObjectId, ObjectId>> provisional_;
 };

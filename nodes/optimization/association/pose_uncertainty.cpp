@@ -20,6 +20,7 @@ PoseUncertainty::Paths::Paths(const PoseUncertainty& owner, int keyframe,
   std::ranges::sort(nodes_);
   nodes_.erase(std::ranges::unique(nodes_).begin(), nodes_.end());
   find_best_paths(keyframe);
+  find_best_path_from_map();
 }
 
 // Dijkstra's algorithm.
@@ -75,16 +76,14 @@ Drift PoseUncertainty::Paths::from_keyframe(int keyframe) const {
   return best.value_or(Drift());
 }
 
-std::optional<Drift> PoseUncertainty::Paths::from_map() const {
-  std::optional<Drift> best;
+void PoseUncertainty::Paths::find_best_path_from_map() {
   for (const PoseLink& link : owner_->links_) {
     if (!link.map_error) continue;
     Drift drift = drifts_[node_at(link.keyframe)];
     drift.odometry *= 2;  // The map is taken to be bent as much as the path.
     drift.other += owner_->from_body(link.keyframe, link.covariance);
-    keep_better(best, drift);
+    keep_better(from_map_, drift);
   }
-  return best;
 }
 
 std::optional<Drift> PoseUncertainty::Paths::from_frame() const {

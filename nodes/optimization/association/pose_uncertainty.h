@@ -34,7 +34,7 @@ class PoseUncertainty {
     /// From `keyframe` to the one that the paths begin at.
     [[nodiscard]] Drift from_keyframe(int keyframe) const;
     /// The same from the long-term map, if there is a link to it.
-    [[nodiscard]] std::optional<Drift> from_map() const;
+    [[nodiscard]] const std::optional<Drift>& from_map() const { return from_map_; }
     /// The same from the map's frame, which includes the map's own error.
     [[nodiscard]] std::optional<Drift> from_frame() const;
 
@@ -48,11 +48,13 @@ class PoseUncertainty {
     [[nodiscard]] double cost(const Drift& drift) const;
     [[nodiscard]] std::size_t node_at(int keyframe) const;
     void find_best_paths(int keyframe);
+    void find_best_path_from_map();
 
     const PoseUncertainty* owner_;
     PoseCovariance cost_weights_;
     std::vector<int> nodes_;  ///< The keyframes at which paths may branch, in ascending order.
     std::vector<Drift> drifts_;
+    std::optional<Drift> from_map_;
   };
 
   explicit PoseUncertainty(const FactorGraph& graph) : graph_(graph) {}
