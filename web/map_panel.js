@@ -105,7 +105,8 @@ export class MapPanel {
     const changes = Object.entries(STATUS_COLOURS).map(([name, colour]) => ({ name, colour }));
     const ends = paths.filter((_, i) => i === 0 || i === paths.length - 1);
     const entries = [...ends, ...(this.map.layers.byChange ? changes : classes)].map(legendEntry);
-    if (unconfirmed?.length) entries.push(legendEntry({ name: "unconfirmed", colour: "var(--warn)" }));
+    if (unconfirmed?.length)
+      entries.push(legendEntry({ name: "unconfirmed", colour: "var(--warn)" }));
     if (waypoints.length > 0) entries.push(html("span", {}, "◇ waypoint"));
     this.legend.replaceChildren(...entries);
   }

@@ -20,11 +20,14 @@ export const placeText = ({ kind, confirmed }) => (confirmed ? PLACE_KINDS[kind]
 /** @param {Run} run */
 export function placeTiles({ objects, places, unconfirmed, live, placed }) {
   const shiftsM = objects
-    .flatMap(({ centre, earlier }) => (earlier ? [Math.hypot(...plus(centre, earlier.centre, -1))] : []))
+    .flatMap(({ centre, earlier }) =>
+      earlier ? [Math.hypot(...plus(centre, earlier.centre, -1))] : [],
+    )
     .sort((a, b) => a - b);
   const loops = places.filter(({ kind, confirmed }) => kind === "loop" && confirmed);
   const frames = sum(unconfirmed.map((stretch) => stretch.last_frame - stretch.first_frame + 1));
-  if (live) return [tile("Placed", placed, "the latest pose", placed === "confirmed" ? "good" : "warn")];
+  if (live)
+    return [tile("Placed", placed, "the latest pose", placed === "confirmed" ? "good" : "warn")];
   return [
     tile("Agreement", figure(shiftsM[shiftsM.length >> 1], 2, " m"), "median move of those found"),
     tile("Loops closed", figure(loops.length), "and confirmed"),

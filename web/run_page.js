@@ -104,7 +104,10 @@ export class RunPage {
     this.warnings.replaceChildren(html("h2", { class: "warn" }, "Warnings"), bulletList(warnings));
     this.cameraCard.hidden = !run.live?.camera;
     const paths = [{ name: "trajectory", colour: "var(--accent)", points: run.path }];
-    this.panel.show({ paths, objects: run.objects, waypoints: [],
+    this.panel.show({
+      paths,
+      objects: run.objects,
+      waypoints: [],
       unconfirmed: run.unconfirmed.map(({ path }) => path),
       marks: run.places.map((place) => ({ at: place.position, text: placeText(place) })),
     });

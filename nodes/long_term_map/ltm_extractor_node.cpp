@@ -26,12 +26,41 @@ std::vector<Stretch> unconfirmed_stretches(const msg::FactorGraph& graph) {
   return stretches;
 }
 
-/// Links from other objects were fitted to the Gaussians that are replaced, and go too.
-void overlay(LongTermMap newer, LongTermMap& map) {
-  for (auto& [id, object] : map.objects) {
-    if (object.link && newer.objects.contains(object.link->parent)) object.link.reset();
+/// An optimiser of release 0.1 does not say what is unconfirmed. After a loss, it is what has not
+/// found at least two mapped objects again.
+void infer_unconfirmed(const FactorGraph& graph, msg::FactorGraph& message) {
+  for (int first = 1; first < graph.keyframe_count(); ++first) {
+    if (!graph.keyframes[first].after_loss) continue;
+    Stretch stretch{first, first + 1};
+    while (stretch.end < graph.keyframe_count() && !graph.keyframes[stretch.end].after_loss)
+      ++stretch.end;
+    const auto was_found = [&](const auto& entry) {
+      return entry.second.long_term && stretch.saw(entry.second);
+    };
+    if (std::ranges::count_if(graph.objects, was_found) >= 2) continue;
+    msg::UnconfirmedStretch& added = *message.add_unconfirmed();
+    added.set_cause(msg::UnconfirmedStretch::TRACKING_LOST);
+    added.set_first_keyframe(stretch.first);
+    added.set_end_keyframe(stretch.end);
+    added.set_first_frame(stretch.first);
+    added.set_last_frame(stretch.end - 1);
   }
-  for (auto& [id, object] : newer.objects) map.objects[id] = std::move(object);
+}
+
+/// A link holds only between the Gaussians that it was fitted with, so it goes if either end has
+/// gained boxes.
+void overlay(LongTermMap newer, LongTermMap& map) {
+  const auto has_gained = [&](ObjectId id) {
+    return newer.objects.contains(id) &&
+           newer.objects.at(id).observations != map.objects.at(id).observations;
+  };
+  for (auto& [id, object] : map.objects) {
+    if (object.link && (has_gained(id) || has_gained(object.link->parent))) object.link.reset();
+  }
+  for (auto& [id, object] : newer.objects) {
+    object.link = map.objects[id].link;
+    map.objects[id] = std::move(object);
+  }
   map.next_id = std::max(map.next_id, newer.next_id);
 }
 
@@ -69,6 +98,7 @@ class LtmExtractorNode : public Node {
     const bool is_final = message->ends_epoch() || ends_run;
     if (message->has_earlier_epochs()) overlay(from_message(message->earlier_epochs()), prior_.map);
     FactorGraph graph = from_message(*message, prior_);
+    if (message->odometry_noise_factor() == 0) infer_unconfirmed(graph, *message);
     if (is_final) warnings_.add(*message, graph, !site_map_.objects.empty(), options_.map_unplaced);
 
     const std::vector<Stretch> unconfirmed = unconfirmed_stretches(*message);
@@ -84,7 +114,9 @@ class LtmExtractorNode : public Node {
     evidence.add_misses(graph, prior_.map, confirmed);
     const bool ends_epoch = message->ends_epoch();
     std::optional<LongTermMap> summary;
-    if (message->has_summary()) summary = from_message(message->summary());
+    // The optimiser's summary has no links.
+    if (message->has_summary() && options_.topology != "tree")
+      summary = from_message(message->summary());
     message.reset();
 
     LongTermMap map = summary ? map_with(std::move(*summary), graph) : map_of(graph);

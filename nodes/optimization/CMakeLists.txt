@@ -1,7 +1,9 @@
 cairn_add_library(association
   SOURCES association/associator.cpp association/corrections.cpp association/deployment_belief.cpp
-          association/duplicates.cpp association/object_tracks.cpp association/place_question.cpp
-          association/pose_uncertainty.cpp association/recognized_places.cpp relocalization.cpp
+          association/duplicates.cpp association/hindsight.cpp association/object_tracks.cpp
+          association/place_question.cpp
+          association/pose_uncertainty.cpp association/recognized_places.cpp
+          association/trusted_front_end.cpp relocalization.cpp
   PUBLIC cairn_places cairn_summary)
 
 cairn_add_library(optimization

@@ -21,9 +21,11 @@ void Epochs::add_objects(ObjectInput input) {
 }
 
 bool Epochs::is_full() const {
-  // Until the robot knows where it is, there is no frame to summarise in.
-  return epoch_keyframes_ > 0 && !current_.belief().is_frame_unknown() &&
-         current_.graph().keyframe_count() > epoch_keyframes_;
+  // An epoch that has ended cannot be corrected, so an open question gets some time to be settled.
+  constexpr int kLongestWait = 3;
+  const bool is_open = current_.belief().is_frame_unknown() || current_.is_contradiction_pending();
+  return epoch_keyframes_ > 0 &&
+         current_.graph().keyframe_count() > (is_open ? kLongestWait : 1) * epoch_keyframes_;
 }
 
 LongTermMap Epochs::start_next() {

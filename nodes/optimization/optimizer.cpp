@@ -49,7 +49,7 @@ bool Optimizer::add_keyframe(const KeyframeInput& input) {
          input.objects.relocalization.has_value();
 }
 
-std::vector<int> Optimizer::refine() {
+std::vector<int> Optimizer::refine(bool ends_run) {
   const FeatureBudget budget{options_.min_feature_keyframes, options_.final_features};
   if (!belief_.is_tied_to_map()) scale_.catch_up(graph_, 0);
   correct_lens();
@@ -63,7 +63,8 @@ std::vector<int> Optimizer::refine() {
   const int splits = split_misfits(belief_);
   counts_.tracks_split += splits;
   const bool has_changed = associate_again({0, graph_.keyframe_count()}) || splits > 0;
-  if (associator_.assume_likely_loop() != GraphChange::kNone || has_changed) adjust_everything({});
+  const bool has_assumed = ends_run && hindsight_.assume_likely_loop() != GraphChange::kNone;
+  if (has_changed || has_assumed) adjust_everything({});
   hold_start_if_exact();
   for (int stretch = 0; stretch < belief_.placement.count() && !is_solved; ++stretch) {
     belief_.placement.set_cause(stretch, UnconfirmedCause::kAdjustmentFailed);
@@ -82,28 +83,31 @@ void Optimizer::note_frame_errors() {
 }
 
 void Optimizer::guess_unconfirmed_poses() {
-  if (associator_.assume_likely_places() != GraphChange::kNone) adjust_everything({});
+  if (hindsight_.assume_likely_places() != GraphChange::kNone) adjust_everything({});
 }
 
 LongTermMap Optimizer::start_next_epoch() {
   graph_.features = std::vector<Feature>();
   std::map<ObjectId, Object> unconfirmed = take_out_boxes(belief_.unconfirmed_stretches(), graph_);
   graph_.objects.insert(unconfirmed.begin(), unconfirmed.end());
-  const LongTermMap map = extract_long_term_map(graph_, prior_.map);
+  LongTermMap map = extract_long_term_map(graph_, prior_.map);
   LongTermMap summary{.deployments = map.deployments,
                       .next_id = map.next_id,
                       .divergence_nats = map.divergence_nats};
   for (const auto& [id, object] : graph_.objects) {
     if (map.objects.contains(id)) summary.objects.emplace(id, map.objects.at(id));
   }
-  prior_.map = as_prior_of_next_epoch(map);
   for (const auto& [id, object] : unconfirmed) {
-    if (!object.long_term) prior_.map.objects.erase(id);
+    map.objects.erase(id);
+    map.objects.insert(prior_.map.objects.extract(id));
     graph_.objects.erase(id);
   }
+  prior_.map = as_prior_of_next_epoch(std::move(map));
 
   belief_.end_epoch();
+  places_.end_epoch();
   associator_.end_epoch();
+  trusted_.end_epoch();
   bias_prior_ = {graph_.bias.values, belief_.odometry.bias_covariance.diagonal().cwiseSqrt()};
   graph_.keyframes = {{graph_.keyframes.back().map_from_body}};
   graph_.objects.clear();
@@ -191,26 +195,23 @@ void Optimizer::extend_trajectory(const KeyframeInput& input) {
   belief_.uncertainty.extend();
   if (is_first) belief_.take_start();
   if (!is_first && input.after_loss) {
-    belief_.placement.begin_stretch(index, UnconfirmedCause::kTrackingLost);
+    belief_.placement.lose_track(index);
   }
 }
 
 void Optimizer::add_objects(const ObjectInput& input) {
-  if (input.forbids_jumps) associator_.forbid_jumps();
+  if (input.forbids_jumps) rules_.may_jump = false;
   const Pose& map_from_body = graph_.keyframes.back().map_from_body;
   for (const auto& [id, object] : input.new_objects) {
     belief_.tracks.add_object(id,
                               prior_.new_object(object.label, map_from_body * object.ellipsoid));
   }
   for (const auto& [id, box] : input.boxes) {
-    if (!box.track && id < prior_.first_own_id && !graph_.objects.contains(id) &&
-        prior_.map.objects.contains(id)) {
-      associator_.places().trust_match(box.keyframe, id);
-    }
+    if (!box.track) trusted_.note_box(id, box.keyframe);
     belief_.tracks.add_box(id, box);
   }
   if (!input.relocalization) return;
-  associator_.places().trust(*input.relocalization);
+  trusted_.relocalize(*input.relocalization);
   adjust_everything(kLimitsAfterAJump);
 }
 
@@ -233,7 +234,7 @@ bool Optimizer::associate_again(const Stretch& keyframes) {
   constexpr int kMaxRounds = 20;
   int round = 0;
   for (; round < kMaxRounds; ++round) {
-    const GraphChange change = associator_.associate_again(keyframes);
+    const GraphChange change = hindsight_.associate_again(keyframes);
     if (change == GraphChange::kNone) break;
     if (change == GraphChange::kMoved) adjust_everything(kLimitsAfterAJump);
   }

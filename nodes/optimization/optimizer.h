@@ -6,6 +6,8 @@
 #include "nodes/model/site_prior.h"
 #include "nodes/model/two_phase.h"
 #include "nodes/optimization/association/associator.h"
+#include "nodes/optimization/association/hindsight.h"
+#include "nodes/optimization/association/trusted_front_end.h"
 #include "nodes/optimization/feature_ledger.h"
 #include "nodes/optimization/lens_correction.h"
 #include "nodes/optimization/odometry_priors.h"
@@ -83,7 +85,7 @@ class Optimizer {
 
   /// The final refinement, with all associations made again. Returns the features for the map's
   /// covariances.
-  std::vector<int> refine();
+  std::vector<int> refine(bool ends_run = true);
   /// Gives each new object the error that it shares with its neighbours, for the map.
   void note_frame_errors();
   /// Moves unconfirmed stretches to where they probably are. No map may be made afterwards.
@@ -96,7 +98,10 @@ class Optimizer {
   [[nodiscard]] const FactorGraph& graph() const { return graph_; }
   [[nodiscard]] const SitePrior& prior() const { return prior_; }
   [[nodiscard]] const DeploymentBelief& belief() const { return belief_; }
-  [[nodiscard]] const Associator& associator() const { return associator_; }
+  [[nodiscard]] const RecognizedPlaces& places() const { return places_; }
+  [[nodiscard]] bool is_contradiction_pending() const {
+    return associator_.is_contradiction_pending();
+  }
   [[nodiscard]] Pose map_from_odom() const;
   [[nodiscard]] const Pose& odom_from_latest() const { return odom_from_latest_; }
   [[nodiscard]] int latest_outliers() const { return latest_outliers_; }
@@ -127,7 +132,11 @@ class Optimizer {
   SitePrior prior_;
   FactorGraph graph_;
   DeploymentBelief belief_{graph_, prior_};
-  Associator associator_{options_, belief_};
+  RecognizedPlaces places_{belief_};
+  DecisionRules rules_{options_};
+  Associator associator_{belief_, places_, rules_};
+  Hindsight hindsight_{belief_, places_, rules_};
+  TrustedFrontEnd trusted_{belief_};
   FeatureLedger ledger_;
   OdometryScale scale_;
   OdometryBiasPrior bias_prior_;

@@ -79,8 +79,7 @@ void write_trust(const DeploymentBelief& belief, msg::Estimate& message) {
                          : (cause == UnconfirmedCause::kStartNotBorneOut ? msg::assumed : msg::no));
   message.set_unlocalized(belief.is_frame_unknown() ||
                           cause == UnconfirmedCause::kStartContradicted);
-  // What the map contradicts may be anywhere.
-  const bool is_anywhere = message.unlocalized() || cause == UnconfirmedCause::kMapContradicts;
+  const bool is_anywhere = cause && may_be_anywhere(*cause);
   const FactorGraph& graph = belief.graph;
   const int latest = graph.keyframe_count() - 1;
   write_covariance(is_anywhere ? anywhere_covariance()
@@ -133,7 +132,7 @@ msg::Estimate estimate_message(const Epochs& epochs) {
   *message.mutable_odom_from_body() = to_message(optimizer.odom_from_latest());
   write_trust(optimizer.belief(), message);
   write_fates(epochs, *message.mutable_tracks());
-  if (const auto& places = optimizer.associator().places().all(); !places.empty()) {
+  if (const auto& places = optimizer.places().all(); !places.empty()) {
     *message.mutable_latest_place() = place_message(epochs, places.back());
   }
   message.set_outliers_removed(optimizer.latest_outliers());
@@ -148,7 +147,7 @@ msg::KeyframePoses poses_message(const Epochs& epochs) {
   for (const Keyframe& keyframe : epochs.current().graph().keyframes) {
     *message.add_map_from_body() = to_message(keyframe.map_from_body);
   }
-  for (const RecognizedPlace& place : epochs.current().associator().places().all()) {
+  for (const RecognizedPlace& place : epochs.current().places().all()) {
     *message.add_places() = place_message(epochs, place);
   }
   write_unconfirmed(epochs, *message.mutable_unconfirmed());

@@ -56,7 +56,7 @@ class OptimizerNode : public Node {
     }
     Epochs& epochs = *epochs_;
     if (const auto objects = tick.read(kObjects)) epochs.add_objects(object_input(*objects));
-    const std::vector<int> features = refine(epochs, tick);
+    const std::vector<int> features = refine(epochs, true, tick);
     tick.write(kGraph, graph_message(epochs, features));
     epochs.current().guess_unconfirmed_poses();
     write_poses(epochs, tick);
@@ -69,9 +69,9 @@ class OptimizerNode : public Node {
   }
 
  private:
-  static std::vector<int> refine(Epochs& epochs, Tick& tick) {
+  static std::vector<int> refine(Epochs& epochs, bool ends_run, Tick& tick) {
     Optimizer& optimizer = epochs.current();
-    std::vector<int> features = optimizer.refine();
+    std::vector<int> features = optimizer.refine(ends_run);
     optimizer.note_frame_errors();
     const OptimizerCounts counts = optimizer.take_counts();
     tick.count("objects_merged",
@@ -92,12 +92,12 @@ class OptimizerNode : public Node {
   void write_poses(const Epochs& epochs, Tick& tick) {
     const msg::KeyframePoses poses = poses_message(epochs);
     places_.add(poses, tick);
-    places_.set_taken_back(epochs.current().associator().places().taken_back());
+    places_.set_taken_back(epochs.current().places().taken_back());
     tick.write(kPoses, poses);
   }
 
   void end_epoch(Epochs& epochs, Tick& tick) {
-    refine(epochs, tick);
+    refine(epochs, false, tick);
     write_poses(epochs, tick);
     msg::FactorGraph graph = graph_message(epochs, {});
     graph.set_ends_epoch(true);

@@ -15,23 +15,39 @@ constexpr std::int64_t kSameInstantNs = 100'000;
 /// faster.
 bool is_jump(const Trajectory& odometry, std::size_t to) {
   constexpr double kLeastJumpM = 2;
-  constexpr double kTimesTheNeighbours = 4;
-  const auto step_to = [&](std::size_t i) {
-    return std::pair(effort_m(odometry[i - 1].pose.inverse() * odometry[i].pose),
-                     static_cast<double>(odometry[i].t_ns - odometry[i - 1].t_ns));
+  constexpr double kBriskMPerS = 5;
+  constexpr double kTimesTheUsual = 4;
+  constexpr std::size_t kNeighbours = 3;
+  const auto length_to = [&](std::size_t i) {
+    return effort_m(odometry[i - 1].pose.inverse() * odometry[i].pose);
   };
-  if (to == 0 || odometry.size() < 3) return false;
-  const auto [length_m, duration_ns] = step_to(to);
+  const auto seconds_between = [&](std::size_t first, std::size_t last) {
+    return 1e-9 * static_cast<double>(odometry[last].t_ns - odometry[first].t_ns);
+  };
   // The robot may also have set off and stopped again in a long gap.
-  constexpr double kBriskMPerNs = 5e-9;
-  if (length_m < kLeastJumpM + kBriskMPerNs * duration_ns) return false;
-  for (const std::size_t neighbour : {to - 1, to + 1}) {
-    if (neighbour == 0 || neighbour == odometry.size()) continue;
-    const auto [other_m, other_ns] = step_to(neighbour);
-    if (length_m > kTimesTheNeighbours * other_m * std::max(duration_ns / other_ns, 1.0))
-      return true;
+  if (to == 0 || length_to(to) < kLeastJumpM + kBriskMPerS * seconds_between(to - 1, to))
+    return false;
+  // A source that stalls repeats its pose, and then makes up for it in one step.
+  std::size_t stalled = to - 1;
+  while (stalled > 0 && odometry[stalled - 1].pose.isApprox(odometry[stalled].pose, 1e-12))
+    --stalled;
+
+  std::vector<double> lengths_m;
+  std::vector<double> speeds;
+  for (std::size_t i = std::max(stalled, kNeighbours) - kNeighbours + 1;
+       i < std::min(to + kNeighbours + 1, odometry.size()); ++i) {
+    if (i > stalled && i <= to) continue;
+    lengths_m.push_back(length_to(i));
+    speeds.push_back(length_to(i) / seconds_between(i - 1, i));
   }
-  return false;
+  if (speeds.empty()) return false;
+  const auto median = [](std::vector<double>& values) {
+    std::ranges::sort(values);
+    return values[values.size() / 2];
+  };
+  return length_to(to) > kTimesTheUsual * std::max(median(lengths_m),
+                                                   median(speeds) * seconds_between(to - 1, to)) &&
+         length_to(to) > 2 * median(speeds) * seconds_between(stalled, to);
 }
 
 std::vector<OdometryTick> merge_detection_times(const Trajectory& odometry,

@@ -168,11 +168,20 @@ TEST_F(Trust, ARobotThatIsCarriedOffUnawaresAddsNothingAndIsFoundAgain) {
   drive("first", whole, whole);
   Path truth = straight_path(0, 120);
   std::ranges::copy(straight_path(250, 400), std::back_inserter(truth));
-  const Outcome outcome = drive("second", truth, straight_path(0, 270), "--map first/map.cairn");
-  EXPECT_THAT(outcome.out, HasSubstr("Recognised the place"));
-  EXPECT_LE(objects_in("second").size(), objects_in("first").size() + 2);
-  const Trajectory result = read_trajectory(path("second/trajectory.tum"));
-  EXPECT_LT((result.back().pose.translation() - truth.back().translation()).norm(), 0.3);
+  for (const std::string epochs : {"0", "300", "350"}) {
+    const Outcome outcome =
+        drive("second", truth, straight_path(0, 270),
+              "--map first/map.cairn --set optimizer.epoch_keyframes=" + epochs);
+    EXPECT_THAT(outcome.out, HasSubstr("Recognised the place")) << epochs;
+    EXPECT_LE(objects_in("second").size(), objects_in("first").size() + 2) << epochs;
+    const Trajectory result = read_trajectory(path("second/trajectory.tum"));
+    EXPECT_LT((result.back().pose.translation() - truth.back().translation()).norm(), 0.3)
+        << epochs;
+  }
+  truth.resize(300);
+  EXPECT_THAT(drive("short", truth, straight_path(0, 150), "--map first/map.cairn").err,
+              HasSubstr("the odometry has slipped"));
+  EXPECT_EQ(objects_in("short").size(), objects_in("first").size());
 }
 
 TEST_F(Trust, APlaceThatWhatFollowsContradictsIsTakenBack) {
@@ -183,6 +192,9 @@ TEST_F(Trust, APlaceThatWhatFollowsContradictsIsTakenBack) {
   const Outcome outcome = drive("second", road_, odometry_of(road_), "--map first/map.cairn");
   EXPECT_THAT(outcome.out, HasSubstr("taken back"));
   expect_map_untouched("second");
+  drive("in_epochs", road_, odometry_of(road_),
+        "--map first/map.cairn --set optimizer.epoch_keyframes=40");
+  EXPECT_LE(objects_in("in_epochs").size(), objects_in("first").size() + 2);
 }
 
 TEST_F(Trust, TheCovarianceLastsFromEpochToEpochAndCoversTheError) {

@@ -102,6 +102,26 @@ TEST(Optimizer, TheLongTermMapCorrectsTheOdometry) {
   EXPECT_GT(final_error_m(truth, without_map), 0.3);
 }
 
+TEST(Optimizer, AFrontEndThatAssociatesByItselfNeedsSixObjectsAfterALoss) {
+  FactorGraph truth = make_synthetic_graph({.keyframes = 60, .features = 0, .objects = 10});
+  SitePrior prior = synthetic_prior();
+  prior.map = extract_long_term_map(truth, {});
+  for (const ObjectId found : {5, 6}) {
+    Optimizer optimizer({}, prior, truth.rig);
+    for (int keyframe = 0; keyframe < truth.keyframe_count(); ++keyframe) {
+      KeyframeInput input{truth.keyframes[keyframe].map_from_body, keyframe == 3};
+      for (ObjectId id = 0; id < found; ++id) {
+        for (const BoxObservation& box : truth.objects.at(id).boxes) {
+          if (box.keyframe == keyframe) input.objects.boxes.emplace_back(id, box);
+        }
+      }
+      optimizer.add_keyframe(input);
+    }
+    EXPECT_TRUE(optimizer.belief().placement.is_confirmed(0));
+    EXPECT_EQ(optimizer.belief().placement.is_confirmed(1), found == 6);
+  }
+}
+
 TEST(Optimizer, TakesFeaturesAndBoxesFromACameraThatLooksBack) {
   FactorGraph truth = make_synthetic_graph({.keyframes = 33, .features = 200, .objects = 1});
   Camera rear = truth.rig[0];

@@ -42,13 +42,19 @@ TEST(OdometrySchedule, KeyframesWaitForDetectionsButNotForEver) {
   EXPECT_THAT(keyframe_times_ms(ticks), testing::ElementsAre(0, 400, 625, 875, 2100));
 }
 
-TEST(OdometrySchedule, TellsAJumpFromAGapAndFromALateStamp) {
+TEST(OdometrySchedule, TellsAJumpFromAGapAStallAndALateStamp) {
   const auto jumps = [](const Trajectory& drive) {
     return std::ranges::count_if(schedule_odometry(drive, {}, {}), &OdometryTick::after_jump);
   };
   Trajectory with_gap = straight_drive(200);
   with_gap.erase(with_gap.begin() + 50, with_gap.begin() + 150);
   EXPECT_EQ(jumps(with_gap), 0);
+  Trajectory stalling = straight_drive(40);
+  for (std::size_t i = 0; i < stalling.size(); ++i) {
+    const std::size_t sent = i == 5 ? 4 : (i > 20 && i < 30 ? 20 : i);
+    stalling[i].pose.translation().x() = 2.0 * static_cast<double>(sent);
+  }
+  EXPECT_EQ(jumps(stalling), 0);
   Trajectory late = straight_drive(20);
   late[9].t_ns = late[10].t_ns - 1;
   EXPECT_EQ(jumps(late), 0);

@@ -1,7 +1,6 @@
 #include "nodes/model/places/place_search.h"
 
 #include <numeric>
-#include <ranges>
 
 #include "nodes/model/places/correction_filter.h"
 #include "nodes/model/places/hypotheses.h"
@@ -98,8 +97,10 @@ std::vector<CorrectionFilter> follow(const PlaceQuery& query, const Hypothesis& 
       if (turn_variance(filter) < turn_variance(kept)) kept = filter;
     }
   }
-  const auto filters = std::views::values(sharpest);
-  return {filters.begin(), filters.end()};
+  std::vector<CorrectionFilter> filters;
+  filters.reserve(sharpest.size());
+  for (const auto& [seen, filter] : sharpest) filters.push_back(filter);
+  return filters;
 }
 
 /// The leading hypothesis, and how the others stand to it.
@@ -122,7 +123,9 @@ class Leader {
   [[nodiscard]] Place place(double log_unmatched_belief) const {
     // However sharp the belief, the site may have changed or the odometry have slipped.
     constexpr double kLeastUnmapped = 0.02;
-    Place place{.evidence = best_.evidence, .bias_covariance = filters_.front().bias_covariance()};
+    Place place{.evidence = best_.evidence,
+                .log_likelihood_ratio = best_.log_weight,
+                .bias_covariance = filters_.front().bias_covariance()};
     double support = 0;
     double from_belief = 0;
     for (const WeighedHypothesis* hypothesis : supporters_) {

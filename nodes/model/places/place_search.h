@@ -18,11 +18,12 @@ struct Place {
   std::vector<Match> matches{};  ///< In the order of the seen objects.
   /// That the robot is at a rival place, or somewhere unmapped.
   double false_probability = 1;
-  double evidence = 0;         ///< As in `Hypothesis`.
-  double strongest_match = 0;  ///< The most evidence that one match gives, in nats.
-  bool fits_belief = false;    ///< The present belief explains it better than "anywhere".
-  bool is_jump = false;        ///< It moves the objects by more than their own errors.
-  bool was_known = false;      ///< The belief alone was already as sharp as a match.
+  double evidence = 0;              ///< As in `Hypothesis`.
+  double log_likelihood_ratio = 0;  ///< The same with what it missed.
+  double strongest_match = 0;       ///< The most evidence that one match gives, in nats.
+  bool fits_belief = false;         ///< The present belief explains it better than "anywhere".
+  bool is_jump = false;             ///< It moves the objects by more than their own errors.
+  bool was_known = false;           ///< The belief alone was already as sharp as a match.
   OdometryBelief::Weights noise_weights{};
   /// Of the odometry against the reference, given the matches.
   OdometryBias::Covariance bias_covariance = OdometryBias::Covariance::Zero();

@@ -31,6 +31,48 @@ void DeploymentBelief::take_start() {
   }
 }
 
+void DeploymentBelief::link(int keyframe, ObjectId object, const PoseCovariance& covariance) {
+  PoseLink link{.keyframe = keyframe, .object = object, .covariance = covariance};
+  const auto& earlier = uncertainty.last_seen_before();
+  if (const auto seen = graph.objects.find(object); seen != graph.objects.end()) {
+    link.other_keyframe = last_seen(seen->second);
+  } else if (earlier.contains(object)) {
+    link.other_keyframe = earlier.at(object);
+  }
+  if (object < prior.first_own_id) {
+    const FrameError error = prior.map.objects.at(object).error_of_surroundings();
+    const Eigen::Matrix3d turn = graph.keyframes[keyframe].map_from_body.linear();
+    PoseCovariance in_body = isotropic_covariance(0, error.sigma_rad);
+    in_body.bottomRightCorner<3, 3>() = turn.transpose() * error.covariance * turn;
+    link.map_error = in_body;
+  }
+  uncertainty.add_link(std::move(link));
+}
+
+void DeploymentBelief::confirm(int stretch) {
+  // From here on the map says where the robot is, and the start pose no longer does.
+  uncertainty.remove_links([](const PoseLink& link) { return !link.object; });
+  placement.set_cause(stretch, std::nullopt);
+}
+
+std::set<ObjectId> DeploymentBelief::untie_since(int keyframe) {
+  std::set<ObjectId> untied;
+  for (const auto& [id, object] : graph.objects) {
+    if (!object.long_term && first_seen(object) >= keyframe) continue;
+    std::set<ObjectId> later = tracks_of(object);
+    for (const BoxObservation& box : object.boxes) {
+      if (box.keyframe < keyframe && box.track) later.erase(*box.track);
+    }
+    untied.merge(later);
+  }
+  for (const ObjectId track : untied) tracks.split(track);
+  uncertainty.remove_links([&](const PoseLink& link) {
+    return std::max(link.keyframe, link.other_keyframe.value_or(link.keyframe)) >= keyframe;
+  });
+  forget_fits();
+  return untied;
+}
+
 void DeploymentBelief::end_epoch() {
   tracks.forget_ended();
   uncertainty.end_epoch();

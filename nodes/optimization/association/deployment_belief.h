@@ -16,6 +16,13 @@ class DeploymentBelief {
 
   /// Takes in what is known of the start. Requires the first keyframe.
   void take_start();
+  /// Ties a keyframe to the surroundings of an object that it has found again. Call it before the
+  /// object gets the new boxes. The covariance is along the keyframe's axes.
+  void link(int keyframe, ObjectId object, const PoseCovariance& covariance);
+  void confirm(int stretch);
+  /// Undoes the links and merges that tie what was seen from `keyframe` on to anything older.
+  /// Returns the tracks that it split off.
+  std::set<ObjectId> untie_since(int keyframe);
   /// Requires the graph of the epoch that ends.
   void end_epoch();
 

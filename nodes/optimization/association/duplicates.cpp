@@ -137,8 +137,7 @@ int merge_duplicates(DeploymentBelief& belief, const std::vector<ObjectId>& ids)
   std::set<ObjectId> changed;
   for (const auto& [id, other] : pairs) {
     if (changed.contains(id) || changed.contains(other.id)) continue;
-    // The older id stays, and the map's ids are the oldest.
-    belief.tracks.merge(std::max(id, other.id), std::min(id, other.id));
+    belief.tracks.merge(id, other.id);
     changed.insert({id, other.id});
   }
   return static_cast<int>(changed.size() / 2);

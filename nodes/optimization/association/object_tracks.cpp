@@ -2,20 +2,25 @@
 
 namespace cairn {
 
-void ObjectTracks::add_box(ObjectId object, const BoxObservation& box) {
+void ObjectTracks::add_box(ObjectId object, BoxObservation box) {
   const ObjectId track = box.track.value_or(object);
+  if (!prior_.map.objects.contains(track)) box.track = track;
   graph_.objects.insert(without_boxes_.extract(track));
   const auto fate = fates_.find(track);
   const std::optional<ObjectId> id = fate == fates_.end() ? track : fate->second;
   if (id) prior_.add_box(graph_, *id, box);
 }
 
-std::set<ObjectId> ObjectTracks::merge(ObjectId from, ObjectId into) {
+ObjectId ObjectTracks::merge(ObjectId one, ObjectId other) {
+  const auto [into, from] = std::minmax(one, other, [&](ObjectId a, ObjectId b) {
+    return std::pair(!prior_.map.objects.contains(a), a) <
+           std::pair(!prior_.map.objects.contains(b), b);
+  });
   const Object merged = std::move(graph_.objects.extract(from).mapped());
   for (const BoxObservation& box : merged.boxes) prior_.add_box(graph_, into, box);
   graph_.objects.at(into).closes_loop |= merged.closes_loop;
   redirect(from, into);
-  return tracks_of(merged);
+  return into;
 }
 
 void ObjectTracks::split(ObjectId track) {

@@ -19,11 +19,11 @@ class ObjectTracks {
   /// It enters the graph with its first box.
   void add_object(ObjectId id, Object object) { without_boxes_.emplace(id, std::move(object)); }
   /// Gives the box to the object that its track shows.
-  void add_box(ObjectId object, const BoxObservation& box);
+  void add_box(ObjectId object, BoxObservation box);
 
-  /// `into` may be an object of the long-term map that has not been seen yet. Returns the tracks
-  /// that moved.
-  std::set<ObjectId> merge(ObjectId from, ObjectId into);
+  /// One may be an object of the long-term map that has not been seen yet. Returns the id that
+  /// stays: the map's, or else the older.
+  ObjectId merge(ObjectId one, ObjectId other);
   /// Makes a merged track an object of its own again, where the other object stands.
   void split(ObjectId track);
   void remove(ObjectId object);

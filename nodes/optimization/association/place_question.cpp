@@ -10,7 +10,8 @@ PlaceQuestion::PlaceQuestion(DeploymentBelief& belief, std::vector<ObjectId> see
       seen_(std::move(seen)),
       among_(among),
       stretch_(belief.placement.keyframes_of(belief.placement.stretch_at(keyframe_of(0)),
-                                             belief.graph.keyframe_count())) {
+                                             belief.graph.keyframe_count())),
+      cause_(belief.placement.cause(belief.placement.stretch_at(stretch_.first))) {
   query_.origin = belief.uncertainty.origin();
   query_.odometry = belief.odometry;
   query_.may_be_anywhere = is_among_confirmed();
@@ -159,6 +160,25 @@ bool PlaceQuestion::Views::has_passed(const Eigen::Vector3d& point) const {
          std::ranges::count_if(camera_from_map, [&](const Pose& view) {
            return shows(view, point, sight_m);
          }) >= kSureViews;
+}
+
+std::vector<ObjectId> objects_to_find(const DeploymentBelief& belief, const Stretch& keyframes,
+                                      PlaceQuestion::Among among) {
+  const Placement& placement = belief.placement;
+  const int stretch = placement.stretch_at(keyframes.first);
+  std::vector<ObjectId> ids;
+  for (const auto& [id, object] : belief.graph.objects) {
+    if (!(among == PlaceQuestion::Among::kConfirmed ? object.long_term.has_value()
+                                                    : is_tied(object)) &&
+        keyframes.contains(last_seen(object)) &&
+        placement.stretch_at(first_seen(object)) == stretch) {
+      ids.push_back(id);
+    }
+  }
+  std::ranges::sort(ids, std::greater(), [&](ObjectId id) {
+    return std::pair(last_seen(belief.graph.objects.at(id)), id);
+  });
+  return ids;
 }
 
 }  // namespace cairn

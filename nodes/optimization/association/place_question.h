@@ -5,6 +5,9 @@
 
 namespace cairn {
 
+/// The most objects that are searched for at once.
+constexpr int kWindowObjects = 24;
+
 /// Asks where some objects of one stretch are, in the terms of `search_place`.
 class PlaceQuestion {
  public:
@@ -23,6 +26,8 @@ class PlaceQuestion {
   [[nodiscard]] const std::vector<ObjectId>& seen() const { return seen_; }
   [[nodiscard]] Among among() const { return among_; }
   [[nodiscard]] bool is_among_confirmed() const { return among_ == Among::kConfirmed; }
+  /// Why the stretch was unconfirmed when the question was asked.
+  [[nodiscard]] std::optional<UnconfirmedCause> cause() const { return cause_; }
   [[nodiscard]] const PlaceQuery& query() const { return query_; }
   [[nodiscard]] const LandmarkIndex& reference() const { return reference_; }
 
@@ -51,10 +56,16 @@ class PlaceQuestion {
   std::vector<ObjectId> seen_;
   Among among_;
   Stretch stretch_;
+  std::optional<UnconfirmedCause> cause_;
   std::map<int, PoseUncertainty::Paths> paths_;
   PlaceQuery query_;
   LandmarkIndex reference_{{}};
   std::map<std::string, Views> views_;
 };
+
+/// The objects that were last seen in `keyframes`, a part of one stretch, with the latest first.
+/// Within its own frame, an object that was found once need not be found again.
+std::vector<ObjectId> objects_to_find(const DeploymentBelief& belief, const Stretch& keyframes,
+                                      PlaceQuestion::Among among);
 
 }  // namespace cairn

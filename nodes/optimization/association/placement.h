@@ -17,6 +17,12 @@ enum class UnconfirmedCause {
   kAdjustmentFailed,
 };
 
+inline bool may_be_anywhere(UnconfirmedCause cause) {
+  return cause == UnconfirmedCause::kStartUnknown ||
+         cause == UnconfirmedCause::kStartContradicted ||
+         cause == UnconfirmedCause::kMapContradicts;
+}
+
 /// Cuts a deployment into stretches, within each of which the odometry can be trusted, and knows
 /// which of them are confirmed to lie in the map's frame.
 class Placement {
@@ -28,10 +34,19 @@ class Placement {
 
   explicit Placement(std::optional<UnconfirmedCause> of_start) : stretches_{{0, of_start}} {}
 
-  /// Requires a keyframe after the first of the latest stretch.
+  /// Cuts the stretch that holds `keyframe`, which must not be its first.
   void begin_stretch(int keyframe, UnconfirmedCause cause) {
-    stretches_.push_back({keyframe, cause});
+    stretches_.insert(stretches_.begin() + stretch_at(keyframe) + 1, {keyframe, cause});
   }
+  /// A loss does not mend what was wrong before it, so a stretch that may be anywhere passes that
+  /// on.
+  void lose_track(int keyframe) {
+    const std::optional<UnconfirmedCause> before = stretches_.back().cause;
+    begin_stretch(keyframe,
+                  before && may_be_anywhere(*before) ? *before : UnconfirmedCause::kTrackingLost);
+  }
+  /// Joins the latest stretch to the one before.
+  void end_latest_stretch() { stretches_.pop_back(); }
   /// Keeps only the latest stretch, from keyframe 0 on.
   void end_epoch() { stretches_ = {{0, stretches_.back().cause}}; }
 

@@ -1,7 +1,6 @@
 #include "nodes/optimization/association/pose_uncertainty.h"
 
 #include <queue>
-#include <ranges>
 #include <set>
 
 namespace cairn {
@@ -118,6 +117,8 @@ void PoseUncertainty::Paths::keep_better(std::optional<Drift>& best, const Drift
 
 void PoseUncertainty::extend() {
   if (drifts_.empty()) {
+    // While nothing is tied to the map, the poses may yet move to the other end of the earth.
+    if (earlier_.size() == 1 && from_frame_.empty() && links_.empty()) earlier_.clear();
     if (earlier_.empty()) origin_ = graph_.keyframes[0].map_from_body.translation();
     drifts_.push_back(earlier_.empty() ? Drift() : earlier_.at(0).drift);
     lengths_m_ = {0};
@@ -167,7 +168,7 @@ void PoseUncertainty::end_epoch() {
     if (!object.boxes.empty()) last_seen_before_[id] = object.boxes.back().keyframe;
   }
   std::set<int> kept{joint};
-  for (const int keyframe : std::views::values(last_seen_before_)) kept.insert(keyframe);
+  for (const auto& [id, keyframe] : last_seen_before_) kept.insert(keyframe);
 
   std::map<int, Drift> from_frame;
   for (const int keyframe : kept) {
@@ -185,7 +186,7 @@ void PoseUncertainty::end_epoch() {
     if (link.keyframe > other.keyframe) other = link;
   }
   links_.clear();
-  for (PoseLink& link : std::views::values(latest)) {
+  for (auto& [id, link] : latest) {
     kept.insert({link.keyframe, link.other_keyframe.value_or(link.keyframe)});
     link.keyframe -= joint;
     if (link.other_keyframe) *link.other_keyframe -= joint;
@@ -197,7 +198,7 @@ void PoseUncertainty::end_epoch() {
     earlier[keyframe - joint] = {drift_until(keyframe),
                                  Eigen::Translation3d(origin_) * origin_from_body(keyframe)};
   }
-  for (int& keyframe : std::views::values(last_seen_before_)) keyframe -= joint;
+  for (auto& [id, keyframe] : last_seen_before_) keyframe -= joint;
   earlier_ = std::move(earlier);
   from_frame_ = std::move(from_frame);
   drifts_.clear();

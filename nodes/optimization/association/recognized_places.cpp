@@ -1,43 +1,57 @@
 #include "nodes/optimization/association/recognized_places.h"
 
 #include "nodes/model/places/hypotheses.h"
-#include "nodes/optimization/relocalization.h"
 
 namespace cairn {
 
 GraphChange RecognizedPlaces::confirm(const PlaceQuestion& question, const Place& place) {
   const std::vector<Match> matches = likely_matches(question, place);
   if (matches.empty()) return GraphChange::kNone;
-  FactorGraph& graph = belief_.graph;
-  const int first = matches.back().keyframe;
-  const int stretch = belief_.placement.stretch_at(first);
   const bool is_new = is_new_place(question, place, matches);
-  if (is_new) {
-    revocable_ = {stretch, std::nullopt, first, graph.keyframes[first].map_from_body};
-    if (question.is_among_confirmed()) {
-      revocable_->cause_before = belief_.placement.cause(stretch);
-      belief_.odometry.bias_covariance = place.bias_covariance;
-    } else if (const auto drift = belief_.drift_from(matches.back().landmark,
-                                                     belief_.uncertainty.paths_from(first))) {
-      belief_.odometry.learn_bias(*drift,
-                                  belief_.uncertainty.from_body(first, matches.back().covariance));
-    }
-    move_to(question, place, matches);
-    if (question.is_among_confirmed()) mark_confirmed(stretch);
-  }
+  if (is_new) begin_place(question, place, matches);
   belief_.odometry.learn_noise(place.noise_weights);
-  graph.odometry_noise_factor = belief_.odometry.noise_factor();
-
+  belief_.graph.odometry_noise_factor = belief_.odometry.noise_factor();
   for (const Match& match : matches) {
-    link(match.keyframe, match.landmark, match.covariance);
-    std::set<ObjectId> tracks = merge(match);
-    if (revocable_) revocable_->tracks.merge(tracks);
+    belief_.link(match.keyframe, match.landmark, match.covariance);
+    merge(match);
   }
-  if (revocable_) {
-    revocable_->evidence += place.evidence;
-    revocable_->matches += static_cast<double>(matches.size());
+  for (Revocable& earlier : revocable_) {
+    earlier.evidence += place.evidence;
+    earlier.matches += static_cast<double>(matches.size());
   }
   return is_new ? GraphChange::kMoved : GraphChange::kMerged;
+}
+
+void RecognizedPlaces::begin_place(const PlaceQuestion& question, const Place& place,
+                                   const std::vector<Match>& matches) {
+  const FactorGraph& graph = belief_.graph;
+  const Match& oldest = matches.back();
+  const Pose oldest_before = graph.keyframes[oldest.keyframe].map_from_body;
+  Revocable revocable{places_.size(), oldest.keyframe};
+  for (const Match& match : matches) {
+    revocable.first_keyframe =
+        std::min(revocable.first_keyframe, first_seen(graph.objects.at(match.object)));
+  }
+  if (!question.is_among_confirmed()) {
+    const PoseUncertainty& uncertainty = belief_.uncertainty;
+    if (const auto drift =
+            belief_.drift_from(oldest.landmark, uncertainty.paths_from(oldest.keyframe))) {
+      belief_.odometry.learn_bias(*drift,
+                                  uncertainty.from_body(oldest.keyframe, oldest.covariance));
+    }
+    // What a loop does to earlier epochs cannot be undone.
+    if (!uncertainty.last_seen_before().contains(oldest.landmark)) revocable_.push_back(revocable);
+    move_to(question, place, matches);
+    return;
+  }
+  move_to(question, place, matches);
+  belief_.odometry.bias_covariance = place.bias_covariance;
+  revocable.cause_before = question.cause();
+  revocable.first_keyframe =
+      confirm_stretch(belief_.placement.stretch_at(oldest.keyframe), revocable.first_keyframe);
+  revocable.pose_before = oldest_before * graph.keyframes[oldest.keyframe].map_from_body.inverse() *
+                          graph.keyframes[revocable.first_keyframe].map_from_body;
+  revocable_.push_back(revocable);
 }
 
 GraphChange RecognizedPlaces::assume(const PlaceQuestion& question, const Place& place) {
@@ -52,13 +66,14 @@ GraphChange RecognizedPlaces::assume(const PlaceQuestion& question, const Place&
 /// The latest first. Their covariances are taken before anything moves.
 std::vector<RecognizedPlaces::Match> RecognizedPlaces::likely_matches(const PlaceQuestion& question,
                                                                       const Place& place) const {
-  constexpr double kLikely = 0.85;
+  constexpr double kLikelyMatch = 0.85;
   std::vector<Match> matches;
   std::set<ObjectId> taken;
   for (const Place::Match& match : place.matches) {
     const ObjectId object = question.seen()[match.seen];
     // On a small site, an object can be both a seen one and a landmark.
-    if (match.probability < kLikely || taken.contains(object) || taken.contains(match.landmark))
+    if (match.probability < kLikelyMatch || taken.contains(object) ||
+        taken.contains(match.landmark))
       continue;
     taken.insert({object, match.landmark});
     const int keyframe = last_seen(belief_.graph.objects.at(object));
@@ -111,84 +126,57 @@ void RecognizedPlaces::move_to(const PlaceQuestion& question, const Place& place
   }
 }
 
-std::set<ObjectId> RecognizedPlaces::merge(const Match& match) {
-  // The older id stays, and the map's ids are the oldest.
-  const auto [into, from] = std::minmax(match.object, match.landmark);
-  std::set<ObjectId> tracks = belief_.tracks.merge(from, into);
-  belief_.graph.objects.at(into).closes_loop = true;
-  return tracks;
+void RecognizedPlaces::merge(const Match& match) {
+  belief_.graph.objects.at(belief_.tracks.merge(match.object, match.landmark)).closes_loop = true;
 }
 
-void RecognizedPlaces::link(int keyframe, ObjectId object, const PoseCovariance& covariance) {
-  PoseLink link{.keyframe = keyframe, .object = object, .covariance = covariance};
-  const auto& earlier = belief_.uncertainty.last_seen_before();
-  if (const auto seen = belief_.graph.objects.find(object); seen != belief_.graph.objects.end()) {
-    link.other_keyframe = last_seen(seen->second);
-  } else if (earlier.contains(object)) {
-    link.other_keyframe = earlier.at(object);
+/// After a slip, the robot may have been at the old place or the new one until the first match.
+int RecognizedPlaces::confirm_stretch(int stretch, int first_match) {
+  Placement& placement = belief_.placement;
+  const int first = placement.keyframes_of(stretch, belief_.graph.keyframe_count()).first;
+  if (placement.cause(stretch) == UnconfirmedCause::kMapContradicts && first_match > first &&
+      belief_.graph.keyframes[first].after_loss) {
+    placement.begin_stretch(first_match, UnconfirmedCause::kMapContradicts);
+    ++stretch;
   }
-  if (object < belief_.prior.first_own_id) {
-    const FrameError error = belief_.prior.map.objects.at(object).error_of_surroundings();
-    const Eigen::Matrix3d turn = belief_.graph.keyframes[keyframe].map_from_body.linear();
-    PoseCovariance in_body = isotropic_covariance(0, error.sigma_rad);
-    in_body.bottomRightCorner<3, 3>() = turn.transpose() * error.covariance * turn;
-    link.map_error = in_body;
-  }
-  belief_.uncertainty.add_link(std::move(link));
-}
-
-void RecognizedPlaces::mark_confirmed(int stretch) {
-  // From here on the map says where the robot is, and the start pose no longer does.
-  belief_.uncertainty.remove_links([](const PoseLink& link) { return !link.object; });
-  belief_.placement.set_cause(stretch, std::nullopt);
+  belief_.confirm(stretch);
+  return placement.keyframes_of(stretch, belief_.graph.keyframe_count()).first;
 }
 
 bool RecognizedPlaces::take_back_if_outweighed(double missed) {
-  if (!revocable_ || revocable_->stretch != belief_.placement.latest() ||
-      revocable_->evidence + log_persistence({.found = revocable_->matches, .missed = missed}) >=
-          0) {
-    return false;
-  }
-  const Revocable place = std::move(*revocable_);
-  revocable_.reset();
-  FactorGraph& graph = belief_.graph;
-  for (const ObjectId track : place.tracks) belief_.tracks.split(track);
-  refuted_.insert(place.tracks.begin(), place.tracks.end());
-  belief_.uncertainty.remove_links(
-      [&](const PoseLink& link) { return link.keyframe >= place.first_keyframe; });
-  belief_.forget_fits();
+  Placement& placement = belief_.placement;
+  // What follows a place may have been set apart already, as contradicted.
+  const bool is_set_apart =
+      placement.cause(placement.latest()) == UnconfirmedCause::kMapContradicts;
+  const int stretch = placement.latest() - (is_set_apart ? 1 : 0);
+  const auto outweighed = std::ranges::find_if(revocable_, [&](const Revocable& place) {
+    return placement.stretch_at(place.first_keyframe) == stretch &&
+           place.evidence + log_persistence({.found = place.matches, .missed = missed}) < 0;
+  });
+  if (outweighed == revocable_.end()) return false;
+  const Revocable place = *outweighed;
+  revocable_.erase(outweighed, revocable_.end());
+  refuted_.merge(belief_.untie_since(place.first_keyframe));
   if (place.cause_before) {
+    FactorGraph& graph = belief_.graph;
+    if (is_set_apart) placement.end_latest_stretch();
     const Pose undo =
         place.pose_before * graph.keyframes[place.first_keyframe].map_from_body.inverse();
-    move_stretch(belief_, place.stretch, {{0, undo}}, false);
-    if (place.stretch == 0 || belief_.placement.cause(0) == UnconfirmedCause::kStartUnknown)
+    move_stretch(belief_, stretch, {{0, undo}}, false);
+    if (stretch == 0 || placement.cause(0) == UnconfirmedCause::kStartUnknown)
       graph.start_is_free = false;
     const bool was_start = place.cause_before == UnconfirmedCause::kStartNotBorneOut;
-    belief_.placement.set_cause(
-        place.stretch, was_start ? UnconfirmedCause::kStartContradicted : place.cause_before);
+    placement.set_cause(stretch,
+                        was_start ? UnconfirmedCause::kStartContradicted : place.cause_before);
   }
-  places_.pop_back();
-  ++taken_back_;
+  taken_back_ += static_cast<int>(places_.size() - place.index);
+  places_.resize(place.index);
   return true;
-}
-
-void RecognizedPlaces::trust_match(int keyframe, ObjectId mapped) {
-  constexpr double kHeadingSigmaRad = 0.02;
-  const double sigma_m = std::sqrt(belief_.landmark(mapped).covariance.trace());
-  link(keyframe, mapped, isotropic_covariance(sigma_m, kHeadingSigmaRad));
-  const int stretch = belief_.placement.stretch_at(keyframe);
-  if (belief_.placement.cause(stretch) != UnconfirmedCause::kStartUnknown) mark_confirmed(stretch);
-}
-
-void RecognizedPlaces::trust(const Relocalization& relocalization) {
-  apply(relocalization, belief_.prior, belief_.graph);
-  belief_.forget_fits();
-  mark_confirmed(belief_.placement.latest());
 }
 
 void RecognizedPlaces::end_epoch() {
   places_.clear();
-  revocable_.reset();
+  revocable_.clear();
   refuted_.clear();
 }
 

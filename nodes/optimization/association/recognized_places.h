@@ -1,6 +1,5 @@
 #pragma once
 
-#include "nodes/model/relocalization.h"
 #include "nodes/optimization/association/corrections.h"
 #include "nodes/optimization/association/place_question.h"
 
@@ -20,7 +19,7 @@ struct RecognizedPlace {
 /// What the graph needs after association has changed it.
 enum class GraphChange { kNone, kMerged, kMoved };
 
-/// Writes places into a deployment's belief, and keeps what it takes to undo the latest.
+/// Writes places into a deployment's belief, and keeps what it takes to undo them.
 class RecognizedPlaces {
  public:
   explicit RecognizedPlaces(DeploymentBelief& belief) : belief_(belief) {}
@@ -30,15 +29,11 @@ class RecognizedPlaces {
   /// Moves and merges only. The stretch stays as unconfirmed as it was, and no covariance shrinks.
   GraphChange assume(const PlaceQuestion& question, const Place& place);
 
-  /// Undoes the latest place if so many missed landmarks outweigh all that was found there and
+  /// Undoes a place, and those after it, if so many missed landmarks outweigh all found there and
   /// since.
   bool take_back_if_outweighed(double missed);
   /// Whether the object was part of a place that was taken back.
   [[nodiscard]] bool was_refuted(ObjectId id) const { return refuted_.contains(id); }
-
-  /// These follow a front end that associates by itself.
-  void trust_match(int keyframe, ObjectId mapped);
-  void trust(const Relocalization& relocalization);
 
   /// Those of the current epoch.
   [[nodiscard]] const std::vector<RecognizedPlace>& all() const { return places_; }
@@ -54,13 +49,13 @@ class RecognizedPlaces {
   };
 
   struct Revocable {
-    int stretch = 0;
+    std::size_t index = 0;   ///< Among the places.
+    int first_keyframe = 0;  ///< Of all that rests on it.
+    /// Set if it confirmed a stretch, as is the pose of that keyframe before.
     std::optional<UnconfirmedCause> cause_before{};
-    int first_keyframe = 0;
-    Pose pose_before = Pose::Identity();  ///< Of that keyframe.
+    Pose pose_before = Pose::Identity();
     double evidence = 0;
     double matches = 0;
-    std::set<ObjectId> tracks{};
   };
 
   [[nodiscard]] std::vector<Match> likely_matches(const PlaceQuestion& question,
@@ -69,13 +64,15 @@ class RecognizedPlaces {
                                   const std::vector<Match>& matches) const;
   void move_to(const PlaceQuestion& question, const Place& place,
                const std::vector<Match>& matches);
-  std::set<ObjectId> merge(const Match& match);
-  void link(int keyframe, ObjectId object, const PoseCovariance& covariance);
-  void mark_confirmed(int stretch);
+  void begin_place(const PlaceQuestion& question, const Place& place,
+                   const std::vector<Match>& matches);
+  /// Returns the first keyframe that is confirmed.
+  int confirm_stretch(int stretch, int first_match);
+  void merge(const Match& match);
 
   DeploymentBelief& belief_;
   std::vector<RecognizedPlace> places_;
-  std::optional<Revocable> revocable_;
+  std::vector<Revocable> revocable_;
   std::set<ObjectId> refuted_;
   int taken_back_ = 0;
 };
