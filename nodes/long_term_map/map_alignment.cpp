@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include "nodes/long_term_map/common_place.h"
@@ -36,26 +37,58 @@ class SharedObjects {
 
   [[nodiscard]] int size() const { return static_cast<int>(in_first_.size()); }
 
+  /// Takes the strain at which the pairs predict each other best.
+  void learn_strain() {
+    std::map<double, double> strain_by_misfit;
+    for (const double strain : kStrains) {
+      strain_ = strain;
+      double misfit_m = 0;
+      for (int i = 0; i < size(); ++i) {
+        misfit_m += (first_from_second_at(in_second_[i], i) * in_second_[i] - in_first_[i]).norm();
+      }
+      strain_by_misfit.emplace(misfit_m, strain);
+    }
+    strain_ = strain_by_misfit.begin()->second;
+  }
+
   /// The turn about z and the shift that fit best, where the pairs near a place of the second map
   /// count most.
-  [[nodiscard]] Pose first_from_second_at(const Eigen::Vector3d& place) const {
+  [[nodiscard]] Pose first_from_second_at(const Eigen::Vector3d& place,
+                                          std::optional<int> left_out = std::nullopt) const {
     constexpr double kObjectSigmaM = 0.07;
     constexpr double kBendPerM = 1e-4;
     const auto from = Eigen::Matrix3Xd::Map(in_second_.front().data(), 3, size());
     const auto to = Eigen::Matrix3Xd::Map(in_first_.front().data(), 3, size());
-    const Eigen::ArrayXd bend_m = kBendPerM * (from.colwise() - place).colwise().squaredNorm();
+    const Eigen::ArrayXd distance_m = (from.colwise() - place).colwise().norm();
+    const Eigen::ArrayXd bend_m = (strain_ + kBendPerM * distance_m) * distance_m;
     Eigen::VectorXd weights = (bend_m.square() + kObjectSigmaM * kObjectSigmaM).inverse();
-    weights /= weights.sum();
+    if (left_out) weights[*left_out] = 0;
+    const double information = weights.sum();
+    weights /= information;
     const Eigen::Vector3d from_mean = from * weights;
     const Eigen::Vector3d to_mean = to * weights;
     const Eigen::Matrix3d cross =
         (to.colwise() - to_mean) * weights.asDiagonal() * (from.colwise() - from_mean).transpose();
     const double heading = std::atan2(cross(1, 0) - cross(0, 1), cross(0, 0) + cross(1, 1));
-    return Eigen::Translation3d(to_mean) * Eigen::AngleAxisd(heading, Eigen::Vector3d::UnitZ()) *
-           Eigen::Translation3d(-from_mean);
+
+    // Objects stay upright, so a tilt between the maps shows only in the height at this place.
+    constexpr double kTiltSigmaRad = 0.05;
+    const Eigen::Matrix2Xd offsets = (from.colwise() - from_mean).topRows<2>();
+    const Eigen::Matrix2Xd weighted = information * offsets * weights.asDiagonal();
+    const Eigen::Vector2d slope = (weighted * offsets.transpose() +
+                                   Eigen::Matrix2d::Identity() / (kTiltSigmaRad * kTiltSigmaRad))
+                                      .llt()
+                                      .solve(weighted * (to - from).row(2).transpose());
+    const Eigen::Vector3d lift(0, 0, slope.dot((place - from_mean).head<2>()));
+    return Eigen::Translation3d(to_mean + lift) *
+           Eigen::AngleAxisd(heading, Eigen::Vector3d::UnitZ()) * Eigen::Translation3d(-from_mean);
   }
 
  private:
+  /// How much two maps may differ per metre in scale and tilt: from good cameras to poor wheels.
+  static constexpr std::array kStrains{0.0, 0.005, 0.02};
+
+  double strain_ = kStrains.back();
   std::vector<Eigen::Vector3d> in_first_;
   std::vector<Eigen::Vector3d> in_second_;
 };
@@ -74,6 +107,7 @@ SharedObjects grow_pairs(const LongTermMap& first, const LongTermMap& second,
     if (!seeds.contains(id)) waiting.push_back({&object});
   }
 
+  constexpr double kDriftPerM = 0.01;
   SharedObjects shared;
   const auto pair = [&](ObjectId first_id, const MapObject& in_second) {
     unpaired.erase(first_id);
@@ -86,10 +120,12 @@ SharedObjects grow_pairs(const LongTermMap& first, const LongTermMap& second,
   for (const auto& [second_id, first_id] : seeds) pair(first_id, second.objects.at(second_id));
   while (!waiting.empty()) {
     const auto nearest = std::ranges::min_element(waiting, {}, &Waiting::from_pair_m);
-    const MapObject& object = *nearest->object;
+    const auto [next, from_pair_m] = *nearest;
+    const MapObject& object = *next;
     waiting.erase(nearest);
     const MapObject in_first = moved(shared.first_from_second_at(object.estimate.centre()), object);
-    if (const auto other = counterpart(in_first, first, unpaired)) pair(*other, object);
+    if (const auto other = counterpart(in_first, first, unpaired, kDriftPerM * from_pair_m))
+      pair(*other, object);
   }
   return shared;
 }
@@ -100,6 +136,7 @@ std::optional<MapAlignment> align_maps(const LongTermMap& first, const LongTermM
   const std::map<ObjectId, ObjectId> seeds = find_common_place(first, second);
   if (seeds.empty()) return std::nullopt;
   SharedObjects shared = grow_pairs(first, second, seeds);
+  shared.learn_strain();
   MapAlignment alignment{shared.first_from_second_at(Eigen::Vector3d::Zero()), second,
                          shared.size()};
   for (auto& [id, object] : alignment.second_in_first.objects) {

@@ -90,10 +90,15 @@ MapObject fused(const MapObject& first, const MapObject& second, const MapObject
 }  // namespace
 
 std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& map,
-                                    const std::set<ObjectId>& unpaired) {
+                                    const std::set<ObjectId>& unpaired, double drift_sigma_m) {
   // What two maps of one site still differ by once they are laid on each other.
   constexpr double kDriftSigmaM = 0.2;
   const Landmark own = make_landmark(0, object);
+  // Two solid things do not stand inside each other.
+  const Eigen::Matrix3d half_axes = object.estimate.semi_axes();
+  const Eigen::Matrix3d slack =
+      half_axes * half_axes.transpose() / kAssociationGate +
+      (kDriftSigmaM * kDriftSigmaM + drift_sigma_m * drift_sigma_m) * Eigen::Matrix3d::Identity();
   std::optional<ObjectId> nearest;
   double nearest_distance = kAssociationGate;
   for (const ObjectId id : unpaired) {
@@ -101,9 +106,7 @@ std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& 
     if (candidate.label != object.label) continue;
     const Landmark other = make_landmark(id, candidate);
     const double distance =
-        CentreDifference(own.centre - other.centre,
-                         own.covariance + other.covariance +
-                             kDriftSigmaM * kDriftSigmaM * Eigen::Matrix3d::Identity())
+        CentreDifference(own.centre - other.centre, own.covariance + other.covariance + slack)
             .squared_distance();
     if (distance < nearest_distance) {
       nearest = id;

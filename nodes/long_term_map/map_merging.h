@@ -14,7 +14,7 @@ LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
 
 /// The nearest of the `unpaired` objects of `map` that may be the same as `object`.
 std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& map,
-                                    const std::set<ObjectId>& unpaired);
+                                    const std::set<ObjectId>& unpaired, double drift_sigma_m = 0);
 
 /// The share of `parent`'s objects that stand in `map` under the same id, in about the same place.
 double inherited_share(const LongTermMap& map, const LongTermMap& parent);

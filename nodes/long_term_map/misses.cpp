@@ -18,7 +18,7 @@ struct Views {
 };
 
 Views views_of(const FactorGraph& graph, const Stretch& stretch, const Ellipsoid& ellipsoid,
-               const Camera& camera, double sure_range_m) {
+               const Camera& camera, double sure_range_m, double reach_m) {
   constexpr double kMinBoxPx = 20;
   constexpr double kMarginPx = 5;
   Views views;
@@ -32,7 +32,7 @@ Views views_of(const FactorGraph& graph, const Stretch& stretch, const Ellipsoid
     // A tall thing is recognised without its top.
     if (edges_at_border(*box, camera, kMarginPx).reset(1).any()) continue;
     ++views.all;
-    if (range_m <= sure_range_m) ++views.near;
+    if (range_m <= std::min(sure_range_m, reach_m)) ++views.near;
     views.last_keyframe = keyframe;
   }
   return views;
@@ -44,9 +44,15 @@ Misses find_misses(const FactorGraph& graph, const Stretch& stretch, const LongT
                    const MissOptions& options) {
   constexpr std::size_t kMissesOfAnOutage = 3;
   std::map<std::string, int> camera_of_class;
+  std::map<std::string, double> reach_of_class_m;  // Beyond it, no miss is sure.
   std::set<int> keyframes_with_boxes{stretch.end};
   for (const auto& [id, object] : graph.objects) {
-    for (const BoxObservation& box : object.boxes) keyframes_with_boxes.insert(box.keyframe);
+    double& reach_m = reach_of_class_m[object.label];
+    for (const BoxObservation& box : object.boxes) {
+      keyframes_with_boxes.insert(box.keyframe);
+      const Pose& viewpoint = graph.keyframes[box.keyframe].map_from_body;
+      reach_m = std::max(reach_m, (viewpoint.translation() - object.ellipsoid.centre()).norm());
+    }
     if (!object.boxes.empty()) camera_of_class[object.label] = object.boxes.front().camera;
   }
   // Spares a large map the search through all keyframes.
@@ -64,8 +70,8 @@ Misses find_misses(const FactorGraph& graph, const Stretch& stretch, const LongT
         (graph.objects.contains(id) && stretch.saw(graph.objects.at(id)))) {
       continue;
     }
-    const Views views =
-        views_of(graph, stretch, object.estimate, graph.rig[camera->second], options.sure_range_m);
+    const Views views = views_of(graph, stretch, object.estimate, graph.rig[camera->second],
+                                 options.sure_range_m, reach_of_class_m.at(object.label));
     if (views.all < options.sure_keyframes) continue;
     misses_before_box[*keyframes_with_boxes.lower_bound(views.last_keyframe)][id] =
         std::pow(options.miss_probability, views.near >= options.sure_keyframes ? 1 : 0.5);

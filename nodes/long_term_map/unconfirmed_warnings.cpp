@@ -19,7 +19,7 @@ const char* cause_and_remedy(Unconfirmed::Cause cause) {
              "--start-pose, or drive further among them";
     case Unconfirmed::START_CONTRADICTED:
       return "the mapped objects are not where the start puts them, so the start is wrong or the "
-             "map is another site's; check --map and --start-pose";
+             "map is another site's, unless most objects have moved; check --map and --start-pose";
     case Unconfirmed::TRACKING_LOST:
       return "tracking was lost, and too few known objects were found afterwards; drive back "
              "among them after a loss";

@@ -16,7 +16,7 @@ cairn_add_library(solver
 
 cairn_add_library(places
   SOURCES places/clutter.cpp places/correction_filter.cpp places/hypotheses.cpp places/landmark.cpp
-          places/odometry_belief.cpp places/pair_evidence.cpp places/place_search.cpp
+          places/odometry_belief.cpp places/pair_evidence.cpp places/pattern.cpp places/place_search.cpp
   PUBLIC cairn_graph)
 
 cairn_add_library(summary

@@ -23,7 +23,9 @@ void Epochs::add_objects(ObjectInput input) {
 bool Epochs::is_full() const {
   // An epoch that has ended cannot be corrected, so an open question gets some time to be settled.
   constexpr int kLongestWait = 3;
-  const bool is_open = current_.belief().is_frame_unknown() || current_.is_contradiction_pending();
+  const Placement& placement = current_.belief().placement;
+  const bool is_open =
+      !placement.is_confirmed(placement.latest()) || current_.is_contradiction_pending();
   return epoch_keyframes_ > 0 &&
          current_.graph().keyframe_count() > (is_open ? kLongestWait : 1) * epoch_keyframes_;
 }

@@ -64,6 +64,7 @@ std::vector<int> Optimizer::refine(bool ends_run) {
   counts_.tracks_split += splits;
   const bool has_changed = associate_again({0, graph_.keyframe_count()}) || splits > 0;
   const bool has_assumed = ends_run && hindsight_.assume_likely_loop() != GraphChange::kNone;
+  counts_.has_undecided_loop = ends_run && !has_assumed && hindsight_.has_undecided_loop();
   if (has_changed || has_assumed) adjust_everything({});
   hold_start_if_exact();
   for (int stretch = 0; stretch < belief_.placement.count() && !is_solved; ++stretch) {

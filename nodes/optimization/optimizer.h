@@ -68,6 +68,7 @@ struct OptimizerCounts {
   int moving_objects = 0;
   int tracks_split = 0;
   int failed_adjustments = 0;
+  bool has_undecided_loop = false;
 };
 
 /// The back end, and the one owner of the map's state. It builds the factor graph keyframe by

@@ -86,6 +86,12 @@ class OptimizerNode : public Node {
                       "odometry for wild values",
                       counts.failed_adjustments));
     }
+    if (counts.has_undecided_loop) {
+      tick.warn(
+          "a loop was left open, because the site repeats itself and the odometry cannot tell the "
+          "places apart; objects may be in the map twice. Use better odometry, or a class of "
+          "objects that stand irregularly");
+    }
     return features;
   }
 

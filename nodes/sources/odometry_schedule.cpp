@@ -50,6 +50,19 @@ bool is_jump(const Trajectory& odometry, std::size_t to) {
          length_to(to) > 2 * median(speeds) * seconds_between(stalled, to);
 }
 
+/// Poses are missing, and the robot has gone so far meanwhile that its way cannot be guessed.
+bool is_gap(const Trajectory& odometry, std::size_t to) {
+  constexpr double kLeastGapM = 2;
+  constexpr std::int64_t kTimesTheUsual = 5;
+  if (to == 0 || effort_m(odometry[to - 1].pose.inverse() * odometry[to].pose) < kLeastGapM)
+    return false;
+  const auto duration_ns = [&](std::size_t i) { return odometry[i].t_ns - odometry[i - 1].t_ns; };
+  const auto is_far_shorter = [&](std::size_t i) {
+    return i > 0 && i < odometry.size() && kTimesTheUsual * duration_ns(i) < duration_ns(to);
+  };
+  return is_far_shorter(to - 1) || is_far_shorter(to + 1);
+}
+
 std::vector<OdometryTick> merge_detection_times(const Trajectory& odometry,
                                                 const std::vector<std::int64_t>& detections_ns) {
   std::vector<OdometryTick> ticks;
@@ -60,15 +73,16 @@ std::vector<OdometryTick> merge_detection_times(const Trajectory& odometry,
   for (std::size_t i = 0; i < odometry.size(); ++i) {
     const StampedPose& after = odometry[i];
     const bool jumps = is_jump(odometry, i);
+    const bool skips = is_gap(odometry, i) && next_is_before(after.t_ns - kSameInstantNs);
     for (; next_is_before(after.t_ns - kSameInstantNs); ++detection) {
-      if (jumps || *detection - ticks.back().t_ns < kSameInstantNs) continue;
+      if (jumps || skips || *detection - ticks.back().t_ns < kSameInstantNs) continue;
       const StampedPose& before = odometry[i - 1];
       const double share = static_cast<double>(*detection - before.t_ns) /
                            static_cast<double>(after.t_ns - before.t_ns);
       ticks.push_back({*detection, interpolate(before.pose, after.pose, share), true});
     }
-    ticks.push_back(
-        {after.t_ns, after.pose, next_is_before(after.t_ns + kSameInstantNs), false, jumps});
+    ticks.push_back({after.t_ns, after.pose, next_is_before(after.t_ns + kSameInstantNs), false,
+                     jumps, skips && !jumps});
     while (next_is_before(after.t_ns + kSameInstantNs)) ++detection;
   }
   return ticks;

@@ -20,11 +20,12 @@ struct OdometryTick {
   bool has_detections = false;
   bool is_keyframe = false;
   bool after_jump = false;  ///< The motion from the tick before cannot be real.
+  bool after_gap = false;   ///< Detections since the tick before had no poses near them.
 };
 
 /// One tick for each pose of `odometry`, and an interpolated one for each time of `detections_ns`
 /// that falls between two poses. The first tick is a keyframe at the identity. Both ascend in time.
-/// No pose is interpolated across a jump, and the tick after one is a keyframe.
+/// No pose is interpolated across a long gap or a jump, and the tick after a jump is a keyframe.
 std::vector<OdometryTick> schedule_odometry(const Trajectory& odometry,
                                             const std::vector<std::int64_t>& detections_ns,
                                             const KeyframeSpacing& spacing);

@@ -80,6 +80,7 @@ class OdometrySourceNode : public Source {
     odometry_ = load_odometry(options);
     ticks_ = schedule_odometry(odometry_.poses, detections_ns, options);
     warn_of_jumps(options.odometry);
+    warn_of_gaps(options.odometry);
     if (!has_image_size(calibration_)) choose_image_size(options, boxes);
   }
 
@@ -130,6 +131,16 @@ class OdometrySourceNode : public Source {
                     "{} jumps counts as a loss of tracking",
                     path.string(), format_seconds(first->t_ns),
                     std::ranges::count_if(ticks_, &OdometryTick::after_jump)));
+  }
+
+  void warn_of_gaps(const std::filesystem::path& path) {
+    const auto first = std::ranges::find_if(ticks_, &OdometryTick::after_gap);
+    if (first == ticks_.end()) return;
+    warnings_.insert(fmt::format(
+        "{} has no poses from {} to {} s, while the robot moved; the boxes in each of its {} gaps "
+        "are not used",
+        path.string(), format_seconds(std::prev(first)->t_ns), format_seconds(first->t_ns),
+        std::ranges::count_if(ticks_, &OdometryTick::after_gap)));
   }
 
   void choose_image_size(const OdometrySourceOptions& options,

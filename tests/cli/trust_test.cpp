@@ -178,10 +178,67 @@ TEST_F(Trust, ARobotThatIsCarriedOffUnawaresAddsNothingAndIsFoundAgain) {
     EXPECT_LT((result.back().pose.translation() - truth.back().translation()).norm(), 0.3)
         << epochs;
   }
-  truth.resize(300);
-  EXPECT_THAT(drive("short", truth, straight_path(0, 150), "--map first/map.cairn").err,
+  // Too few objects follow to find the place, but enough to doubt it.
+  truth.resize(330);
+  EXPECT_THAT(drive("short", truth, straight_path(0, 165), "--map first/map.cairn").err,
               HasSubstr("the odometry has slipped"));
   EXPECT_EQ(objects_in("short").size(), objects_in("first").size());
+}
+
+TEST_F(Trust, AHeadingSlipThatLeadsOffTheMapDoesNotMapTheRoadTwice) {
+  map_road();
+  Path odometry = odometry_of(road_);
+  for (std::size_t slip = 150; slip < 155; ++slip) {
+    const Pose turn = odometry[slip] * ground_pose(0, 0, 0.06) * odometry[slip].inverse();
+    for (std::size_t i = slip; i < odometry.size(); ++i) odometry[i] = turn * odometry[i];
+  }
+  drive("second", road_, odometry, "--map first/map.cairn");
+  EXPECT_LT(worst_error_m("second", road_), 0.5);
+  EXPECT_LE(objects_in("second").size(), objects_in("first").size() + 1);
+}
+
+TEST_F(Trust, WhatLiesBeyondTheDetectorsReachIsNotMissed) {
+  sight_m_ = 7;
+  map_road();
+  for (const double end_m : {60, 70, 80}) {
+    const Path part = straight_path(0, end_m);
+    drive("second", part, odometry_of(part), "--map first/map.cairn");
+    EXPECT_GE(objects_in("second").size(), objects_in("first").size()) << end_m;
+  }
+}
+
+TEST_F(Trust, LooseOdometryDoesNotDoubleObjects) {
+  map_road();
+  drive("second", road_, odometry_of(road_), "--map first/map.cairn --odometry-sigma '0.1 0.01'");
+  EXPECT_EQ(objects_in("second").size(), objects_in("first").size());
+}
+
+TEST_F(Trust, InAGridALoopIsRightOrLeftOpen) {
+  extents_m_ = {0.45, 0.45, 0.9};
+  sight_m_ = 6;
+  for (int column = 0; column < 9; ++column) {
+    for (int row = 0; row < 4; ++row) add_thing(ground_pose(2 + 1.5 * column, 3 * row - 1.5, 0));
+  }
+  // Up and down three aisles. The third looks just like the first.
+  Path aisles{Pose::Identity()};
+  const auto go = [&](int steps, double step_m, double step_rad) {
+    for (int i = 0; i < steps; ++i)
+      aisles.push_back(aisles.back() * ground_pose(step_m, 0, step_rad));
+  };
+  for (const double side : {1, -1, 0}) {
+    go(64, 0.25, 0);
+    go(12, 0, side * std::numbers::pi / 24);
+    go(12, 0.25 * std::abs(side), 0);
+    go(12, 0, side * std::numbers::pi / 24);
+  }
+  drive("close", aisles, odometry_of(aisles, {{0, 0.02, 0, 0, 0}}));
+  EXPECT_LT(worst_error_m("close", aisles), 0.3);
+
+  const Path odometry = odometry_of(aisles, {{0, 0.04, 0, 0, 0}});
+  for (const std::string flags : {"", "--odometry-sigma '0.02 0.02'"}) {
+    EXPECT_THAT(drive("open", aisles, odometry, flags).err, HasSubstr("a loop was left open"));
+    EXPECT_LT(worst_error_m("open", aisles), 2.5) << "no worse than the odometry";
+  }
 }
 
 TEST_F(Trust, APlaceThatWhatFollowsContradictsIsTakenBack) {
@@ -194,7 +251,8 @@ TEST_F(Trust, APlaceThatWhatFollowsContradictsIsTakenBack) {
   expect_map_untouched("second");
   drive("in_epochs", road_, odometry_of(road_),
         "--map first/map.cairn --set optimizer.epoch_keyframes=40");
-  EXPECT_LE(objects_in("in_epochs").size(), objects_in("first").size() + 2);
+  EXPECT_LE(objects_in("in_epochs").size(), objects_in("first").size() + 3)
+      << "what was in view when the first epoch ended is mapped, and nothing after it";
 }
 
 TEST_F(Trust, TheCovarianceLastsFromEpochToEpochAndCoversTheError) {

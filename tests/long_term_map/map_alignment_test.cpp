@@ -44,5 +44,18 @@ TEST(MapAlignment, BendsAMapThatHasDriftedByMetres) {
   EXPECT_EQ(merge_maps(first, alignment.second_in_first, {}).objects.size(), 150U);
 }
 
+TEST(MapAlignment, LaysATiltedAndStretchedMapOnALevelOne) {
+  const LongTermMap first = road_map(Pose::Identity(), 0);
+  LongTermMap second = first;
+  for (auto& [id, object] : second.objects) {
+    const double x = object.estimate.centre().x();
+    const Pose error(Eigen::Translation3d(0.02 * x, 0, 1e-4 * x * x));
+    object.prior.mean = object.estimate = error * object.estimate;
+  }
+  const MapAlignment alignment = align_maps(first, second).value_or(MapAlignment());
+  EXPECT_EQ(merge_maps(first, alignment.second_in_first, {}).objects.size(), 150U);
+  EXPECT_EQ(alignment.shared_objects, 150);
+}
+
 }  // namespace
 }  // namespace cairn

@@ -37,6 +37,16 @@ TEST(OdometrySchedule, InterpolatesAtDetectionsWithinItsSpan) {
   EXPECT_FALSE(ticks[3].has_detections);
 }
 
+TEST(OdometrySchedule, DoesNotGuessTheWayAcrossALongGap) {
+  for (const int missing : {4, 40}) {
+    Trajectory drive = straight_drive(60);
+    drive.erase(drive.begin() + 8, drive.begin() + 8 + missing);
+    const auto ticks = schedule_odometry(drive, {1200 * kMs}, {});
+    EXPECT_EQ(ticks.size(), drive.size() + (missing == 4 ? 1 : 0));
+    EXPECT_EQ(ticks[8].after_gap, missing == 40);
+  }
+}
+
 TEST(OdometrySchedule, KeyframesWaitForDetectionsButNotForEver) {
   const auto ticks = schedule_odometry(straight_drive(19), {100 * kMs, 400 * kMs, 2100 * kMs}, {});
   EXPECT_THAT(keyframe_times_ms(ticks), testing::ElementsAre(0, 400, 625, 875, 2100));

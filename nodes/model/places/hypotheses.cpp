@@ -153,8 +153,8 @@ class HypothesisTree {
       std::size_t kept = 0;
       for (const Offer& offer : offers) {
         if (rank(offer) < best_rank - effort_.max_setback) break;
-        // Two pairs always fit somehow, so they cannot be ranked yet.
-        if (offer.parent->pairs > 1 && kept++ >= effort_.width) continue;
+        // Without a belief two pairs always fit somehow, so they cannot be ranked yet.
+        if ((kind_.from_belief || offer.parent->pairs > 1) && kept++ >= effort_.width) continue;
         best_rank = std::max(best_rank, rank(offer));
         Node& node = nodes_.emplace_back(Node{offer.parent->filter,
                                               offer.parent,

@@ -14,6 +14,7 @@ struct SeenObject {
   Eigen::Vector3d viewpoint = Eigen::Vector3d::Zero();
   Drift drift{};  ///< Of the viewpoint, since the path began.
   Clutter clutter{};
+  bool is_on_left = false;  ///< Of the path.
 };
 
 /// Objects that were seen one after the other, and all that bears on where they are in a reference.

@@ -1,9 +1,11 @@
 #include "nodes/model/places/place_search.h"
 
+#include <Eigen/Eigenvalues>
 #include <numeric>
 
 #include "nodes/model/places/correction_filter.h"
 #include "nodes/model/places/hypotheses.h"
+#include "nodes/model/places/pattern.h"
 
 namespace cairn {
 namespace {
@@ -28,12 +30,24 @@ Tally tally_of(const PlaceQuery& query, const Hypothesis& hypothesis) {
   const int first = hypothesis.pairs.front().seen;
   const int last = hypothesis.pairs.back().seen;
   Tally tally{.found = static_cast<double>(hypothesis.pairs.size())};
+  // Next to an aisle that is known, only the objects on that side can be found again.
+  constexpr double kMostOnOtherSide = 2;
+  const auto is_on_side_of_pairs = [&](const SeenObject& object) {
+    return std::ranges::any_of(hypothesis.pairs, [&](const Hypothesis::Pair& pair) {
+      return query.seen[pair.seen].is_on_left == object.is_on_left;
+    });
+  };
+  double on_other_side = 0;
   auto pair = hypothesis.pairs.begin();
   for (int seen = first; seen <= last; ++seen) {
     const SeenObject& object = query.seen[seen];
     // An object with few boxes may well have been overlooked before.
     const bool is_found = pair->seen == seen;
     const double weight = is_found ? 1 : object.landmark.existence;
+    if (!is_found && !is_on_side_of_pairs(object)) {
+      on_other_side += weight;
+      if (on_other_side > kMostOnOtherSide) continue;
+    }
     tally.vacancy += weight * object.clutter.vacancy;
     if (is_found) {
       ++pair;
@@ -106,8 +120,12 @@ std::vector<CorrectionFilter> follow(const PlaceQuery& query, const Hypothesis& 
 /// The leading hypothesis, and how the others stand to it.
 class Leader {
  public:
-  Leader(const PlaceQuery& query, const std::vector<WeighedHypothesis>& hypotheses)
-      : query_(query), best_(hypotheses.front()), filters_(follow(query, best_)) {
+  Leader(const PlaceQuery& query, const LandmarkIndex& reference,
+         const std::vector<WeighedHypothesis>& hypotheses)
+      : query_(query),
+        reference_(reference),
+        best_(hypotheses.front()),
+        filters_(follow(query, best_)) {
     for (int seen = 0; seen < std::ssize(filters_); ++seen) {
       predictions_.push_back(filters_[seen].predict(seen));
     }
@@ -123,6 +141,7 @@ class Leader {
   [[nodiscard]] Place place(double log_unmatched_belief) const {
     // However sharp the belief, the site may have changed or the odometry have slipped.
     constexpr double kLeastUnmapped = 0.02;
+    constexpr double kAmbiguousOdds = 0.1;
     Place place{.evidence = best_.evidence,
                 .log_likelihood_ratio = best_.log_weight,
                 .bias_covariance = filters_.front().bias_covariance()};
@@ -144,10 +163,15 @@ class Leader {
       rivals += std::max(unmatched, weight_of(std::log(kLeastUnmapped)));
       if (query_.may_be_anywhere) rivals += weight_of(0);
     }
-    place.false_probability = rivals / (rivals + support);
     for (const Hypothesis::Pair& pair : likeliest_pairs()) {
       add_match(pair, place.was_known ? unmatched : 0, place);
     }
+    if (place.is_jump && !place.was_known && !query_.may_be_anywhere) {
+      const double odds = odds_of_next_step();
+      place.is_ambiguous = odds > kAmbiguousOdds;
+      rivals += odds * support;
+    }
+    place.false_probability = rivals / (rivals + support);
     return place;
   }
 
@@ -191,6 +215,25 @@ class Leader {
     });
   }
 
+  /// A regular pattern looks the same one step further on, mapped or not, so only the belief can
+  /// speak against that place. These are its odds where the belief is sharpest.
+  [[nodiscard]] double odds_of_next_step() const {
+    std::vector<const Landmark*> matched;
+    for (const Hypothesis::Pair& pair : best_.pairs) matched.push_back(pair.landmark);
+    const std::optional<double> step_m = step_of_pattern(matched, reference_);
+    if (!step_m) return 0;
+    double odds = 1;
+    for (const auto& [seen, landmark] : best_.pairs) {
+      const Eigen::Vector3d& centre = query_.seen[seen].landmark.centre;
+      const auto belief = query_.belief_at(centre, seen, *landmark);
+      if (!belief) continue;
+      const double shift_m = (landmark->centre - centre).head<2>().norm();
+      const double variance = belief->topLeftCorner<2, 2>().operatorNorm();
+      odds = std::min(odds, std::exp(-*step_m * (*step_m - 2 * shift_m) / (2 * variance)));
+    }
+    return odds;
+  }
+
   void add_match(const Hypothesis::Pair& pair, double unmatched, Place& place) const {
     double with = 0;
     double all = unmatched * weight_given_place({{}, best_.log_weight});
@@ -218,6 +261,7 @@ class Leader {
   }
 
   const PlaceQuery& query_;
+  const LandmarkIndex& reference_;
   const WeighedHypothesis& best_;
   std::vector<CorrectionFilter> filters_;
   std::vector<CorrectionFilter::Prediction> predictions_;
@@ -241,7 +285,8 @@ PlaceSearchResult search_to(SearchDepth depth, const PlaceQuery& query,
   for (const WeighedHypothesis& hypothesis : hypotheses) {
     if (hypothesis.from_belief) result.belief_likelihood_ratio += std::exp(hypothesis.log_weight);
   }
-  if (!hypotheses.empty()) result.place = Leader(query, hypotheses).place(log_unmatched_belief);
+  if (!hypotheses.empty())
+    result.place = Leader(query, reference, hypotheses).place(log_unmatched_belief);
   return result;
 }
 

@@ -24,6 +24,7 @@ struct Place {
   bool fits_belief = false;         ///< The present belief explains it better than "anywhere".
   bool is_jump = false;             ///< It moves the objects by more than their own errors.
   bool was_known = false;           ///< The belief alone was already as sharp as a match.
+  bool is_ambiguous = false;        ///< It may as well lie a step further on in a regular pattern.
   OdometryBelief::Weights noise_weights{};
   /// Of the odometry against the reference, given the matches.
   OdometryBias::Covariance bias_covariance = OdometryBias::Covariance::Zero();

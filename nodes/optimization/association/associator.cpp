@@ -30,7 +30,7 @@ GraphChange Associator::associate_latest() {
 /// those that have left it.
 std::optional<std::vector<ObjectId>> Associator::take_news() {
   const std::map<ObjectId, Object>& objects = belief_.graph.objects;
-  const int since = belief_.graph.keyframe_count() - 1 - kAdmissionLagKeyframes;
+  const int since = last_settled_keyframe();
   const auto is_untied = [&](ObjectId id) {
     return objects.contains(id) && !is_tied(objects.at(id));
   };
@@ -75,14 +75,25 @@ GraphChange Associator::find_latest(Among among) {
   }
   std::vector<ObjectId> seen = objects_to_find(belief_, keyframes, among);
   if (seen.empty()) return GraphChange::kNone;
+  if (among == Among::kSameFrame && searches_to_skip_ > 0) {
+    --searches_to_skip_;
+    return GraphChange::kNone;
+  }
   seen.resize(std::min<std::size_t>(seen.size(), kWindowObjects));
 
-  const PlaceQuestion question(belief_, std::move(seen), among, count - 1 - kAdmissionLagKeyframes);
+  const PlaceQuestion question(belief_, std::move(seen), among, last_settled_keyframe());
   const bool may_check = among == Among::kSameFrame || rules_.hunt.may_check();
   const PlaceSearchResult result = search_place(question.query(), question.reference(),
                                                 may_check ? rules_.worth_checking(question) : 0);
   if (among == Among::kConfirmed) rules_.hunt.count(result.is_checked);
   const std::optional<Place>& place = result.place;
+  // A pattern is costly to search, and one more object will not settle it.
+  if (place && place->is_ambiguous)
+    searches_to_skip_ = static_cast<int>(question.seen().size()) / 3;
+  if (has_slipped(question, result)) {
+    set_apart_since_last_link();
+    return find_latest(Among::kConfirmed);
+  }
   if (place && place->false_probability < kProvisional && is_borne_out(question, *place) &&
       result.is_checked && rules_.is_sure_enough(question, *place)) {
     if (const GraphChange change = confirm(question, *place); change != GraphChange::kNone)
@@ -141,18 +152,55 @@ GraphChange Associator::heed_contradiction(const PlaceQuestion& question,
       placement.cause(stretch) == UnconfirmedCause::kStartNotBorneOut) {
     placement.set_cause(stretch, UnconfirmedCause::kStartContradicted);
   }
-  // The map bore the robot out up to some link, and says nothing for what came after.
-  const int last_sure =
-      evidence_against_ > 0 ? undisputed_until_ : belief_.uncertainty.latest_link();
-  const int first = std::max(last_sure, 0) + 1;
-  if (is_confirmed && belief_.is_tied_to_map() && placement.stretch_at(first - 1) == stretch &&
-      first < belief_.graph.keyframe_count()) {
-    belief_.untie_since(first);
-    placement.begin_stretch(first, UnconfirmedCause::kMapContradicts);
-    evidence_against_ = 0;
-    is_contradiction_pending_ = false;
-  }
+  if (is_confirmed) set_apart_since_last_link();
   return GraphChange::kNone;
+}
+
+/// After a slip the robot may believe itself on new ground, where there is nothing to miss. It
+/// shows in that the objects fit the map far better with a slip than without.
+bool Associator::has_slipped(const PlaceQuestion& question, const PlaceSearchResult& result) {
+  constexpr double kChanceOfSlip = 0.03;
+  constexpr double kDoingWell = 1e3;
+  const auto count = std::ssize(question.seen());
+  // A slip further back than a window has had all its chances to show.
+  if (question.cause() || !may_set_apart() || count < 3 || count >= kWindowObjects ||
+      result.belief_likelihood_ratio > kDoingWell) {
+    return false;
+  }
+  const PoseUncertainty& uncertainty = belief_.uncertainty;
+  const PlaceQuestion with_slip(
+      belief_, question.seen(), Among::kSameFrame, last_settled_keyframe(),
+      {.other = uncertainty.from_body(first_disputed(), guess_covariance(Pose::Identity()))});
+  const std::optional<Place> place =
+      search_place(with_slip.query(), with_slip.reference(), 0).place;
+  return place && place->is_jump && !place->is_ambiguous &&
+         kContradicted * kChanceOfSlip * std::exp(place->log_likelihood_ratio) >
+             result.belief_likelihood_ratio;
+}
+
+/// The map bore the robot out up to some link, and says nothing for what came after.
+int Associator::first_disputed() const {
+  return 1 +
+         std::max(evidence_against_ > 0 ? undisputed_until_ : belief_.uncertainty.latest_link(), 0);
+}
+
+bool Associator::may_set_apart() const {
+  const int first = first_disputed();
+  return belief_.is_tied_to_map() && first < belief_.graph.keyframe_count() &&
+         belief_.placement.stretch_at(first - 1) == belief_.placement.latest();
+}
+
+void Associator::set_apart_since_last_link() {
+  if (!may_set_apart()) return;
+  const int first = first_disputed();
+  belief_.untie_since(first);
+  belief_.placement.begin_stretch(first, UnconfirmedCause::kMapContradicts);
+  evidence_against_ = 0;
+  is_contradiction_pending_ = false;
+}
+
+int Associator::last_settled_keyframe() const {
+  return belief_.graph.keyframe_count() - 1 - kAdmissionLagKeyframes;
 }
 
 void Associator::end_epoch() {

@@ -34,12 +34,18 @@ class Associator {
   bool is_borne_out(const PlaceQuestion& question, const Place& place);
   GraphChange confirm(const PlaceQuestion& question, const Place& place);
   GraphChange heed_contradiction(const PlaceQuestion& question, const PlaceSearchResult& result);
+  bool has_slipped(const PlaceQuestion& question, const PlaceSearchResult& result);
+  [[nodiscard]] int first_disputed() const;
+  [[nodiscard]] bool may_set_apart() const;
+  void set_apart_since_last_link();
+  [[nodiscard]] int last_settled_keyframe() const;
 
   DeploymentBelief& belief_;
   RecognizedPlaces& places_;
   DecisionRules& rules_;
   std::set<ObjectId> in_view_;
   ObjectId unheard_id_ = 0;  ///< Objects from this id on are news.
+  int searches_to_skip_ = 0;
   /// The landmarks of the provisional place, by its objects.
   std::map<Among, std::map<ObjectId, ObjectId>> provisional_;
 

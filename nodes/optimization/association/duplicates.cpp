@@ -27,6 +27,7 @@ Counterpart likeliest_counterpart(DeploymentBelief& belief, const Landmark& obje
                                   const std::vector<ObjectId>& candidates,
                                   const DriftFrom& drift_from) {
   std::optional<Clutter> clutter;
+  const double sight_m = belief.sight_m(object.label).value_or(0);
   Counterpart best;
   double total_odds = 1;
   for (const ObjectId id : candidates) {
@@ -39,21 +40,24 @@ Counterpart likeliest_counterpart(DeploymentBelief& belief, const Landmark& obje
     const auto seen = belief.graph.objects.find(id);
     const Eigen::Matrix3d of_size = std::pow(object.length_m / 6, 2) * Eigen::Matrix3d::Identity();
     const bool overlap = interpenetrate(belief.ellipsoid(object.id), belief.ellipsoid(id), own);
-    if (!is_as_sharp(from_poses, own + of_size) ||
-        (!overlap && difference.squared_distance() > kAssociationGate) ||
+    const bool is_sharp = is_as_sharp(from_poses, own + of_size);
+    // A looser belief will do if the two coincide, and all their rivals are among the candidates.
+    const bool is_near = kAssociationGate * from_poses.trace() < sight_m * sight_m;
+    if (!is_sharp && !is_near) continue;
+    if ((!overlap && difference.squared_distance() > kAssociationGate) ||
         (seen != belief.graph.objects.end() &&
          seen_side_by_side(seen->second, belief.graph.objects.at(object.id)))) {
       continue;
     }
     if (!clutter) clutter = belief.clutter_of({object.id}).front();
     const double odds =
-        (overlap ? kSameObjectOdds : 0) +
+        (overlap && is_sharp ? kSameObjectOdds : 0) +
         kSameObjectOdds *
             std::exp(difference.log_density() - clutter->of_centre - clutter->of_height +
                      log_height_density(object.log_height - other.log_height,
                                         object.log_height_variance + other.log_height_variance));
     total_odds += odds;
-    if (odds > best.probability) best = {id, odds};
+    if (odds > best.probability && (is_sharp || overlap)) best = {id, odds};
   }
   best.probability /= total_odds;
   return best;

@@ -4,6 +4,17 @@
 
 namespace cairn {
 
+namespace {
+
+/// Surely seen before, but as likely at another place.
+bool is_undecided(const Place& place) {
+  constexpr double kSurely = 1e3;
+  return !place.was_known && place.log_likelihood_ratio > std::log(kSurely) &&
+         place.false_probability > kLikely;
+}
+
+}  // namespace
+
 GraphChange Hindsight::associate_again(const Stretch& keyframes) {
   const auto confirm_if_sure = [&](const PlaceQuestion& question, const Place& place) {
     // No later object can bear it out, so it must be provisional without its strongest one.
@@ -27,6 +38,7 @@ GraphChange Hindsight::associate_again(const Stretch& keyframes) {
 }
 
 GraphChange Hindsight::assume_likely_loop() {
+  has_undecided_loop_ = false;
   return assume_loop(false);
 }
 
@@ -92,10 +104,14 @@ GraphChange Hindsight::search_windows(const Stretch& keyframes, Among among,
       const PlaceQuestion question(belief_, std::move(seen), among, last);
       const double check_below =
           hunt.may_check() ? worth_checking.value_or(rules_.worth_checking(question)) : 0;
-      const PlaceSearchResult result =
-          is_quick ? search_place(question.query(), question.reference(), check_below)
-                   : search_place_thoroughly(question.query(), question.reference());
+      PlaceSearchResult result =
+          search_place(question.query(), question.reference(), is_quick ? check_below : 0);
+      if (!is_quick && !(result.place && result.place->is_ambiguous)) {
+        result = search_place_thoroughly(question.query(), question.reference());
+      }
       hunt.count(result.is_checked);
+      if (among == Among::kSameFrame && result.place && is_undecided(*result.place))
+        has_undecided_loop_ = true;
       if (result.place && result.is_checked)
         change = std::max(change, decide(question, *result.place));
       if (change == GraphChange::kMoved) return change;

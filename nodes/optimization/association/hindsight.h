@@ -22,6 +22,9 @@ class Hindsight {
   /// Places in the map. The graph is then no longer fit to make a map from.
   GraphChange assume_likely_places();
 
+  /// Whether the latest `assume_likely_loop` could not choose among places that look alike.
+  [[nodiscard]] bool has_undecided_loop() const { return has_undecided_loop_; }
+
  private:
   using Among = PlaceQuestion::Among;
   using Decide = std::function<GraphChange(const PlaceQuestion&, const Place&)>;
@@ -33,6 +36,7 @@ class Hindsight {
   DeploymentBelief& belief_;
   RecognizedPlaces& places_;
   const DecisionRules& rules_;
+  bool has_undecided_loop_ = false;
 };
 
 }  // namespace cairn

@@ -5,10 +5,11 @@
 namespace cairn {
 
 PlaceQuestion::PlaceQuestion(DeploymentBelief& belief, std::vector<ObjectId> seen, Among among,
-                             int last_keyframe)
+                             int last_keyframe, Drift slip)
     : belief_(belief),
       seen_(std::move(seen)),
       among_(among),
+      slip_(std::move(slip)),
       stretch_(belief.placement.keyframes_of(belief.placement.stretch_at(keyframe_of(0)),
                                              belief.graph.keyframe_count())),
       cause_(belief.placement.cause(belief.placement.stretch_at(stretch_.first))) {
@@ -16,9 +17,11 @@ PlaceQuestion::PlaceQuestion(DeploymentBelief& belief, std::vector<ObjectId> see
   query_.odometry = belief.odometry;
   query_.may_be_anywhere = is_among_confirmed();
   for (int i = 0; i < std::ssize(seen_); ++i) {
-    query_.seen.push_back({belief.landmark(seen_[i]),
-                           belief.graph.keyframes[keyframe_of(i)].map_from_body.translation(),
-                           belief.uncertainty.drift_until(keyframe_of(i))});
+    const Pose& viewpoint = belief.graph.keyframes[keyframe_of(i)].map_from_body;
+    SeenObject& object =
+        query_.seen.emplace_back(SeenObject{belief.landmark(seen_[i]), viewpoint.translation(),
+                                            belief.uncertainty.drift_until(keyframe_of(i))});
+    object.is_on_left = (viewpoint.inverse() * object.landmark.centre).y() > 0;
   }
   gather_views(last_keyframe);
   reference_ = LandmarkIndex(gather_reference());
@@ -27,7 +30,9 @@ PlaceQuestion::PlaceQuestion(DeploymentBelief& belief, std::vector<ObjectId> see
   const std::vector<Clutter> clutter = belief.clutter_of(seen_);
   for (std::size_t i = 0; i < seen_.size(); ++i) query_.seen[i].clutter = clutter[i];
   query_.drift_to = [this](int index, const Landmark& landmark) {
-    return belief_.drift_from(landmark.id, paths_from(index));
+    std::optional<Drift> drift = belief_.drift_from(landmark.id, paths_from(index));
+    if (drift) *drift += slip_;
+    return drift;
   };
   query_.may_match = [this](int index, const Landmark& landmark) {
     const Object& object = belief_.graph.objects.at(seen_[index]);
@@ -79,9 +84,9 @@ bool PlaceQuestion::is_within_reach(ObjectId id, const Eigen::Vector3d& centre) 
   const std::optional<Drift> drift = belief_.drift_from(id, paths_from(0));
   if (!drift) return false;
   const double variance =
-      drift
-          ->covariance_at(views.middle - query_.origin, OdometryBelief::kNoiseFactors.back(),
-                          query_.odometry.bias_covariance)
+      (*drift + slip_)
+          .covariance_at(views.middle - query_.origin, OdometryBelief::kNoiseFactors.back(),
+                         query_.odometry.bias_covariance)
           .trace();
   return (centre - views.middle).norm() <
          views.radius_m + 2 * views.sight_m + std::sqrt(kAssociationGate * variance);

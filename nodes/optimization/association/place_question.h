@@ -17,9 +17,9 @@ class PlaceQuestion {
   };
 
   /// `seen` is in descending order of the keyframe that saw each last. The camera's views up to
-  /// `last_keyframe` tell what should have been seen.
+  /// `last_keyframe` tell what should have been seen. `slip` is added to the belief's drift.
   PlaceQuestion(DeploymentBelief& belief, std::vector<ObjectId> seen, Among among,
-                int last_keyframe);
+                int last_keyframe, Drift slip = {});
   PlaceQuestion(const PlaceQuestion&) = delete;
   PlaceQuestion& operator=(const PlaceQuestion&) = delete;
 
@@ -55,6 +55,7 @@ class PlaceQuestion {
   DeploymentBelief& belief_;
   std::vector<ObjectId> seen_;
   Among among_;
+  Drift slip_;
   Stretch stretch_;
   std::optional<UnconfirmedCause> cause_;
   std::map<int, PoseUncertainty::Paths> paths_;

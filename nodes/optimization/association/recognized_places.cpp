@@ -28,6 +28,9 @@ void RecognizedPlaces::begin_place(const PlaceQuestion& question, const Place& p
   const Match& oldest = matches.back();
   const Pose oldest_before = graph.keyframes[oldest.keyframe].map_from_body;
   Revocable revocable{places_.size(), oldest.keyframe};
+  for (const auto& fate : belief_.tracks.fates()) revocable.merged_before.insert(fate.first);
+  for (const PoseLink& link : belief_.uncertainty.links())
+    revocable.linked_before.insert(link.keyframe);
   for (const Match& match : matches) {
     revocable.first_keyframe =
         std::min(revocable.first_keyframe, first_seen(graph.objects.at(match.object)));
@@ -157,6 +160,12 @@ bool RecognizedPlaces::take_back_if_outweighed(double missed) {
   const Revocable place = *outweighed;
   revocable_.erase(outweighed, revocable_.end());
   refuted_.merge(belief_.untie_since(place.first_keyframe));
+  // Older objects may have been associated again in its light.
+  for (const auto& fate : ObjectTracks::Fates(belief_.tracks.fates())) {
+    if (!place.merged_before.contains(fate.first)) belief_.tracks.split(fate.first);
+  }
+  belief_.uncertainty.remove_links(
+      [&](const PoseLink& link) { return !place.linked_before.contains(link.keyframe); });
   if (place.cause_before) {
     FactorGraph& graph = belief_.graph;
     if (is_set_apart) placement.end_latest_stretch();

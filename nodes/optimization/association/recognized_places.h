@@ -56,6 +56,8 @@ class RecognizedPlaces {
     Pose pose_before = Pose::Identity();
     double evidence = 0;
     double matches = 0;
+    std::set<ObjectId> merged_before{};  ///< Tracks.
+    std::set<int> linked_before{};       ///< Keyframes.
   };
 
   [[nodiscard]] std::vector<Match> likely_matches(const PlaceQuestion& question,
