@@ -1,12 +1,26 @@
 """the paper's experiments and ablations, on the simulated site"""
 
 import argparse
+import json
 import sys
 import tempfile
 from pathlib import Path
+from statistics import fmean
 
-from harness import ROOT, Cell, Scores, Word, cairn, positive, print_table, progress, score
+from harness import (
+    ROOT,
+    Cell,
+    Scores,
+    Word,
+    cairn,
+    positive,
+    print_table,
+    progress,
+    read_positions,
+    score,
+)
 
+CHI_SQUARE_95 = 7.815  # With three degrees of freedom.
 ABLATIONS = ("no_shape_prior", "no_visual_features", "no_long_term_map")
 TRAJECTORY = ("least_covered", "ate_m", "ate_deg", "unaligned_error_m")
 WAYPOINTS = ("waypoint_median_m", "waypoint_worst_m", "waypoint_median_deg", "waypoint_worst_deg")
@@ -79,19 +93,55 @@ def coverage_row(deployments: int, sites: list[Path]) -> list[Cell]:
     return [deployments, objects, pooled, min(shares)[0], max(shares)[0]]
 
 
+def squared_distance(error: list[float], covariance: list[list[float]]) -> float:
+    """Mahalanobis's, by eliminating one axis after the other."""
+    if not error:
+        return 0
+    pivot, *rows = covariance
+    gains = [row[0] / pivot[0] for row in rows]
+    rest = [value - gain * error[0] for value, gain in zip(error[1:], gains)]
+    given = [[a - gain * b for a, b in zip(row[1:], pivot[1:])] for row, gain in zip(rows, gains)]
+    return error[0] ** 2 / pivot[0] + squared_distance(rest, given)
+
+
+def live_poses_inside(site: Path, deployment: int, words: list[Word]) -> list[bool]:
+    """Runs a deployment again. For each confirmed pose, whether its region holds the truth."""
+    out = site / f"live{deployment}"
+    if deployment > 1:
+        words = [*words, "--map", site / f"{deployment - 1}/map.cairn"]
+    words = [*words, "--deployment", deployment, "--set", "online.print=true"]
+    lines = cairn("run", "simulated", "--output", out, *words).splitlines()
+    poses = [json.loads(line) for line in lines if line.startswith('{"t"')]
+    return [
+        squared_distance(
+            [pose[axis] - true for axis, true in zip("xyz", truth)],
+            [pose["covariance"][6 * row : 6 * row + 3] for row in range(3)],
+        )
+        < CHI_SQUARE_95
+        for pose, truth in zip(poses, read_positions(out / "truth/groundtruth.tum"))
+        if pose["placed"] == "confirmed" and pose["covariance"][0] > 0
+    ]
+
+
 def report_uncertainty(flags: argparse.Namespace, work: Path) -> None:
     """Pools sites, because the objects of one map share its drift."""
     sites = []
+    poses: dict[int, list[bool]] = {count: [] for count in sorted({1, flags.deployments})}
     for seed in range(flags.seed, flags.seed + flags.sites):
         progress(f"uncertainty: site {seed}")
         sites.append(work / f"uncertainty/seed{seed}")
-        words: list[Word] = ["--seed", seed, "--deployment", "{deployment}"]
-        words += ["--set", f"source.frames={flags.frames or 0}"]
-        run_series(flags, "simulated", sites[-1], *words, *range(1, flags.deployments + 1))
+        words: list[Word] = ["--seed", seed, "--set", f"source.frames={flags.frames or 0}"]
+        each: list[Word] = ["--deployment", "{deployment}", *range(1, flags.deployments + 1)]
+        run_series(flags, "simulated", sites[-1], *words, *each)
+        for count, inside in poses.items():
+            inside += live_poses_inside(sites[-1], count, words)
     print_table(
         f"True centres inside the 95% regions ({flags.sites} sites, simulated measurements)",
-        ["deployments", "objects", "inside_95", "lowest site", "highest site"],
-        (coverage_row(count, sites) for count in sorted({1, flags.deployments})),
+        ["deployments", "objects", "inside_95", "lowest site", "highest site", "live poses"],
+        (
+            [*coverage_row(count, sites), fmean(inside) if inside else None]
+            for count, inside in poses.items()
+        ),
     )
 
 

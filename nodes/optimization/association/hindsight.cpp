@@ -6,11 +6,11 @@ namespace cairn {
 
 namespace {
 
-/// Surely seen before, but as likely at another place.
+/// It looks like a place seen before, but like others as well.
 bool is_undecided(const Place& place) {
   constexpr double kSurely = 1e3;
-  return !place.was_known && place.log_likelihood_ratio > std::log(kSurely) &&
-         place.false_probability > kLikely;
+  return !place.was_known && place.false_probability > kLikely &&
+         place.log_likelihood_ratio > (place.is_ambiguous ? 0 : std::log(kSurely));
 }
 
 }  // namespace
