@@ -17,7 +17,7 @@ PoseUncertainty::Paths::Paths(const PoseUncertainty& owner, int keyframe,
     if (link.other_keyframe) nodes_.push_back(*link.other_keyframe);
   }
   std::ranges::sort(nodes_);
-  nodes_.erase(std::ranges::unique(nodes_).begin(), nodes_.end());
+  nodes_.erase(std::unique(nodes_.begin(), nodes_.end()), nodes_.end());
   find_best_paths(keyframe);
   find_best_path_from_map();
 }
