@@ -44,7 +44,8 @@ void add_inspect_command(CLI::App& app) {
       ->add_option("--yolo-confidence", request->detections_format.yolo_confidence,
                    "Where a YOLO line has its confidence")
       ->check(CLI::IsMember({"auto", "last", "second"}));
-  command->add_option("--classes", request->classes, "Class priors: a file or a predefined set");
+  command->add_option("--classes", request->classes,
+                      "Class priors: files or predefined sets, between commas");
   command
       ->add_option("--rate", recording.fixes.rate_hz, "Frames a second, for images without times")
       ->check(CLI::Range(0.0, 1e4));

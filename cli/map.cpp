@@ -3,8 +3,10 @@
 #include "cli/commands.h"
 #include "cli/map_merge.h"
 #include "core/mapping/merging/map_merging.h"
+#include "core/mapping/summary/class_sizes.h"
 #include "engine/errors.h"
 #include "io/text/atomic_file.h"
+#include "io/text/class_priors_file.h"
 #include "io/text/objects_file.h"
 #include "nodes/messages/map_file.h"
 #include "nodes/messages/map_messages.h"
@@ -28,19 +30,34 @@ std::string map_in_format(const msg::LongTermMap& map, const std::string& extens
   return format_objects(object_rows(map));
 }
 
-void export_map(const MapRequest& request) {
-  const std::string format =
-      request.format.empty() ? request.output.extension().string() : "." + request.format;
-  const std::string text = map_in_format(read_map(request.map), format);
-  if (request.output.empty()) {
+void write_or_print(const std::filesystem::path& output, const std::string& text) {
+  if (output.empty()) {
     fmt::print("{}", text);
     return;
   }
-  if (is_map_file(request.output)) {
-    throw InputError(request.output.string() + " is a map itself; name another --output");
+  if (is_map_file(output)) {
+    throw InputError(output.string() + " is a map itself; name another --output");
   }
-  prepare_output(request.output);
-  write_file_atomically(request.output, text);
+  prepare_output(output);
+  write_file_atomically(output, text);
+}
+
+void export_map(const MapRequest& request) {
+  const std::string format =
+      request.format.empty() ? request.output.extension().string() : "." + request.format;
+  write_or_print(request.output, map_in_format(read_map(request.map), format));
+}
+
+void write_priors(const MapRequest& request) {
+  const LongTermMap map = from_message(read_map(request.map));
+  if (map.objects.empty()) {
+    throw InputError(request.map.string() +
+                     " has no objects to measure; map some first, with --classes +NAME if their "
+                     "size is unknown");
+  }
+  write_or_print(request.output,
+                 fmt::format("# Measured on {} objects. Full extents: length, width, height.\n{}",
+                             map.objects.size(), format_class_priors(measured_priors(map))));
 }
 
 void diff_maps(const MapRequest& request) {
@@ -73,6 +90,13 @@ void add_map_command(CLI::App& app) {
       ->check(CLI::IsMember({"csv", "json", "ply"}));
   convert->add_option("--output", request->output, "A file, instead of standard output");
   convert->callback([request] { export_map(*request); });
+
+  CLI::App* priors =
+      command->add_subcommand("priors", "Write class priors with the sizes of a map's objects");
+  priors->add_option("MAP", request->map, "A map.cairn")->required();
+  priors->add_option("--output", request->output,
+                     "A file for --classes, instead of standard output");
+  priors->callback([request] { write_priors(*request); });
 
   CLI::App* diff = command->add_subcommand("diff", "List what changed between two maps of a site");
   diff->add_option("BEFORE", request->map, "A map.cairn")->required();

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include <sstream>
 #include "io/text/atomic_file.h"
 #include "io/text/text_file.h"
 
@@ -76,6 +77,12 @@ RunRecord record_of(const RunRequest& request) {
     record[flag] = is_input ? storable(path) : recorded_text(*value);
     if (is_input || is_regular_file(path, unreadable)) {
       record["the content of " + flag] = fingerprint(path);
+    } else if (value->text.find(',') != std::string::npos) {
+      std::istringstream items(value->text);
+      for (std::string item; std::getline(items, item, ',');) {
+        if (fs::is_regular_file(item, unreadable))
+          record["the content of " + flag] += fingerprint(item);
+      }
     }
   }
   return record;

@@ -10,6 +10,7 @@ find_package(OpenCV 4 REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(PNG REQUIRED)
 find_package(Protobuf REQUIRED)
+find_package(ONNX REQUIRED) # Needs Protobuf first.
 find_package(spdlog REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(TBB REQUIRED)

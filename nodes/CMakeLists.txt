@@ -21,7 +21,8 @@ cairn_add_stage(outputs JPEG::JPEG nlohmann_json::nlohmann_json opencv_imgproc s
 cairn_add_stage(transport cairn_mcap spdlog::spdlog)
 
 cairn_add_module(sources/recordings/video_input opencv_imgproc opencv_videoio)
-cairn_add_module(detection/detector/network opencv_dnn opencv_imgcodecs opencv_imgproc)
+cairn_add_module(detection/detector/network onnx_proto opencv_dnn opencv_imgcodecs opencv_imgproc)
+target_sources(cairn_network PRIVATE detection/detector/onnx_model_module.cpp)
 cairn_add_module(outputs/report/video_output opencv_videoio)
 cairn_add_module(outputs/report/view_server PkgConfig::httplib)
 

@@ -18,7 +18,7 @@ cairn_add_tests(engine cairn_engine)
 cairn_add_tests(core cairn_messages cairn_support Ceres::ceres)
 cairn_add_tests(io cairn_inspection BZip2::BZip2 JPEG::JPEG nlohmann_json::nlohmann_json
                 opencv_calib3d PkgConfig::lz4 PNG::PNG SQLite::SQLite3)
-cairn_add_tests(nodes cairn_inspection cairn_simulation cairn_stages cairn_support)
+cairn_add_tests(nodes cairn_inspection cairn_simulation cairn_stages cairn_support onnx_proto)
 cairn_add_tests(tools cairn_evaluation cairn_simulation nlohmann_json::nlohmann_json)
 cairn_add_tests(cli cairn_images cairn_messages cairn_support nlohmann_json::nlohmann_json)
 

@@ -28,6 +28,7 @@ interface MapObject extends Shape {
     deployments_seen: number;
     observations: number;
     absence: number;
+    classes?: [string, number][]; // the boxes of each, if there were several
   };
 }
 

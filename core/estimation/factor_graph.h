@@ -25,6 +25,7 @@ struct Keyframe {
   bool was_misplaced = false;
   /// Of that motion, as its maker states it. A variance of 0 says nothing of that axis.
   PoseCovariance stated_covariance = PoseCovariance::Zero();
+  std::int64_t t_ns = 0;
 };
 
 struct PosePrior {
@@ -47,7 +48,15 @@ struct Feature {
   std::vector<FeatureObservation> observations;  ///< By keyframe, then by camera.
 };
 
+/// A point on an object's surface, from stereo.
+struct SurfacePoint {
+  Eigen::Vector3d in_keyframe = Eigen::Vector3d::Zero();
+  double depth_sigma_m = 0;
+};
+
 struct BoxObservation {
+  static constexpr int kMaxPoints = 11;
+
   int keyframe = 0;
   int camera = 0;
   Box box;
@@ -55,11 +64,25 @@ struct BoxObservation {
   EdgeFlags outlier{};  ///< Occlusion spoils some edges of a box and leaves the others good.
   /// The run of boxes that it came in. Without one, the front end has decided on its object.
   std::optional<ObjectId> track{};
+  /// Of the box's own image, which need not be the keyframe's.
+  Pose keyframe_from_body = Pose::Identity();
+  std::optional<std::int64_t> t_ns{};
+  std::vector<SurfacePoint> points{};  ///< No other box of the run has used their tracks.
+  std::string label{};  ///< What the detector called it; empty for the object's own class.
 };
 
 struct ShapePrior {
   Eigen::Vector3d extents_m = Eigen::Vector3d::Ones();
   Eigen::Vector3d sigmas_m = Eigen::Vector3d::Ones();
+  Boxiness boxiness{};
+  bool is_size_unknown = false;
+  /// How nearly such things stand parallel or square to the way past them; 0 if they do not.
+  double heading_sigma_rad = 0;
+
+  /// For anything from a bottle to a bus.
+  static ShapePrior of_unknown_size() {
+    return {Eigen::Vector3d::Ones(), Eigen::Vector3d::Constant(1.2), {}, true};
+  }
 
   [[nodiscard]] Eigen::Vector3d log_extent_sigmas() const {
     return sigmas_m.cwiseQuotient(extents_m);
@@ -99,6 +122,8 @@ struct Object {
   bool closes_loop = false;                 ///< It was found again as a part of a place.
   std::optional<FrameError> frame_error{};  ///< Of a new object, once it is to be summarised.
 
+  [[nodiscard]] Boxiness boxiness() const { return shape ? shape->boxiness : Boxiness(); }
+
   void add_box(const BoxObservation& box) {
     boxes.insert(std::ranges::upper_bound(boxes, box.keyframe, {}, &BoxObservation::keyframe), box);
   }
@@ -136,6 +161,10 @@ struct FactorGraph {
 
   [[nodiscard]] Pose map_from_camera(int keyframe, int camera) const {
     return keyframes[keyframe].map_from_body * rig[camera].body_from_camera;
+  }
+
+  [[nodiscard]] Pose map_from_body(const BoxObservation& box) const {
+    return keyframes[box.keyframe].map_from_body * box.keyframe_from_body;
   }
 
   /// The frame in which `feature.point` is given.

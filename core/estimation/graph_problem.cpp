@@ -14,6 +14,7 @@
 #include "core/estimation/factors/prior_factors.h"
 #include "core/estimation/factors/reprojection_factor.h"
 #include "core/estimation/graph_variables.h"
+#include "core/estimation/yaw_search.h"
 
 namespace cairn {
 namespace {
@@ -34,6 +35,26 @@ double outlier_cutoff(std::vector<double> errors, double threshold, double share
   const auto worst_kept = errors.end() - 1 - allowed;
   std::nth_element(errors.begin(), worst_kept, errors.end());
   return std::max(threshold, *worst_kept);
+}
+
+std::map<std::optional<ObjectId>, BoxWeights> weights_by_track(const Object& object,
+                                                               const NoiseModel& noise) {
+  // The points of a run share the misfit of the shape, which is larger if the class states none.
+  const Boxiness boxiness = object.boxiness();
+  const double independent_points =
+      noise.independent_boxes * (boxiness.plan > 0 || boxiness.profile > 0 ? 2 : 0.3);
+  std::map<std::optional<ObjectId>, std::pair<double, double>> counts;
+  for (const BoxObservation& box : object.boxes) {
+    auto& [boxes, points] = counts[box.track];
+    boxes += 1;
+    points += static_cast<double>(box.points.size());
+  }
+  std::map<std::optional<ObjectId>, BoxWeights> weights;
+  for (const auto& [track, count] : counts) {
+    weights[track] = {noise.independent_boxes / std::max(count.first, noise.independent_boxes),
+                      independent_points / std::max(count.second, independent_points)};
+  }
+  return weights;
 }
 
 }  // namespace
@@ -120,7 +141,7 @@ class GraphProblem::Implementation {
     for (const ceres::ResidualBlockId factor : factors) {
       problem_.GetParameterBlocksForResidualBlock(factor, &blocks);
       const int rows = problem_.GetCostFunctionForResidualBlock(factor)->num_residuals();
-      if (rows > Ellipsoid::kSize) throw std::logic_error("a factor has too many residuals");
+      if (rows > JacobianBlock::kMaxRows) throw std::logic_error("a factor has too many residuals");
       std::array<double*, 3> jacobians{};
       std::size_t free_blocks = 0;
       for (std::size_t i = 0; i < blocks.size(); ++i) {
@@ -130,7 +151,7 @@ class GraphProblem::Implementation {
         block.jacobian.resize(rows, problem_.ParameterBlockTangentSize(blocks[i]));
         jacobians.at(i) = block.jacobian.data();
       }
-      std::array<double, Ellipsoid::kSize> residuals{};
+      std::array<double, JacobianBlock::kMaxRows> residuals{};
       double cost = 0;
       if (problem_.EvaluateResidualBlock(factor, true, &cost, residuals.data(), jacobians.data())) {
         visit(std::span(linear).first(free_blocks));
@@ -198,16 +219,25 @@ class GraphProblem::Implementation {
       return !variables_.is_free(box.keyframe);
     };
     const auto stride = 1 + std::ranges::count_if(object.boxes, is_held) / scope_.max_held_boxes;
+    const auto weights = weights_by_track(object, graph.noise);
     int held = 0;
     for (BoxObservation& observation : object.boxes) {
       if (is_held(observation) && held++ % stride != 0) continue;
-      auto& added = boxes_.emplace_back(
-          observation, block, variables_.pose_step(observation.keyframe), graph, observation);
+      auto& added =
+          boxes_.emplace_back(observation, block, variables_.pose_step(observation.keyframe), graph,
+                              observation, object.boxiness(), weights.at(observation.track));
       problem_.AddResidualBlock(&added.factor, nullptr, added.blocks.data(), 2);
     }
     if (object.shape && scope_.shape_priors) {
       problem_.AddResidualBlock(keep(make_shape_prior_factor(*object.shape, object.ellipsoid)),
                                 nullptr, block);
+    }
+    if (object.shape && object.shape->heading_sigma_rad > 0 && !object.long_term &&
+        scope_.shape_priors) {
+      problem_.AddResidualBlock(
+          keep(make_heading_prior_factor(yaw_of_way(graph, object), object.shape->heading_sigma_rad,
+                                         object.ellipsoid)),
+          &heading_loss_, block);
     }
     add_long_term_prior(graph, object, block);
   }
@@ -260,7 +290,8 @@ class GraphProblem::Implementation {
   Scope scope_;
   GraphVariables variables_;
   ceres::HuberLoss reprojection_loss_{0.5};
-  ceres::CauchyLoss start_loss_{3};  ///< A start may be further off than its sigmas say.
+  ceres::CauchyLoss start_loss_{3};    ///< A start may be further off than its sigmas say.
+  ceres::CauchyLoss heading_loss_{3};  ///< Some things do stand askew.
   ceres::SubsetManifold upright_{Ellipsoid::kSize, {Ellipsoid::kPitch, Ellipsoid::kRoll}};
   std::deque<Measurement<ReprojectionFactor, FeatureObservation>> reprojections_;
   std::deque<Measurement<BoxFactor, BoxObservation>> boxes_;

@@ -32,9 +32,11 @@ enum class VariableKind { kPoint, kPose, kObject };
 /// A factor's weighted Jacobian by one free variable. `index` is the keyframe for a pose, and
 /// otherwise the position in the scope's list.
 struct JacobianBlock {
+  static constexpr int kMaxRows = 16;
+
   VariableKind kind = VariableKind::kPose;
   int index = 0;
-  Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor, 9, 9> jacobian;
+  Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor, kMaxRows, 9> jacobian;
 };
 
 /// A scope of a factor graph as a Ceres problem. It works on its own copy of the variables until

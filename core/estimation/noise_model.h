@@ -10,6 +10,9 @@ struct NoiseModel {
   /// An edge's sigma is `box_sigma_px` plus this share of the box's size across that edge.
   double box_sigma_px = 2;
   double box_sigma_share = 0.06;
+  /// What hides or trims an object does so in box after box. So however long a run of boxes is, it
+  /// counts as at most this many.
+  double independent_boxes = 10;
   /// Multiplies the sigma of a cut edge where the ellipsoid reaches beyond it.
   double border_inflation = 1000;
   /// Odometry errors are random walks: these are their sigmas after one metre.

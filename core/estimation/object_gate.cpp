@@ -32,22 +32,4 @@ bool seen_side_by_side(const Object& a, const Object& b) {
   return images >= kMinImages;
 }
 
-bool stands_still(FactorGraph& graph, ObjectId id) {
-  constexpr double kLoosening = 20;
-  constexpr double kAllowedSigmas = 2;
-  constexpr double kAllowedParallaxError = 0.2;
-  Object& object = graph.objects.at(id);
-  const Object original = object;
-  if (!object.shape || !original.shape) return true;
-  object.shape->sigmas_m *= kLoosening;
-  GraphProblem problem(graph, {.objects = {id}});
-  problem.clear_outliers();
-  problem.solve({.function_tolerance = 1e-2, .max_iterations = 15});
-  problem.write_back();
-  const double log_ratio = std::log(object.ellipsoid.extents().z() / original.shape->extents_m.z());
-  object = original;
-  return std::abs(log_ratio) <=
-         kAllowedParallaxError + kAllowedSigmas * original.shape->log_extent_sigmas().z();
-}
-
 }  // namespace cairn

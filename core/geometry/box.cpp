@@ -47,15 +47,20 @@ EdgeFlags edges_at_border(const Box& box, const Camera& camera, double margin_px
 }
 
 std::optional<Box> project_box(const Ellipsoid& ellipsoid, const Pose& map_from_body,
-                               const Camera& camera) {
+                               const Camera& camera, const Boxiness& boxiness) {
   const Pose camera_from_map = (map_from_body * camera.body_from_camera).inverse();
   const Eigen::Vector3d centre = camera_from_map * ellipsoid.centre();
   const Eigen::Matrix3d axes = camera_from_map.linear() * ellipsoid.semi_axes();
   const Eigen::Matrix3d shape = axes * axes.transpose();
   if (centre.z() + std::sqrt(shape(2, 2)) <= 0) return std::nullopt;
 
-  const auto [left, right] = slope_range(centre, shape, 0);
-  const auto [top, bottom] = slope_range(centre, shape, 1);
+  const auto widened = [&](int axis) -> Eigen::Matrix3d {
+    const Eigen::Vector3d across = axes.transpose() * centre.cross(Eigen::Vector3d::Unit(1 - axis));
+    return across.isZero() ? shape
+                           : shape * std::pow(Reach(across, boxiness).value / across.norm(), 2);
+  };
+  const auto [left, right] = slope_range(centre, widened(0), 0);
+  const auto [top, bottom] = slope_range(centre, widened(1), 1);
   const Box box = Box(camera.project({left, top, 1}), camera.project({right, bottom, 1}))
                       .intersection(image_box(camera));
   if (box.isEmpty()) return std::nullopt;

@@ -28,8 +28,8 @@ EdgeFlags edges_at_border(const Box& box, const Camera& camera, double margin_px
 
 /// The box around the ellipsoid's outline, clipped to the image; nothing if it is out of view.
 /// Where the ellipsoid reaches behind the camera the outline is a hyperbola, and the box runs from
-/// the tangent of its front branch to the border.
+/// the tangent of its front branch to the border. For a boxy shape (see `Reach`) it is approximate.
 std::optional<Box> project_box(const Ellipsoid& ellipsoid, const Pose& map_from_body,
-                               const Camera& camera);
+                               const Camera& camera, const Boxiness& boxiness = {});
 
 }  // namespace cairn

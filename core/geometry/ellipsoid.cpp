@@ -3,6 +3,24 @@
 #include <algorithm>
 
 namespace cairn {
+namespace {
+
+/// With its gradient.
+std::pair<double, Eigen::Vector2d> reach_in_plane(const Eigen::Vector2d& v, double boxiness) {
+  // Softens the kink where a face is seen edge on.
+  constexpr double kSoftness = 0.05;
+  const double length = v.norm();
+  const Eigen::Vector2d direction = v.normalized();
+  if (boxiness == 0 || length == 0) return {length, direction};
+  const Eigen::Array2d parts = (direction.array().square() + kSoftness * kSoftness).sqrt();
+  const Eigen::Vector2d of_rectangle =
+      (direction.array() / parts).matrix() +
+      kSoftness * (kSoftness * parts.inverse().sum() - 1) * direction;
+  const Eigen::Vector2d gradient = direction + boxiness * (of_rectangle - direction);
+  return {gradient.dot(v), gradient};
+}
+
+}  // namespace
 
 Ellipsoid Ellipsoid::upright(const Eigen::Vector3d& centre, double yaw,
                              const Eigen::Vector3d& extents) {
@@ -23,6 +41,13 @@ Ellipsoid Ellipsoid::levelled() const {
   Ellipsoid level = *this;
   level.parameters.tail<2>().setZero();
   return level;
+}
+
+Reach::Reach(const Eigen::Vector3d& v, const Boxiness& boxiness) {
+  const auto [in_plan, by_plan] = reach_in_plane(v.head<2>(), boxiness.plan);
+  const auto [whole, by_profile] = reach_in_plane({in_plan, v.z()}, boxiness.profile);
+  value = whole;
+  gradient << by_profile.x() * by_plan, by_profile.y();
 }
 
 Ellipsoid operator*(const Pose& a_from_b, const Ellipsoid& ellipsoid_in_b) {

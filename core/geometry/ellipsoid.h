@@ -48,6 +48,25 @@ struct Ellipsoid {
   [[nodiscard]] Ellipsoid levelled() const;
 };
 
+/// How square a shape is that has an ellipsoid's extents, like a superquadric's two exponents. Each
+/// runs from 0 for an ellipse to 1 for a rectangle; in between, the rectangle has rounded corners.
+struct Boxiness {
+  double plan = 0;     ///< Seen from above.
+  double profile = 0;  ///< Seen from the side.
+
+  bool operator==(const Boxiness&) const = default;
+};
+
+/// How far a shape reaches from its centre along n, given v = A^T n for its semi-axes A:
+///
+///     r(r(v_x, v_y; plan), v_z; profile),  where r(a; b) = (1 - b) * |a|_2 + b * |a|_1
+struct Reach {
+  Reach(const Eigen::Vector3d& v, const Boxiness& boxiness);
+
+  double value = 0;
+  Eigen::Vector3d gradient;  ///< By v.
+};
+
 /// The ellipsoid given in frame b, expressed in frame a.
 Ellipsoid operator*(const Pose& a_from_b, const Ellipsoid& ellipsoid_in_b);
 

@@ -40,6 +40,14 @@ LongTermPrior held_in_place(const MapObject& object, double slack_m) {
 
 }  // namespace
 
+void MapObject::set_class_counts(ClassCounts counts) {
+  constexpr int kStrayOneIn = 30;  // Rarer classes are not worth their bytes.
+  label = counts.likeliest(label);
+  const int most = counts.boxes[label];
+  std::erase_if(counts.boxes, [&](const auto& entry) { return kStrayOneIn * entry.second < most; });
+  mixed_classes = counts.boxes.size() > 1 ? std::move(counts) : ClassCounts();
+}
+
 Eigen::Matrix3d MapObject::local_covariance() const {
   // The front end admits an object when it is located about this well, for its length.
   constexpr double kUsualShare = 0.1;

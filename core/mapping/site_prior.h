@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/estimation/factor_graph.h"
+#include "core/mapping/class_counts.h"
 
 namespace cairn {
 
@@ -26,6 +27,13 @@ struct MapObject {
   /// See `local_covariance`. The first release's maps lack it.
   std::optional<Eigen::Matrix3d> stored_local_covariance{};
   double frame_sigma_rad = 0;
+  ClassCounts mixed_classes{};  ///< Empty if nearly all its boxes gave `label`.
+
+  [[nodiscard]] ClassCounts class_counts() const {
+    return mixed_classes.boxes.empty() ? ClassCounts{{{label, observations}}} : mixed_classes;
+  }
+  /// Also takes the likeliest as its label.
+  void set_class_counts(ClassCounts counts);
 
   /// The part of `centre_covariance` that the object does not share with its neighbours.
   [[nodiscard]] Eigen::Matrix3d local_covariance() const;
@@ -45,6 +53,7 @@ struct LongTermMap {
   std::map<ObjectId, MapObject> retired{};  ///< By the latest deployment.
   /// The KL divergence from the dense marginal that it was extracted from. It is not stored.
   double divergence_nats = 0;
+  std::map<std::string, ShapePrior> classes{};  ///< The priors that it was made with.
 
   /// The object's links to its nearest ancestors, the parent first.
   [[nodiscard]] std::vector<CentreLink> ancestors(ObjectId id) const;

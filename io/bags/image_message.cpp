@@ -4,6 +4,9 @@
 
 #include <map>
 
+#include <algorithm>
+#include <cmath>
+#include <functional>
 #include <vector>
 #include "io/text/text_file.h"
 
@@ -80,6 +83,71 @@ GreyImage blend_bayer(const GreyImage& mosaic) {
   return grey;
 }
 
+std::uint64_t checked_step(const RawImage& raw, const PixelLayout& layout) {
+  const std::uint64_t row_bytes = raw.width * layout.samples * layout.sample_bytes;
+  const std::uint64_t step = raw.step == 0 ? row_bytes : raw.step;  // Scripts often leave it out.
+  if (step < row_bytes || (raw.height > 0 && raw.data.size() / raw.height < step)) {
+    throw ImageError(fmt::format("{} bytes in rows of {} are too few for {} x {} pixels of {}",
+                                 raw.data.size(), step, raw.width, raw.height,
+                                 excerpt(lower_case(raw.encoding))));
+  }
+  return step;
+}
+
+using Bgr = std::array<int, 3>;
+
+/// ITU-R BT.601, with luma from 16 to 235.
+Bgr bgr_of(int y, int u, int v) {
+  const double luma = 1.164 * (y - 16);
+  const auto level = [](double value) {
+    return static_cast<int>(std::lround(std::clamp(value, 0.0, 255.0)));
+  };
+  return {level(luma + 2.017 * (u - 128)), level(luma - 0.392 * (u - 128) - 0.813 * (v - 128)),
+          level(luma + 1.596 * (v - 128))};
+}
+
+/// Gives a pixel's colour, as wide as the samples; nothing for a grey or incomplete image.
+std::function<Bgr(std::size_t, std::size_t)> colour_reader(const RawImage& raw,
+                                                           const std::string& encoding,
+                                                           const PixelLayout& layout) {
+  const std::uint64_t step = checked_step(raw, layout);
+  const auto at = [raw, layout, step](std::size_t sample, std::size_t row) {
+    const auto* bytes =
+        reinterpret_cast<const std::uint8_t*>(&raw.data[row * step + sample * layout.sample_bytes]);
+    if (layout.sample_bytes == 1) return int{bytes[0]};
+    return raw.big_endian ? 256 * bytes[0] + bytes[1] : 256 * bytes[1] + bytes[0];
+  };
+  if (layout.samples >= 3) {
+    return [=](std::size_t x, std::size_t y) {
+      const std::size_t first = x * layout.samples;
+      return Bgr{at(first + layout.rgb[2], y), at(first + layout.rgb[1], y),
+                 at(first + layout.rgb[0], y)};
+    };
+  }
+  if (raw.width % 2 != 0 || raw.height % 2 != 0) return {};
+  if (const std::string pattern = encoding.starts_with("bayer_") ? encoding.substr(6, 4) : "";
+      std::ranges::is_permutation(pattern, std::string_view("rggb"))) {
+    return [=](std::size_t x, std::size_t y) {
+      const auto of = [&](std::size_t place) {
+        return at(x - x % 2 + place % 2, y - y % 2 + place / 2);
+      };
+      return Bgr{of(pattern.find('b')), of(pattern.find('g')), of(pattern.find('r'))};
+    };
+  }
+  if (layout.samples == 2) {
+    return [=, luma = layout.rgb[0]](std::size_t x, std::size_t y) {
+      const std::size_t chroma = 2 * (x - x % 2) + 1 - luma;
+      return bgr_of(at(2 * x + luma, y), at(chroma, y), at(chroma + 2, y));
+    };
+  }
+  if ((encoding != "nv12" && encoding != "nv21") || raw.data.size() / step < raw.height * 3ULL / 2)
+    return {};
+  return [=, u = std::size_t{encoding == "nv21"}](std::size_t x, std::size_t y) {
+    const std::size_t row = raw.height + y / 2;
+    return bgr_of(at(x, y), at(x - x % 2 + u, row), at(x - x % 2 + 1 - u, row));
+  };
+}
+
 }  // namespace
 
 RawImage parse_image(Wire& wire) {
@@ -95,12 +163,7 @@ RawImage parse_image(Wire& wire) {
 GreyImage to_grey(const RawImage& raw) {
   const std::string encoding = lower_case(raw.encoding);
   const PixelLayout layout = pixel_layout(encoding);
-  const std::uint64_t row_bytes = raw.width * layout.samples * layout.sample_bytes;
-  const std::uint64_t step = raw.step == 0 ? row_bytes : raw.step;  // Scripts often leave it out.
-  if (step < row_bytes || (raw.height > 0 && raw.data.size() / raw.height < step)) {
-    throw ImageError(fmt::format("{} bytes in rows of {} are too few for {} x {} pixels of {}",
-                                 raw.data.size(), step, raw.width, raw.height, excerpt(encoding)));
-  }
+  const std::uint64_t step = checked_step(raw, layout);
   GreyImage grey = make_grey_image(raw.width, raw.height);
   const auto convert = [&](auto* to) {
     for (std::size_t y = 0; y < raw.height; ++y)
@@ -115,6 +178,23 @@ GreyImage to_grey(const RawImage& raw) {
   }
   if (encoding.starts_with("bayer_")) return blend_bayer(grey);
   return grey;
+}
+
+std::string to_bgr(const RawImage& raw) {
+  const std::string encoding = lower_case(raw.encoding);
+  const PixelLayout layout = pixel_layout(encoding);
+  const std::size_t pixels = make_grey_image(raw.width, raw.height).pixels.size();
+  const auto colour_at = colour_reader(raw, encoding, layout);
+  if (!colour_at) return {};
+  std::vector<std::uint16_t> samples;
+  samples.reserve(3 * pixels);
+  for (std::size_t i = 0; i < pixels; ++i) {
+    for (const int level : colour_at(i % raw.width, i / raw.width))
+      samples.push_back(static_cast<std::uint16_t>(level));
+  }
+  GreyImage bytes{.pixels = {samples.begin(), samples.end()}};
+  if (layout.sample_bytes == 2) narrow_to_8_bits(samples, bytes);
+  return std::move(bytes.pixels);
 }
 
 std::string_view parse_compressed_image(Wire wire) {

@@ -18,8 +18,12 @@ struct RawImage {
 
 RawImage parse_image(Wire& wire);
 
-/// Colour becomes luma, alpha is dropped, and 16 bits keep their upper 8.
+/// Colour becomes luma, alpha is dropped, and 16 bits keep the 8 that are in use.
 GreyImage to_grey(const RawImage& raw);
+
+/// Blue, green and red bytes for each pixel; empty if the image is grey. Bayer and YUV images give
+/// their colours at their own, lower resolution.
+std::string to_bgr(const RawImage& raw);
 
 /// The PNG or JPEG file inside a sensor_msgs/CompressedImage.
 std::string_view parse_compressed_image(Wire wire);

@@ -59,6 +59,7 @@ RecordedBox parse_box_row(const CsvTable& table, const CsvRow& row, const BoxCol
   const Eigen::Vector2d first{table.number(row, c.x_min), table.number(row, c.y_min)};
   const Eigen::Vector2d second{table.number(row, c.x_max), table.number(row, c.y_max)};
   box.pixels = box_between(first, second);
+  box.was_reversed = (second.array() < first.array()).any();
   return box;
 }
 

@@ -128,6 +128,15 @@ void prepare_boxes(std::vector<RecordedBox>& boxes, const std::filesystem::path&
   std::ranges::stable_sort(boxes, {}, &RecordedBox::t_ns);
 }
 
+std::optional<std::string> diagnose_corners(const std::vector<RecordedBox>& boxes) {
+  const auto reversed = std::ranges::count(boxes, true, &RecordedBox::was_reversed);
+  if (2 * reversed <= std::ssize(boxes)) return std::nullopt;
+  return fmt::format(
+      "in {} of {} boxes, x_max or y_max is less than its minimum. They were read as opposite "
+      "corners; if those columns hold a width and a height, add x_min and y_min to them",
+      reversed, boxes.size());
+}
+
 bool is_image_name(std::string_view file_name) {
   constexpr std::array<std::string_view, 7> kEndings{".png", ".jpg", ".jpeg", ".bmp",
                                                      ".pgm", ".tif", ".tiff"};

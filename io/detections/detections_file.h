@@ -22,6 +22,7 @@ struct RecordedBox {
   bool normalised = false;               ///< `pixels` holds shares of the image's size.
   std::optional<std::uint32_t> frame{};  ///< Position in the recording, from 0.
   std::string image{};                   ///< An `image_key`.
+  bool was_reversed = false;             ///< Its corners were put right.
 
   [[nodiscard]] bool has_time() const { return !frame && image.empty(); }
 };
@@ -43,6 +44,9 @@ std::vector<RecordedBox> read_detections(const std::filesystem::path& path,
 /// messages.
 void prepare_boxes(std::vector<RecordedBox>& boxes, const std::filesystem::path& path,
                    const std::string& class_names);
+
+/// A warning if most corners were reversed, as when their columns hold a width and a height.
+std::optional<std::string> diagnose_corners(const std::vector<RecordedBox>& boxes);
 
 /// What an image and its labels have in common: the name without folders, the ending of an image or
 /// text file and, if it is a number, leading zeros.

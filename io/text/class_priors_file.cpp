@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include <sstream>
 #include "engine/errors.h"
 #include "io/text/text_file.h"
 
@@ -27,6 +28,22 @@ Eigen::Vector3d read_three_lengths(const std::filesystem::path& path, const toml
   return Eigen::Vector3d(lengths.data());
 }
 
+double read_share(const std::filesystem::path& path, const toml::node& node, const char* problem) {
+  const double value = node.is_number() ? node.value_or(-1.0) : -1;
+  if (!(value >= 0 && value <= 1)) fail_at(path, node.source().begin.line, problem);
+  return value;
+}
+
+Boxiness read_boxiness(const std::filesystem::path& path, const toml::node& node) {
+  constexpr const char* kProblem =
+      "expected boxiness from 0 (round) to 1 (square), as one number or as [from above, from the "
+      "side]";
+  const toml::array* both = node.as_array();
+  const bool is_pair = both != nullptr && both->size() == 2;
+  return {read_share(path, is_pair ? both->front() : node, kProblem),
+          read_share(path, is_pair ? both->back() : node, kProblem)};
+}
+
 ShapePrior parse_class_prior(const std::filesystem::path& path, std::string_view label,
                              const toml::node& node) {
   const toml::table* table = node.as_table();
@@ -35,13 +52,25 @@ ShapePrior parse_class_prior(const std::filesystem::path& path, std::string_view
             excerpt(label) + " is outside any class; start each with its name, as in [bench]");
   }
   for (const auto& [key, value] : *table) {
-    if (key != "extents_m" && key != "sigmas_m") {
+    if (key != "extents_m" && key != "sigmas_m" && key != "boxiness" &&
+        key != "heading_sigma_rad") {
       fail_at(path, value.source().begin.line,
-              "unknown key " + excerpt(key.str()) + "; a class has extents_m and sigmas_m");
+              "unknown key " + excerpt(key.str()) +
+                  "; a class has extents_m, sigmas_m, boxiness and heading_sigma_rad");
     }
   }
-  return {read_three_lengths(path, *table, "extents_m"),
-          read_three_lengths(path, *table, "sigmas_m")};
+  ShapePrior shape = ShapePrior::of_unknown_size();
+  if (table->contains("extents_m") || table->contains("sigmas_m")) {
+    shape = {read_three_lengths(path, *table, "extents_m"),
+             read_three_lengths(path, *table, "sigmas_m")};
+  }
+  if (const toml::node* value = table->get("boxiness"))
+    shape.boxiness = read_boxiness(path, *value);
+  if (const toml::node* value = table->get("heading_sigma_rad")) {
+    shape.heading_sigma_rad =
+        read_share(path, *value, "expected heading_sigma_rad as a number from 0 to 1");
+  }
+  return shape;
 }
 
 toml::table parse_classes_toml(const std::filesystem::path& path) {
@@ -52,23 +81,68 @@ toml::table parse_classes_toml(const std::filesystem::path& path) {
   }
 }
 
-}  // namespace
-
-std::map<std::string, ShapePrior> read_class_priors(const std::filesystem::path& path) {
+ClassPriors read_with_includes(const std::filesystem::path& path, int depth) {
+  constexpr int kMaxDepth = 8;
   const toml::table file = parse_classes_toml(path);
-  std::map<std::string, ShapePrior> priors;
+  ClassPriors priors;
+  const toml::array* includes = file["include"].as_array();
+  for (std::size_t i = 0; includes != nullptr && i < includes->size(); ++i) {
+    const std::optional<std::string> name = includes->at(i).value<std::string>();
+    if (!name) fail_at(path, includes->source().begin.line, R"(expected include = ["FILE", ...])");
+    if (depth == kMaxDepth)
+      fail_at(path, includes->source().begin.line,
+              "the files include each other; remove one include");
+    add_class_priors(read_with_includes(path.parent_path() / *name, depth + 1), priors);
+  }
   std::set<std::string> names;
   for (const auto& [label, node] : file) {
+    if (&node == includes) continue;
     if (!names.insert(lower_case(label.str())).second) {
       fail_at(path, node.source().begin.line,
               excerpt(label.str()) + " differs from another class only in letter case; keep one");
     }
-    priors.emplace(label.str(), parse_class_prior(path, label.str(), node));
+    add_class_priors({{std::string(label.str()), parse_class_prior(path, label.str(), node)}},
+                     priors);
   }
   if (priors.empty()) {
     throw InputError(path.string() + " holds no class; add a table such as [bench]");
   }
   return priors;
+}
+
+}  // namespace
+
+ClassPriors read_class_priors(const std::filesystem::path& path) {
+  return read_with_includes(path, 0);
+}
+
+void add_class_priors(const ClassPriors& more, ClassPriors& priors) {
+  for (const auto& added : more) {
+    std::erase_if(priors, [&](const auto& entry) {
+      return lower_case(entry.first) == lower_case(added.first);
+    });
+    priors.insert(added);
+  }
+}
+
+std::string format_class_priors(const ClassPriors& priors) {
+  std::ostringstream text;
+  for (const auto& [label, shape] : priors) {
+    constexpr auto kOnOneLine = toml::format_flags::allow_unicode_strings;
+    text << "\n[" << toml::toml_formatter(toml::value(label), kOnOneLine) << "]\n";
+    if (!shape.is_size_unknown) {
+      const auto listed = [](const Eigen::Vector3d& lengths) {
+        return fmt::format("[{:.3g}, {:.3g}, {:.3g}]", lengths.x(), lengths.y(), lengths.z());
+      };
+      text << "extents_m = " << listed(shape.extents_m) << "\nsigmas_m = " << listed(shape.sigmas_m)
+           << '\n';
+    }
+    if (shape.boxiness != Boxiness())
+      text << fmt::format("boxiness = [{}, {}]\n", shape.boxiness.plan, shape.boxiness.profile);
+    if (shape.heading_sigma_rad > 0)
+      text << fmt::format("heading_sigma_rad = {}\n", shape.heading_sigma_rad);
+  }
+  return text.str();
 }
 
 }  // namespace cairn

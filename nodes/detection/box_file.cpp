@@ -46,10 +46,15 @@ std::optional<msg::Detections> BoxFile::boxes_at(Tick& tick, const Input<msg::Fr
 
 std::vector<RecordedBox> BoxFile::load_boxes(const BoxFileOptions& options) {
   if (path_.empty()) return {};
-  if (!bags::is_bag(path_)) return read_detections(path_, options);
+  if (!bags::is_bag(path_)) {
+    std::vector<RecordedBox> boxes = read_detections(path_, options);
+    if (const auto reversed = diagnose_corners(boxes))
+      warnings_.insert(path_.string() + ": " + *reversed);
+    return boxes;
+  }
   bags::Bag bag(path_);
   std::vector<RecordedBox> boxes = read_bag_detections(bag, options.topic, options.class_names);
-  if (path_ != options.input) bag_warnings_ = bag.warnings();  // The source reports its own.
+  if (path_ != options.input) warnings_ = bag.warnings();  // The source reports its own.
   return boxes;
 }
 

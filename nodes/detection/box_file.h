@@ -28,14 +28,14 @@ class BoxFile {
 
   /// Empty if the recording has no boxes.
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  [[nodiscard]] const std::set<std::string>& warnings() const { return bag_warnings_; }
+  [[nodiscard]] const std::set<std::string>& warnings() const { return warnings_; }
   [[nodiscard]] const BoxSchedule& schedule() const { return schedule_; }
 
  private:
   std::vector<RecordedBox> load_boxes(const BoxFileOptions& options);
 
   std::filesystem::path path_;
-  std::set<std::string> bag_warnings_;
+  std::set<std::string> warnings_;
   BoxSchedule schedule_;
 };
 

@@ -2,6 +2,7 @@
 
 #include "core/mapping/existence/existence.h"
 #include "core/mapping/summary/map_extraction.h"
+#include "io/text/class_priors_file.h"
 #include "nodes/long_term_map/unconfirmed_warnings.h"
 #include "nodes/messages/graph_messages.h"
 #include "nodes/messages/map_messages.h"
@@ -114,6 +115,7 @@ class LtmExtractorNode : public Node {
     // Existence is judged once, on the whole deployment, so the next epoch starts from before that.
     if (solved.ends_epoch) prior_.map = as_prior_of_next_epoch(map);
     evidence.apply(map);
+    add_class_priors(prior_.classes, map.classes);
     add_shape_misfit(map, site_map_.next_id, options_.shape_misfit_share);
     return map;
   }

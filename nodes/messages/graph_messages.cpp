@@ -10,6 +10,8 @@ NoiseModel read_noise(const msg::NoiseModel& message) {
           .disparity_sigma_px = message.disparity_sigma_px(),
           .box_sigma_px = message.box_sigma_px(),
           .box_sigma_share = message.box_sigma_share(),
+          .independent_boxes = message.has_independent_boxes() ? message.independent_boxes()
+                                                               : NoiseModel().independent_boxes,
           .border_inflation = message.border_inflation(),
           .odometry_sigma_m = message.odometry_sigma_share(),
           .odometry_sigma_rad = message.odometry_drift_rad_per_m(),
@@ -22,6 +24,7 @@ void write_noise(const NoiseModel& noise, msg::NoiseModel& message) {
   message.set_disparity_sigma_px(noise.disparity_sigma_px);
   message.set_box_sigma_px(noise.box_sigma_px);
   message.set_box_sigma_share(noise.box_sigma_share);
+  message.set_independent_boxes(noise.independent_boxes);
   message.set_border_inflation(noise.border_inflation);
   message.set_odometry_sigma_share(noise.odometry_sigma_m);
   message.set_odometry_drift_rad_per_m(noise.odometry_sigma_rad);
@@ -58,13 +61,24 @@ void write_feature(const Feature& feature, msg::FactorGraph::Feature& message) {
 
 BoxObservation from_message(const msg::BoxObservation& message) {
   if (message.edges_size() != 4) throw std::runtime_error("a box observation needs four edges");
-  return {.keyframe = static_cast<int>(message.keyframe()),
-          .camera = static_cast<int>(message.camera()),
-          .box = Box(Eigen::Vector2d(message.edges(0), message.edges(1)),
-                     Eigen::Vector2d(message.edges(2), message.edges(3))),
-          .cut = message.cut_edges(),
-          .outlier = message.outlier_edges(),
-          .track = message.has_track() ? std::optional(message.track()) : std::nullopt};
+  if (message.points_size() > BoxObservation::kMaxPoints)
+    throw std::runtime_error("a box has too many points");
+  BoxObservation box{.keyframe = static_cast<int>(message.keyframe()),
+                     .camera = static_cast<int>(message.camera()),
+                     .box = Box(Eigen::Vector2d(message.edges(0), message.edges(1)),
+                                Eigen::Vector2d(message.edges(2), message.edges(3))),
+                     .cut = message.cut_edges(),
+                     .outlier = message.outlier_edges(),
+                     .track = message.has_track() ? std::optional(message.track()) : std::nullopt,
+                     .label = message.label()};
+  if (message.has_keyframe_from_body())
+    box.keyframe_from_body = from_message(message.keyframe_from_body());
+  if (message.has_t_ns()) box.t_ns = message.t_ns();
+  for (const msg::SurfacePoint& point : message.points()) {
+    const auto& at = point.in_keyframe();
+    box.points.push_back({{at.at(0), at.at(1), at.at(2)}, point.depth_sigma_m()});
+  }
+  return box;
 }
 
 msg::BoxObservation to_message(ObjectId object, const BoxObservation& observation) {
@@ -78,6 +92,16 @@ msg::BoxObservation to_message(ObjectId object, const BoxObservation& observatio
   message.set_cut_edges(observation.cut.to_ulong());
   message.set_outlier_edges(observation.outlier.to_ulong());
   if (observation.track) message.set_track(*observation.track);
+  if (!observation.keyframe_from_body.isApprox(Pose::Identity(), 1e-9)) {
+    *message.mutable_keyframe_from_body() = to_message(observation.keyframe_from_body);
+  }
+  if (observation.t_ns) message.set_t_ns(*observation.t_ns);
+  for (const SurfacePoint& point : observation.points) {
+    msg::SurfacePoint& added = *message.add_points();
+    for (const double value : point.in_keyframe) added.add_in_keyframe(static_cast<float>(value));
+    added.set_depth_sigma_m(static_cast<float>(point.depth_sigma_m));
+  }
+  message.set_label(observation.label);
   return message;
 }
 

@@ -89,6 +89,19 @@ std::optional<std::string> find_map_fault(const msg::LongTermMap& map) {
     }
     previous_id = object.id();
   }
+  const auto are_lengths = [](const auto& values) {
+    return values.size() == 3 && std::ranges::all_of(values, [](double value) {
+             return std::isfinite(value) && value > 0;
+           });
+  };
+  const auto is_share = [](double value) { return value >= 0 && value <= 1; };
+  for (const msg::ClassPrior& shape : map.classes()) {
+    if (!are_lengths(shape.extents_m()) || !are_lengths(shape.sigmas_m()) ||
+        !is_share(shape.plan_boxiness()) || !is_share(shape.profile_boxiness()) ||
+        !is_share(shape.heading_sigma_rad())) {
+      return fmt::format("the prior of class {} is incomplete", excerpt(shape.label()));
+    }
+  }
   return find_link_fault(map);
 }
 

@@ -61,6 +61,8 @@ MapObject read_map_object(const msg::MapObject& message) {
     object.stored_local_covariance = read_upper_triangle(message.local_covariance());
   }
   object.frame_sigma_rad = message.frame_sigma_rad();
+  for (const msg::ClassCount& count : message.classes())
+    object.mixed_classes.boxes[count.label()] = static_cast<int>(count.boxes());
   if (message.has_link()) object.link = read_centre_link(message.link());
   return object;
 }
@@ -84,6 +86,11 @@ void write_map_object(ObjectId id, const MapObject& object, msg::MapObject& mess
   message.set_last_deployment(object.last_deployment);
   message.set_observations(object.observations);
   message.set_absence(static_cast<float>(1 - object.existence));
+  for (const auto& [label, boxes] : object.mixed_classes.boxes) {
+    msg::ClassCount& count = *message.add_classes();
+    count.set_label(label);
+    count.set_boxes(boxes);
+  }
   if (object.link) write_centre_link(*object.link, *message.mutable_link());
 }
 
@@ -115,6 +122,8 @@ LongTermMap from_message(const msg::LongTermMap& message) {
   LongTermMap map;
   map.deployments = static_cast<int>(message.deployments());
   map.next_id = message.next_id();
+  for (const msg::ClassPrior& shape : message.classes())
+    map.classes[shape.label()] = from_message(shape);
   for (const msg::MapObject& object : message.objects()) {
     map.objects.emplace(object.id(), read_map_object(object));
   }
@@ -125,6 +134,7 @@ msg::LongTermMap to_message(const LongTermMap& map) {
   msg::LongTermMap message;
   message.set_deployments(map.deployments);
   message.set_next_id(map.next_id);
+  for (const auto& [label, shape] : map.classes) *message.add_classes() = to_message(label, shape);
   for (const auto& [id, object] : map.objects) write_map_object(id, object, *message.add_objects());
   for (const auto& [id, object] : map.retired) write_map_object(id, object, *message.add_retired());
   return message;
@@ -132,13 +142,8 @@ msg::LongTermMap to_message(const LongTermMap& map) {
 
 SitePrior from_message(const msg::SitePrior& message) {
   SitePrior prior = start_of(message);
-  for (const msg::ClassPrior& shape : message.classes()) {
-    if (shape.extents_m_size() != 3 || shape.sigmas_m_size() != 3) {
-      throw std::runtime_error("the prior of class " + shape.label() + " is incomplete");
-    }
-    prior.classes[shape.label()] = {Eigen::Vector3d::Map(shape.extents_m().data()),
-                                    Eigen::Vector3d::Map(shape.sigmas_m().data())};
-  }
+  for (const msg::ClassPrior& shape : message.classes())
+    prior.classes[shape.label()] = from_message(shape);
   prior.map = from_message(message.map());
   prior.full_rotation = message.full_rotation();
   if (message.has_map_slack_m()) prior.map_slack_m = message.map_slack_m();
@@ -164,11 +169,26 @@ std::vector<ObjectRow> object_rows(const msg::LongTermMap& map) {
   return rows;
 }
 
+ShapePrior from_message(const msg::ClassPrior& message) {
+  if (message.extents_m_size() != 3 || message.sigmas_m_size() != 3) {
+    throw std::runtime_error("the prior of class " + message.label() + " is incomplete");
+  }
+  return {Eigen::Vector3d::Map(message.extents_m().data()),
+          Eigen::Vector3d::Map(message.sigmas_m().data()),
+          {message.plan_boxiness(), message.profile_boxiness()},
+          message.is_size_unknown(),
+          message.heading_sigma_rad()};
+}
+
 msg::ClassPrior to_message(const std::string& label, const ShapePrior& shape) {
   msg::ClassPrior message;
   message.set_label(label);
   message.mutable_extents_m()->Add(shape.extents_m.begin(), shape.extents_m.end());
   message.mutable_sigmas_m()->Add(shape.sigmas_m.begin(), shape.sigmas_m.end());
+  message.set_plan_boxiness(shape.boxiness.plan);
+  message.set_profile_boxiness(shape.boxiness.profile);
+  message.set_heading_sigma_rad(shape.heading_sigma_rad);
+  message.set_is_size_unknown(shape.is_size_unknown);
   return message;
 }
 

@@ -12,6 +12,7 @@ msg::LongTermMap to_message(const LongTermMap& map);
 
 std::vector<ObjectRow> object_rows(const msg::LongTermMap& map);
 
+ShapePrior from_message(const msg::ClassPrior& message);
 msg::ClassPrior to_message(const std::string& label, const ShapePrior& shape);
 SitePrior from_message(const msg::SitePrior& message);
 /// Only what the message says of the start.

@@ -18,8 +18,12 @@ Box padded(const Box& box) {
 }
 
 /// Zero for no match.
-double match_score(const LabelledBox& a, const LabelledBox& b, const BoxMatchingOptions& options) {
-  if (a.label != b.label || a.camera != b.camera) return 0;
+double match_score(const LabelledBox& a, const LabelledBox& b, const BoxMatchingOptions& options,
+                   const Confusable& are_confusable) {
+  constexpr double kShareAcrossClasses = 0.8;
+  if (a.camera != b.camera ||
+      (a.label != b.label && !(are_confusable && are_confusable(a.label, b.label))))
+    return 0;
   const double overlap = intersection_over_union(padded(a.box), padded(b.box));
   std::vector<std::uint32_t> shared;
   std::ranges::set_intersection(a.features, b.features, std::back_inserter(shared));
@@ -29,7 +33,7 @@ double match_score(const LabelledBox& a, const LabelledBox& b, const BoxMatching
           ? 0
           : static_cast<double>(shared.size()) /
                 static_cast<double>(a.features.size() + b.features.size() - shared.size());
-  const double score = overlap + appearance;
+  const double score = (overlap + appearance) * (a.label == b.label ? 1 : kShareAcrossClasses);
   return overlap > 0 && score >= options.min_overlap ? score : 0;
 }
 
@@ -37,11 +41,12 @@ double match_score(const LabelledBox& a, const LabelledBox& b, const BoxMatching
 
 std::vector<std::optional<std::size_t>> match_boxes(const std::vector<LabelledBox>& detected,
                                                     const std::vector<LabelledBox>& expected,
-                                                    const BoxMatchingOptions& options) {
+                                                    const BoxMatchingOptions& options,
+                                                    const Confusable& are_confusable) {
   std::vector<std::tuple<double, std::size_t, std::size_t>> pairs;
   for (std::size_t d = 0; d < detected.size(); ++d) {
     for (std::size_t e = 0; e < expected.size(); ++e) {
-      const double score = match_score(detected[d], expected[e], options);
+      const double score = match_score(detected[d], expected[e], options, are_confusable);
       if (score > 0) pairs.emplace_back(-score, d, e);
     }
   }
@@ -55,6 +60,26 @@ std::vector<std::optional<std::size_t>> match_boxes(const std::vector<LabelledBo
     taken[e] = true;
   }
   return matches;
+}
+
+int drop_doubles(std::vector<LabelledBox>& boxes, const Confusable& are_confusable) {
+  constexpr double kSameBoxOverlap = 0.7;
+  std::vector<LabelledBox> kept;
+  for (LabelledBox& box : boxes) {
+    const auto twin = std::ranges::find_if(kept, [&](const LabelledBox& other) {
+      return other.camera == box.camera &&
+             intersection_over_union(other.box, box.box) > kSameBoxOverlap &&
+             (other.label == box.label || are_confusable(other.label, box.label));
+    });
+    if (twin == kept.end()) {
+      kept.push_back(std::move(box));
+    } else if (box.confidence > twin->confidence) {
+      *twin = std::move(box);
+    }
+  }
+  const auto dropped = static_cast<int>(boxes.size() - kept.size());
+  boxes = std::move(kept);
+  return dropped;
 }
 
 EdgeFlags edges_behind_others(const LabelledBox& labelled, const std::vector<LabelledBox>& all) {

@@ -3,9 +3,27 @@
 #include <algorithm>
 #include <set>
 
-#include "core/estimation/object_gate.h"
+#include "core/estimation/box_times.h"
+#include "nodes/object_frontend/surface_points.h"
 
 namespace cairn {
+
+namespace {
+
+constexpr int kForgottenAtOnce = 256;
+
+/// `mean` is of `count` boxes, this one included.
+void fuse(BoxObservation box, int count, BoxObservation& mean) {
+  const double share = 1.0 / count;
+  mean.box = {mean.box.min() + share * (box.box.min() - mean.box.min()),
+              mean.box.max() + share * (box.box.max() - mean.box.max())};
+  mean.keyframe_from_body = interpolate(mean.keyframe_from_body, box.keyframe_from_body, share);
+  if (mean.t_ns && box.t_ns) *mean.t_ns += (*box.t_ns - *mean.t_ns) / count;
+  mean.cut |= box.cut;
+  mean.label = std::move(box.label);
+}
+
+}  // namespace
 
 Candidates::Candidates(const CandidateOptions& options, const SitePrior& prior, Rig rig)
     : options_(options) {
@@ -15,32 +33,114 @@ Candidates::Candidates(const CandidateOptions& options, const SitePrior& prior, 
   graph_.noise = static_cast<const NoiseModel&>(options);
 }
 
-std::vector<Candidates::Key> Candidates::add_keyframe(const Pose& odom_from_body,
-                                                      const std::vector<LabelledBox>& detections) {
+std::vector<Candidates::Key> Candidates::add_keyframe(const Keyframe& keyframe,
+                                                      std::vector<DetectorFrame> frames) {
   forget_old_keyframes();
-  graph_.keyframes.push_back({odom_from_body});
-  const std::vector<std::optional<Key>> matches = match(detections);
+  graph_.keyframes.push_back(keyframe);
+  count_patience(!frames.empty());
   std::vector<Key> followed;
-  for (std::size_t i = 0; i < detections.size(); ++i) {
-    const LabelledBox& detection = detections[i];
-    const auto shape = classes_.classes.find(detection.label);
-    if (shape == classes_.classes.end()) continue;
-    const BoxObservation box{
-        graph_.keyframe_count() - 1, detection.camera, detection.box,
-        edges_at_border(detection.box, graph_.rig.at(detection.camera), options_.border_margin_px) |
-            edges_behind_others(detection, detections)};
-    const Key key = matches[i].value_or(next_key_);
-    if (key == next_key_) {
-      graph_.objects[next_key_++] =
-          classes_.new_object(detection.label, initial_ellipsoid(graph_, box, shape->second));
+  for (DetectorFrame& frame : frames) {
+    std::erase_if(frame.boxes,
+                  [&](const LabelledBox& box) { return !classes_.classes.contains(box.label); });
+    doubles_ += drop_doubles(frame.boxes, std::bind_front(&Candidates::are_confusable, this));
+    const std::vector<std::optional<Key>> matches = match(frame);
+    for (std::size_t i = 0; i < frame.boxes.size(); ++i) {
+      const Key key = add_box(frame, frame.boxes[i], matches[i]);
+      if (std::ranges::count(followed, key) == 0) followed.push_back(key);
     }
-    graph_.objects.at(key).add_box(box);
-    Candidate& candidate = candidates_[key];
-    candidate.features = detection.features;
-    ++candidate.boxes;
-    followed.push_back(key);
   }
   return followed;
+}
+
+Candidates::Key Candidates::add_box(const DetectorFrame& frame, const LabelledBox& detection,
+                                    const std::optional<Key>& match) {
+  const Camera& camera = graph_.rig.at(detection.camera);
+  const BoxObservation box{
+      .keyframe = graph_.keyframe_count() - 1,
+      .camera = detection.camera,
+      .box = detection.box,
+      .cut = edges_at_border(detection.box, camera, options_.border_margin_px) |
+             edges_behind_others(detection, frame.boxes),
+      .keyframe_from_body = graph_.keyframes.back().map_from_body.inverse() * frame.odom_from_body,
+      .t_ns = frame.t_ns,
+      .label = detection.label};
+  const Key key = match ? *match : next_key_++;
+  Candidate& candidate = candidates_[key];
+  candidate.features = detection.features;
+  candidate.unseen = 0;
+  ++candidate.detections;
+  ++candidate.classes.boxes[detection.label];
+
+  Object& thing = graph_.objects[key];
+  thing.label = candidate.classes.likeliest(thing.label);
+  const ShapePrior& shape = thing.shape.emplace(classes_.classes.at(thing.label));
+  const std::vector<RangedTrack> surface = tracks_on_object(detection, frame.boxes, camera, shape);
+  if (!match)
+    thing.ellipsoid =
+        initial_ellipsoid(graph_, box, shape,
+                          surface.empty() ? std::nullopt : std::optional(surface[0].in_camera.z()));
+
+  const auto same =
+      std::find_if(thing.boxes.rbegin(), thing.boxes.rend(),
+                   [&](const BoxObservation& other) { return other.camera == box.camera; });
+  const bool is_fused = same != thing.boxes.rend() && same->keyframe == box.keyframe;
+  BoxObservation& held = is_fused ? *same : thing.boxes.emplace_back(box);
+  if (is_fused) {
+    fuse(box, ++candidate.fused[box.camera], held);
+  } else {
+    ++candidate.boxes;
+    candidate.fused[box.camera] = 1;
+  }
+  // As many points for each keyframe, whatever the detector's rate.
+  constexpr int kPointsPerKeyframe = 3;
+  const int wanted = std::min(kPointsPerKeyframe * detector_stride(), BoxObservation::kMaxPoints);
+  for (const RangedTrack& track : surface) {
+    if (std::ssize(held.points) >= wanted) break;
+    if (!candidate.used_tracks.insert(track.track).second) continue;
+    held.points.push_back(
+        {box.keyframe_from_body * camera.body_from_camera * track.in_camera, track.depth_sigma_m});
+  }
+  return key;
+}
+
+/// A file of boxes does not say where the detector looked and found nothing, so the frames without
+/// a box count at the rate at which it has lately looked.
+void Candidates::count_patience(bool has_detector_frame) {
+  constexpr std::size_t kRemembered = 6;
+  if (has_detector_frame) keyframes_with_boxes_.push_back(keyframe_count());
+  if (keyframes_with_boxes_.size() > kRemembered) keyframes_with_boxes_.pop_front();
+  const int stride = detector_stride();
+  for (auto& [key, candidate] : candidates_) {
+    const bool has_left = stride > 1 && !expect(key, graph_.keyframes.back().map_from_body,
+                                                object(key).boxes.back().camera);
+    candidate.unseen += has_left ? 1 : 1.0 / stride;
+  }
+}
+
+int Candidates::detector_stride() const {
+  constexpr int kSlowest = 20;
+  int stride = kSlowest;
+  for (std::size_t i = 1; i < keyframes_with_boxes_.size(); ++i) {
+    stride = std::min(stride, keyframes_with_boxes_[i] - keyframes_with_boxes_[i - 1]);
+  }
+  return stride;
+}
+
+/// A detector takes a car for a van, but not a bench for a lamppost.
+bool Candidates::are_confusable(const std::string& one, const std::string& other) const {
+  constexpr double kMaxRatio = 2;
+  const ShapePrior& a = classes_.classes.at(one);
+  const ShapePrior& b = classes_.classes.at(other);
+  return a.is_size_unknown || b.is_size_unknown ||
+         (a.extents_m.array() / b.extents_m.array()).log().abs().maxCoeff() < std::log(kMaxRatio);
+}
+
+void Candidates::move_back_in_time(std::int64_t by_ns) {
+  for (auto& [key, thing] : graph_.objects) {
+    cairn::move_back_in_time(graph_, by_ns, thing);
+    candidates_.at(key).boxes_at_estimate = 0;
+    estimate_if_due(key);
+  }
 }
 
 bool Candidates::estimate_if_due(Key key) {
@@ -54,18 +154,16 @@ bool Candidates::estimate_if_due(Key key) {
   return true;
 }
 
-bool Candidates::is_plausible(Key key, double max_error_per_box) {
-  LocalEstimate& estimate = candidates_.at(key).estimate;
-  estimate = estimate_locally(graph_, key, true);
-  return estimate.error_per_box <= max_error_per_box && stands_still(graph_, key);
+double Candidates::estimate_thoroughly(Key key) {
+  return (candidates_.at(key).estimate = estimate_locally(graph_, key, true)).error_per_box;
 }
 
 bool Candidates::shows(Key key, const Ellipsoid& ellipsoid) const {
   constexpr double kMinOverlap = 0.3;
   const std::vector<BoxObservation>& boxes = object(key).boxes;
   const auto fitting = std::ranges::count_if(boxes, [&](const BoxObservation& seen) {
-    const auto expected = project_box(ellipsoid, graph_.keyframes[seen.keyframe].map_from_body,
-                                      graph_.rig[seen.camera]);
+    const auto expected = project_box(ellipsoid, graph_.map_from_body(seen),
+                                      graph_.rig[seen.camera], object(key).boxiness());
     return expected && intersection_over_union(*expected, seen.box) >= kMinOverlap;
   });
   return 2 * fitting > std::ssize(boxes);
@@ -90,7 +188,9 @@ std::vector<BoxObservation> Candidates::take_boxes(Key key) {
 bool Candidates::is_out_of_view(Key key) const {
   // One stray box must not linger and catch the boxes of others.
   const int patience = std::min(options_.max_unseen_keyframes, 3 * candidates_.at(key).boxes);
-  return graph_.keyframe_count() - 1 - object(key).boxes.back().keyframe > patience;
+  const int unseen_keyframes = graph_.keyframe_count() - 1 - object(key).boxes.back().keyframe;
+  return candidates_.at(key).unseen > patience ||
+         unseen_keyframes > std::max(patience, kForgottenAtOnce);
 }
 
 void Candidates::remove(Key key) {
@@ -99,44 +199,43 @@ void Candidates::remove(Key key) {
 }
 
 /// The ellipsoid's projection now, shifted by half of its miss at the latest box.
-std::optional<LabelledBox> Candidates::expect(Key key, int camera) const {
+std::optional<LabelledBox> Candidates::expect(Key key, const Pose& odom_from_body,
+                                              int camera) const {
   const Object& thing = object(key);
   const BoxObservation& latest = thing.boxes.back();
-  const auto seen_from = [&](int keyframe) {
-    return project_box(thing.ellipsoid, graph_.keyframes[keyframe].map_from_body,
-                       graph_.rig[camera]);
+  const auto seen_from = [&](const Pose& pose) {
+    return project_box(thing.ellipsoid, pose, graph_.rig[camera], thing.boxiness());
   };
-  auto now = seen_from(graph_.keyframe_count() - 1);
+  auto now = seen_from(odom_from_body);
   if (!now) return std::nullopt;
-  if (const auto then = seen_from(latest.keyframe); then && latest.camera == camera) {
+  if (const auto then = seen_from(graph_.map_from_body(latest)); then && latest.camera == camera) {
     now->translate((latest.box.center() - then->center()) / 2);
   }
   return LabelledBox{thing.label, camera, *now, candidates_.at(key).features};
 }
 
-std::vector<std::optional<Candidates::Key>> Candidates::match(
-    const std::vector<LabelledBox>& detections) const {
+std::vector<std::optional<Candidates::Key>> Candidates::match(const DetectorFrame& frame) const {
   std::set<int> cameras;
-  for (const LabelledBox& detection : detections) cameras.insert(detection.camera);
+  for (const LabelledBox& detection : frame.boxes) cameras.insert(detection.camera);
   std::vector<LabelledBox> expected;
   std::vector<Key> expected_keys;
   for (const auto& [key, candidate] : candidates_) {
     for (const int camera : cameras) {
-      auto labelled = expect(key, camera);
+      auto labelled = expect(key, frame.odom_from_body, camera);
       if (!labelled) continue;
       expected.push_back(std::move(*labelled));
       expected_keys.push_back(key);
     }
   }
   std::vector<std::optional<Key>> keys;
-  for (const std::optional<std::size_t>& index : match_boxes(detections, expected, options_)) {
+  for (const std::optional<std::size_t>& index : match_boxes(
+           frame.boxes, expected, options_, std::bind_front(&Candidates::are_confusable, this))) {
     keys.push_back(index ? std::optional(expected_keys[*index]) : std::nullopt);
   }
   return keys;
 }
 
 void Candidates::forget_old_keyframes() {
-  constexpr int kForgottenAtOnce = 256;
   if (graph_.keyframe_count() < 2 * kForgottenAtOnce + options_.max_unseen_keyframes) return;
   graph_.keyframes.erase(graph_.keyframes.begin(), graph_.keyframes.begin() + kForgottenAtOnce);
   first_keyframe_ += kForgottenAtOnce;

@@ -3,8 +3,11 @@
 #include <map>
 #include <vector>
 
+#include <set>
+#include "core/estimation/standing_test.h"
 #include "core/mapping/site_prior.h"
 #include "nodes/object_frontend/box_matching.h"
+#include "nodes/object_frontend/detector_frames.h"
 #include "nodes/object_frontend/local_estimation.h"
 
 namespace cairn {
@@ -22,6 +25,11 @@ struct Candidate {
   int boxes = 0;
   int boxes_at_estimate = 0;
   int boxes_taken = 0;
+  std::map<int, int> fused{};  ///< By camera: how many boxes its latest observation is the mean of.
+  int detections = 0;          ///< All that its observations were made from.
+  double unseen = 0;           ///< For how many of the detector's frames.
+  ClassCounts classes{};
+  std::set<std::uint32_t> used_tracks{};  ///< They have given a surface point.
 };
 
 /// Follows boxes from keyframe to keyframe, and estimates each run of them in the odometry's
@@ -32,14 +40,21 @@ class Candidates {
 
   Candidates(const CandidateOptions& options, const SitePrior& prior, Rig rig);
 
-  /// Adds each detection to the candidate that it continues, or to a new one, and returns those.
-  std::vector<Key> add_keyframe(const Pose& odom_from_body,
-                                const std::vector<LabelledBox>& detections);
+  /// Adds each box to the candidate that it continues, or to a new one, and returns those. A
+  /// candidate's boxes from several frames become one observation, since they share their errors.
+  std::vector<Key> add_keyframe(const Keyframe& keyframe, std::vector<DetectorFrame> frames);
 
   /// Estimates again if the boxes have grown by a share, so that a long run costs little.
   bool estimate_if_due(Key key);
-  /// Estimates at several yaws, and tells whether a standing object of its class fits the boxes.
-  bool is_plausible(Key key, double max_error_per_box);
+  /// Estimates at several yaws, and returns the error per box.
+  double estimate_thoroughly(Key key);
+  StandingTest test_standing(Key key) { return cairn::test_standing(graph_, key); }
+
+  /// Takes all boxes to show images that are this much earlier.
+  void move_back_in_time(std::int64_t by_ns);
+  /// How many keyframes lie between two frames of the detector.
+  [[nodiscard]] int detector_stride() const;
+  int take_doubles() { return std::exchange(doubles_, 0); }
 
   /// Whether an ellipsoid, in the odometry's frame, projects onto most of the boxes.
   [[nodiscard]] bool shows(Key key, const Ellipsoid& ellipsoid) const;
@@ -57,12 +72,17 @@ class Candidates {
   [[nodiscard]] std::map<Key, Candidate>& all() { return candidates_; }
   [[nodiscard]] const std::map<Key, Candidate>& all() const { return candidates_; }
   /// In the odometry's frame.
+  [[nodiscard]] const FactorGraph& graph() const { return graph_; }
   [[nodiscard]] const Object& object(Key key) const { return graph_.objects.at(key); }
 
  private:
-  [[nodiscard]] std::optional<LabelledBox> expect(Key key, int camera) const;
-  [[nodiscard]] std::vector<std::optional<Key>> match(
-      const std::vector<LabelledBox>& detections) const;
+  Key add_box(const DetectorFrame& frame, const LabelledBox& detection,
+              const std::optional<Key>& match);
+  void count_patience(bool has_detector_frame);
+  [[nodiscard]] bool are_confusable(const std::string& one, const std::string& other) const;
+  [[nodiscard]] std::optional<LabelledBox> expect(Key key, const Pose& odom_from_body,
+                                                  int camera) const;
+  [[nodiscard]] std::vector<std::optional<Key>> match(const DetectorFrame& frame) const;
   void forget_old_keyframes();
 
   CandidateOptions options_;
@@ -71,6 +91,8 @@ class Candidates {
   int first_keyframe_ = 0;
   std::map<Key, Candidate> candidates_;
   Key next_key_ = 0;
+  std::deque<int> keyframes_with_boxes_;  ///< The latest few.
+  int doubles_ = 0;
 };
 
 }  // namespace cairn

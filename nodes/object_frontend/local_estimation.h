@@ -5,9 +5,10 @@
 namespace cairn {
 
 /// An upright ellipsoid of the class's mean extents, facing as the body does, on the ray through
-/// the box's centre at the depth where the mean height gives the box's height.
+/// the box's centre. It lies just behind `surface_depth_m`, and is scaled to fill the box there.
+/// Without that, it lies at the depth where the mean height gives the box's height.
 Ellipsoid initial_ellipsoid(const FactorGraph& graph, const BoxObservation& observation,
-                            const ShapePrior& shape);
+                            const ShapePrior& shape, std::optional<double> surface_depth_m = {});
 
 struct LocalEstimate {
   Eigen::Matrix3d centre_covariance = Eigen::Matrix3d::Identity();

@@ -3,7 +3,9 @@
 #include <map>
 #include <vector>
 
+#include "nodes/object_frontend/box_delay.h"
 #include "nodes/object_frontend/candidates.h"
+#include "nodes/object_frontend/class_report.h"
 
 namespace cairn {
 
@@ -14,6 +16,7 @@ struct ObjectFrontendOptions : CandidateOptions {
   /// Small things need not be located more finely than the gaps between them.
   double min_object_size_m = 1.2;
   double max_error_per_box = 6;
+  bool estimate_box_delay = true;
   bool relocalize = true;  ///< Passed on to the optimiser.
 };
 
@@ -24,6 +27,7 @@ struct Associations {
   std::vector<ObjectId>
       weakly_detected;  ///< Mapped objects that a rejected one seems to have been.
   int rejected = 0;     ///< Pending objects that were dropped without being admitted.
+  int doubles = 0;      ///< Boxes that repeated another of their image.
 };
 
 /// Follows boxes as candidates, and admits each whose estimate is good as a track: a new object
@@ -35,15 +39,20 @@ class ObjectFrontend {
 
   ObjectFrontend(const ObjectFrontendOptions& options, const SitePrior& prior, Rig rig);
 
-  /// `after_loss` says that the motion from the keyframe before is a guess.
-  Associations add_keyframe(const Pose& odom_from_body, const std::vector<LabelledBox>& detections,
-                            bool after_loss = false);
+  /// The keyframe's pose is in the odometry's frame. `frames` are the detector's since the keyframe
+  /// before. Without the period of the camera's frames, no delay of the boxes is looked for.
+  Associations add_keyframe(const Keyframe& keyframe, std::vector<DetectorFrame> frames,
+                            std::int64_t frame_period_ns = 0);
 
   /// Decides on the objects that are still pending.
   Associations finish();
 
   /// Takes the optimiser's latest word. There is no pose while the robot is not localised.
   void hear(const std::optional<Pose>& map_from_odom, Fates fates);
+
+  /// How long after their images the boxes are stamped, as far as is known.
+  [[nodiscard]] std::int64_t box_delay_ns() const { return delay_.delay_ns(); }
+  [[nodiscard]] const ClassReport& report() const { return report_; }
 
  private:
   using Key = Candidates::Key;
@@ -54,14 +63,21 @@ class ObjectFrontend {
     Ellipsoid ellipsoid;
   };
 
-  void try_to_admit(Key key, double max_sigma_share, Associations& associations);
+  Verdict judge(Key key, double max_sigma_share);
+  Verdict try_to_admit(Key key, double max_sigma_share, Associations& associations);
   void send_boxes(Key key, Associations& associations);
   void close_candidates(bool all, Associations& associations);
+  void correct_delay();
+  void note_height(Key key);
   void note_weak_detections(Key key, Associations& associations) const;
+  [[nodiscard]] bool has_enough_boxes(Key key) const;
   [[nodiscard]] double centre_sigma_share(Key key) const;
 
   ObjectFrontendOptions options_;
   Candidates candidates_;
+  BoxDelayEstimator delay_;
+  ClassReport report_;
+  std::int64_t frame_period_ns_ = 0;
   std::vector<MappedObject> mapped_;
   ObjectId next_id_;
   Fates fates_;

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include "nodes/messages/graph_messages.h"
 #include "nodes/messages/map_messages.h"
 #include "nodes/node_types.h"
@@ -8,16 +9,25 @@
 namespace cairn {
 namespace {
 
-LabelledBox labelled_box_of(const msg::Detection& detection, const msg::Keyframe& keyframe) {
-  LabelledBox labelled{detection.label(), static_cast<int>(detection.camera()), box_of(detection)};
-  if (labelled.camera >= keyframe.features_size()) return labelled;
-  const msg::CameraFeatures& features = keyframe.features(labelled.camera);
-  for (int i = 0; i < features.track_size(); ++i) {
-    if (labelled.box.contains(Eigen::Vector2d(features.u().at(i), features.v().at(i)))) {
-      labelled.features.push_back(features.track(i));
-    }
+/// The filter has checked that both cameras' tracks ascend.
+std::vector<KeyframeTrack> tracks_of(const msg::Keyframe& keyframe, const Rig& rig) {
+  if (keyframe.features().empty()) return {};
+  const msg::CameraFeatures& left = keyframe.features(0);
+  const msg::CameraFeatures& right = keyframe.features_size() > 1 && rig.size() > 1
+                                         ? keyframe.features(1)
+                                         : msg::CameraFeatures::default_instance();
+  const double baseline_m =
+      (rig[0].body_from_camera.inverse() * rig.back().body_from_camera).translation().x();
+  std::vector<KeyframeTrack> tracks;
+  for (int i = 0, j = 0; i < left.track_size(); ++i) {
+    KeyframeTrack& track =
+        tracks.emplace_back(KeyframeTrack{left.track(i), {left.u().at(i), left.v().at(i)}});
+    while (j < right.track_size() && right.track(j) < track.track) ++j;
+    if (j == right.track_size() || right.track(j) != track.track || baseline_m == 0) continue;
+    const double parallax = rig[0].ray(track.pixel).x() - rig[1].ray({right.u().at(j), 0}).x();
+    track.inverse_depth = std::max(parallax / baseline_m, 0.0);
   }
-  return labelled;
+  return tracks;
 }
 
 msg::ObjectObservations observations_message(const Associations& associations) {
@@ -39,7 +49,9 @@ msg::ObjectObservations observations_message(const Associations& associations) {
 class ObjectFrontendNode : public Node {
  public:
   static constexpr Input<msg::AdmittedFeatures> kFeatures{"features", "Keyframes, filtered"};
-  static constexpr Input<msg::Detections> kDetections{"detections", "Used at keyframes"};
+  static constexpr Input<msg::Detections> kDetections{"detections", "Of any frames"};
+  static constexpr Input<msg::Odometry> kOdometry{"odometry", "Places boxes between keyframes",
+                                                  true};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "Classes, earlier map and start pose"};
   static constexpr Input<msg::Estimate> kEstimate{"estimate", "The optimiser's, delayed", true};
   static constexpr Output<msg::ObjectObservations> kObjects{"objects",
@@ -53,32 +65,72 @@ class ObjectFrontendNode : public Node {
       hear(*frontend_, *estimate);
     }
     const auto features = tick.read(kFeatures);
-    if (!features) return;
-    const msg::Keyframe& keyframe = features->keyframe();
-    if (!frontend_) {
-      frontend_.emplace(options_, prior_, from_message(keyframe.rig()));
-      prior_.map = {};  // Only the classes are needed from here on.
-    }
-
-    odom_from_body_ = from_message(keyframe.odom_from_body());
-    send(frontend_->add_keyframe(odom_from_body_, labelled_boxes(tick, keyframe),
-                                 keyframe.after_loss()),
-         tick);
+    add_pose(tick, features);
+    frames_.add_boxes(tick.t_ns(), labelled_boxes(tick));
+    if (features) add_keyframe(features->keyframe(), tick);
   }
 
   void finish(Tick& tick) override {
-    if (frontend_) send(frontend_->finish(), tick);
+    if (!frontend_) return;
+    send(frontend_->finish(), tick);
+    count_unused(true, tick);
+    for (std::string& line : frontend_->report().summary()) tick.summarize(std::move(line));
+    for (std::string& line : frontend_->report().warnings()) tick.warn(std::move(line));
+    if (const double delay_s = 1e-9 * static_cast<double>(frontend_->box_delay_ns());
+        delay_s != 0) {
+      tick.warn(fmt::format(
+          "the boxes fit the images that were taken {:.0f} ms {} their stamps. That was corrected, "
+          "but costs accuracy; give each box its own image's time or number",
+          1e3 * std::abs(delay_s), delay_s > 0 ? "before" : "after"));
+    }
   }
 
  private:
+  void add_pose(Tick& tick, const std::optional<msg::AdmittedFeatures>& features) {
+    if (features) {
+      frames_.add_pose(tick.t_ns(), from_message(features->keyframe().odom_from_body()));
+    } else if (const auto odometry = tick.read(kOdometry)) {
+      const bool is_tracked = odometry->state() != msg::Odometry::LOST;
+      frames_.add_pose(
+          tick.t_ns(),
+          is_tracked ? std::optional(odom_from_body_ * from_message(odometry->keyframe_from_body()))
+                     : std::nullopt);
+    }
+  }
+
+  void add_keyframe(const msg::Keyframe& keyframe, Tick& tick) {
+    const Rig rig = from_message(keyframe.rig());
+    if (!frontend_) {
+      frontend_.emplace(options_, prior_, rig);
+      prior_.map = {};  // Only the classes are needed from here on.
+    }
+    odom_from_body_ = from_message(keyframe.odom_from_body());
+    std::vector<DetectorFrame> frames =
+        frames_.add_keyframe(rig, odom_from_body_, tracks_of(keyframe, rig), keyframe.after_loss());
+    send(frontend_->add_keyframe({.map_from_body = odom_from_body_,
+                                  .after_loss = keyframe.after_loss(),
+                                  .t_ns = tick.t_ns()},
+                                 std::move(frames), frames_.frame_period_ns()),
+         tick);
+    frames_.set_delay_ns(frontend_->box_delay_ns());
+    count_unused(false, tick);
+  }
+
+  void count_unused(bool is_end, Tick& tick) {
+    for (const auto& [counter, boxes] : frames_.take_unused(is_end)) tick.count(counter, boxes);
+  }
+
   void send(const Associations& associations, Tick& tick) {
     tick.count("objects_admitted", std::ssize(associations.new_objects));
     tick.count("pending_dropped", associations.rejected);
     tick.count("boxes_associated", std::ssize(associations.boxes));
+    tick.count("boxes_doubled", associations.doubles);
     msg::ObjectObservations message = observations_message(associations);
+    message.set_box_delay_ns(frontend_ ? frontend_->box_delay_ns() : 0);
     message.set_forbids_jumps(!options_.relocalize);
     message.mutable_box_noise()->set_sigma_px(options_.box_sigma_px);
     message.mutable_box_noise()->set_sigma_share(options_.box_sigma_share);
+    message.mutable_box_noise()->set_independent_boxes(options_.independent_boxes);
     if (const auto jump = std::exchange(jump_, std::nullopt)) {
       tick.count("relocalizations", 1);
       *message.mutable_relocalization() = *jump;
@@ -88,7 +140,7 @@ class ObjectFrontendNode : public Node {
     tick.write(kObjects, message);
   }
 
-  std::vector<LabelledBox> labelled_boxes(Tick& tick, const msg::Keyframe& keyframe) {
+  std::vector<LabelledBox> labelled_boxes(Tick& tick) {
     std::vector<LabelledBox> boxes;
     const auto detections = tick.read(kDetections);
     if (!detections) return boxes;
@@ -97,10 +149,11 @@ class ObjectFrontendNode : public Node {
         tick.count("boxes_without_prior", 1);
         if (!std::exchange(warned_of_classes_, true))
           tick.warn("boxes arrive whose class has no prior; check --classes");
-      } else if (detection.camera() < static_cast<std::uint32_t>(keyframe.rig().cameras_size())) {
-        boxes.push_back(labelled_box_of(detection, keyframe));
       } else {
-        tick.count("boxes_of_unknown_cameras", 1);
+        boxes.push_back({.label = detection.label(),
+                         .camera = static_cast<int>(detection.camera()),
+                         .box = box_of(detection),
+                         .confidence = detection.confidence()});
       }
     }
     return boxes;
@@ -128,6 +181,7 @@ class ObjectFrontendNode : public Node {
   Pose odom_from_body_ = Pose::Identity();
   std::optional<std::uint32_t> latest_place_;  ///< Its keyframe.
   std::optional<msg::Relocalization> jump_;    ///< Heard of, and not yet passed on.
+  DetectorFrames frames_;
   std::optional<ObjectFrontend> frontend_;
 };
 
@@ -140,7 +194,8 @@ ParameterTable<ObjectFrontendOptions> object_frontend_parameters() {
   table
       .add("min_observations", &O::min_observations, "Before a pending object is admitted", boxes)
 
-      .add("max_unseen_keyframes", &O::max_unseen_keyframes, "Before a pending object is dropped",
+      .add("max_unseen_keyframes", &O::max_unseen_keyframes,
+           "Before a pending object is dropped; only those that the detector looks at count",
            {.min = 1, .max = 1e4, .unit = "keyframes"})
       .add("min_shared_features", &O::min_shared_features, "For two boxes to match by appearance",
            {.min = 1, .max = 1e4})
@@ -156,8 +211,13 @@ ParameterTable<ObjectFrontendOptions> object_frontend_parameters() {
            {.min = 0, .max = 100, .unit = "m"})
       .add("max_error_per_box", &O::max_error_per_box,
            "Squared sigmas; a worse fit means a moving or false object", {.min = 0, .max = 1e6})
+      .add("estimate_box_delay", &O::estimate_box_delay,
+           "Find out whether boxes are stamped late, and correct that")
       .add("relocalize", &O::relocalize,
            "Let the optimiser find the robot away from where it believes it is")
+      .add("independent_boxes", &O::independent_boxes,
+           "A longer run of boxes counts as only this many, since they share their errors",
+           {.min = 1, .max = 1e6, .unit = "boxes"})
       .add("box_sigma_px", &O::box_sigma_px, "Of a box's edge, here and in the optimiser", pixels)
       .add("box_sigma_share", &O::box_sigma_share, "Share of a box's size added to that", share);
   for (const char* name : {"drift_base_m", "drift_share", "drift_max_m", "max_drift_share"}) {
@@ -176,8 +236,8 @@ NodeType object_frontend_node_type() {
   return with_options<N>(
       {.name = "object_frontend",
        .help = "Follows boxes from keyframe to keyframe, and makes an object of each track.",
-       .inputs = {N::kFeatures.spec(), N::kDetections.spec(), N::kPrior.spec(),
-                  N::kEstimate.spec()},
+       .inputs = {N::kFeatures.spec(), N::kDetections.spec(), N::kPrior.spec(), N::kEstimate.spec(),
+                  N::kOdometry.spec()},
        .outputs = {N::kObjects.spec()}},
       object_frontend_parameters());
 }

@@ -10,6 +10,7 @@ namespace cairn {
 struct BoxNoise {
   double box_sigma_px = NoiseModel().box_sigma_px;
   double box_sigma_share = NoiseModel().box_sigma_share;
+  double independent_boxes = NoiseModel().independent_boxes;
 };
 
 struct ObjectInput {
@@ -19,6 +20,7 @@ struct ObjectInput {
   std::optional<Relocalization> relocalization{};  ///< From a front end that associates by itself.
   bool forbids_jumps = false;
   std::optional<BoxNoise> box_noise{};
+  std::optional<std::int64_t> box_delay_ns{};
 };
 
 struct KeyframeInput {
@@ -29,6 +31,7 @@ struct KeyframeInput {
   double scale_reference_m = 0;  ///< See `OdometryScale`.
   PoseCovariance motion_covariance = PoseCovariance::Zero();
   OdometrySource source = OdometrySource::kOutside;
+  std::int64_t t_ns = 0;
 };
 
 }  // namespace cairn

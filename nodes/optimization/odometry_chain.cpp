@@ -14,7 +14,8 @@ void OdometryChain::append(const KeyframeInput& input) {
   Keyframe& keyframe =
       graph.keyframes.emplace_back(Keyframe{.previous_from_body = motion,
                                             .after_loss = input.after_loss,
-                                            .stated_covariance = input.motion_covariance});
+                                            .stated_covariance = input.motion_covariance,
+                                            .t_ns = input.t_ns});
   const bool is_from_camera =
       input.source == OdometrySource::kOneCamera || input.source == OdometrySource::kStereoCamera;
   if (is_from_camera && !input.motion_covariance.isZero(0)) {

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
-#include "core/estimation/object_gate.h"
+#include "core/estimation/box_times.h"
+#include "core/estimation/parallel.h"
+#include "core/estimation/standing_test.h"
+#include "core/estimation/yaw_search.h"
 #include "core/mapping/association/duplicates.h"
 #include "core/mapping/summary/map_extraction.h"
 #include "nodes/optimization/span_refinement.h"
@@ -86,7 +89,8 @@ LongTermMap Optimizer::start_next_epoch() {
   odometry_.end_epoch();
   adjuster_.end_epoch();
   adjuster_.take_has_adjusted();
-  graph_.keyframes = {{graph_.keyframes.back().map_from_body}};
+  graph_.keyframes = {{.map_from_body = graph_.keyframes.back().map_from_body,
+                       .t_ns = graph_.keyframes.back().t_ns}};
   graph_.objects.clear();
   graph_.start_is_free = false;
   graph_.start_prior.reset();
@@ -128,6 +132,7 @@ void Optimizer::remeasure_motions() {
 /// Returns whether anything changed.
 bool Optimizer::revise_associations(bool ends_run) {
   belief_.forget_fits();
+  refit_new_objects();
   remove_moving_objects();
   const int splits = split_misfits(belief_);
   counts_.tracks_split += splits;
@@ -137,10 +142,28 @@ bool Optimizer::revise_associations(bool ends_run) {
   return splits > 0 || has_merged || has_assumed;
 }
 
+/// The front end chose each new object's class and yaw by its first, distant boxes.
+void Optimizer::refit_new_objects() {
+  std::vector<ObjectId> ids;
+  for (auto& [id, object] : graph_.objects) {
+    if (object.long_term) continue;
+    ClassCounts classes;
+    classes.add(object);
+    object.label = classes.likeliest(object.label);
+    object.shape = prior_.new_object(object.label, {}).shape;
+    ids.push_back(id);
+  }
+  for_each_in_parallel(static_cast<int>(ids.size()), [&](int i) {
+    choose_yaw(graph_, ids[i]);
+    adjust_in_two_phases(graph_, {.objects = {ids[i]}}, {.outliers = options_});
+  });
+  belief_.measure_sight();
+}
+
 /// The front end judges an object by its first boxes; by now all of them are in.
 void Optimizer::remove_moving_objects() {
   for (const ObjectId id : objects_observed_since(graph_, 0, 1)) {
-    if (is_revisited(graph_.objects.at(id)) || stands_still(graph_, id)) continue;
+    if (is_revisited(graph_.objects.at(id)) || test_standing(graph_, id).stands) continue;
     belief_.tracks.remove(id);
     ++counts_.moving_objects;
   }
@@ -151,15 +174,25 @@ Pose Optimizer::map_from_odom() const {
 }
 
 void Optimizer::take_box_noise(const BoxNoise& stated) {
+  graph_.noise.independent_boxes = stated.independent_boxes;
   graph_.noise.box_sigma_px =
       options_.box_sigma_px <= 0 ? stated.box_sigma_px : options_.box_sigma_px;
   graph_.noise.box_sigma_share =
       options_.box_sigma_share < 0 ? stated.box_sigma_share : options_.box_sigma_share;
 }
 
+void Optimizer::take_box_delay(std::int64_t delay_ns) {
+  const std::int64_t change_ns = delay_ns - std::exchange(box_delay_ns_, delay_ns);
+  if (change_ns == 0) return;
+  for (auto& [id, object] : graph_.objects) move_back_in_time(graph_, change_ns, object);
+  belief_.forget_fits();
+  adjuster_.adjust_after_jump();
+}
+
 void Optimizer::add_objects(const ObjectInput& input) {
   if (input.forbids_jumps) rules_.may_jump = false;
   if (input.box_noise) take_box_noise(*input.box_noise);
+  if (input.box_delay_ns) take_box_delay(*input.box_delay_ns);
   const Pose& map_from_body = graph_.keyframes.back().map_from_body;
   for (const auto& [id, object] : input.new_objects) {
     belief_.tracks.add_object(id,

@@ -60,11 +60,13 @@ class Optimizer {
   void add_motion(const KeyframeInput& input);
   void add_features(const std::vector<TrackObservation>& observations);
   void take_box_noise(const BoxNoise& stated);
+  void take_box_delay(std::int64_t delay_ns);
   void associate();
   bool take_has_news();
 
   void remeasure_motions();
   bool revise_associations(bool ends_run);
+  void refit_new_objects();
   void remove_moving_objects();
   bool associate_again(const Stretch& keyframes);
 
@@ -80,6 +82,7 @@ class Optimizer {
   FeatureTracks tracks_;
   OdometryChain odometry_{options_, belief_};
   Adjuster adjuster_{options_, belief_, odometry_, tracks_};
+  std::int64_t box_delay_ns_ = 0;
   int associated_again_until_ = 0;
   bool has_new_placement_ = false;
   OptimizerCounts counts_;

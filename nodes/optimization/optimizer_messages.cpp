@@ -120,8 +120,11 @@ ObjectInput object_input(const msg::ObjectObservations& objects) {
     input.relocalization = from_message(objects.relocalization());
   }
   input.forbids_jumps = objects.forbids_jumps();
+  input.box_delay_ns = objects.box_delay_ns();
   if (objects.box_noise().sigma_px() > 0) {
     input.box_noise = {objects.box_noise().sigma_px(), objects.box_noise().sigma_share()};
+    if (objects.box_noise().independent_boxes() >= 1)
+      input.box_noise->independent_boxes = objects.box_noise().independent_boxes();
   }
   return input;
 }

@@ -33,6 +33,7 @@ class OptimizerNode : public Node {
       throw std::runtime_error("keyframes must be numbered 0, 1, 2, ... without gaps");
     }
     KeyframeInput input = keyframe_input(*features);
+    input.t_ns = tick.t_ns();
     if (const auto objects = tick.read(kObjects)) input.objects = object_input(*objects);
     if (epochs.add_keyframe(std::move(input), tick.sequence())) {
       tick.count("outliers_removed", epochs.current().latest_outliers());

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <filesystem>
-#include <string>
+#include "io/text/class_priors_file.h"
 
 namespace cairn {
 
-/// The file of a predefined set of classes, or else the file of that name. Throws InputError.
-std::filesystem::path find_classes_file(const std::string& name_or_file);
+/// The value of --classes: between commas, predefined sets, files, and `+NAME` for a class of
+/// unknown size. Later ones win. Throws InputError.
+ClassPriors read_class_list(const std::string& list);
 
 }  // namespace cairn

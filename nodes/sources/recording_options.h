@@ -14,7 +14,9 @@ ParameterTable<Options> with_recording_fixes(ParameterTable<Options> table) {
            {.min = 0, .max = 1e4, .unit = "Hz"})
       .add("baseline_m", &RecordingFixes::baseline_m, "replaces the calibration file's, unless 0",
            {.min = 0, .max = 10, .unit = "m"})
-      .add("swap_sides", &RecordingFixes::swap_sides, "exchange the left and right images");
+      .add("swap_sides", &RecordingFixes::swap_sides, "exchange the left and right images")
+      .add("detector", &RecordingFixes::detector,
+           "a model that will see the frames, so videos and bags keep their colours");
 }
 
 }  // namespace cairn

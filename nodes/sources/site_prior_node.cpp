@@ -15,7 +15,7 @@ namespace cairn {
 namespace {
 
 struct SitePriorOptions {
-  std::string classes = "outdoor";
+  std::string classes;
   std::filesystem::path map;
   std::string start_pose;
   std::string start_sigma;
@@ -33,6 +33,32 @@ void check_ellipsoid_kind(const SitePriorOptions& options, const msg::LongTermMa
   }
 }
 
+ClassPriors classes_for(const std::string& list, const msg::LongTermMap& map) {
+  if (!list.empty() || map.classes().empty())
+    return read_class_list(list.empty() ? "outdoor" : list);
+  ClassPriors stored;
+  for (const msg::ClassPrior& shape : map.classes()) stored[shape.label()] = from_message(shape);
+  return stored;
+}
+
+/// The same boxes give other extents for another boxiness, so a class that the map holds keeps the
+/// boxiness that it was mapped with. Returns the classes that this changed.
+std::set<std::string> keep_mapped_shapes(const msg::LongTermMap& map, ClassPriors& classes) {
+  std::map<std::string, Boxiness> mapped;
+  for (const msg::MapObject& object : map.objects()) mapped[lower_case(object.label())] = {};
+  for (const msg::ClassPrior& shape : map.classes()) {
+    if (const auto found = mapped.find(lower_case(shape.label())); found != mapped.end())
+      found->second = from_message(shape).boxiness;
+  }
+  std::set<std::string> changed;
+  for (auto& [label, shape] : classes) {
+    const auto found = mapped.find(lower_case(label));
+    if (found != mapped.end() && std::exchange(shape.boxiness, found->second) != found->second)
+      changed.insert(excerpt(label));
+  }
+  return changed;
+}
+
 /// Spells the map's classes as the priors do, and returns those that have none.
 std::set<std::string> match_map_classes(msg::SitePrior& prior) {
   std::map<std::string, std::string> spellings;
@@ -45,6 +71,10 @@ std::set<std::string> match_map_classes(msg::SitePrior& prior) {
     } else {
       object.set_label(spelling->second);
     }
+    for (msg::ClassCount& count : *object.mutable_classes()) {
+      const auto same = spellings.find(lower_case(count.label()));
+      if (same != spellings.end()) count.set_label(same->second);
+    }
   }
   return unknown;
 }
@@ -54,12 +84,10 @@ class SitePriorNode : public Node {
   static constexpr Output<msg::SitePrior> kPrior{"prior", "sent once, on the first tick"};
 
   explicit SitePriorNode(const SitePriorOptions& options) {
-    const std::string classes =
-        options.classes.empty() ? SitePriorOptions{}.classes : options.classes;
-    for (const auto& [label, shape] : read_class_priors(find_classes_file(classes))) {
-      *prior_.add_classes() = to_message(label, shape);
-    }
     if (!options.map.empty()) *prior_.mutable_map() = read_map(options.map);
+    ClassPriors classes = classes_for(options.classes, prior_.map());
+    reshaped_classes_ = keep_mapped_shapes(prior_.map(), classes);
+    for (const auto& [label, shape] : classes) *prior_.add_classes() = to_message(label, shape);
     check_ellipsoid_kind(options, prior_.map());
     classes_without_priors_ = match_map_classes(prior_);
     prior_.set_start_unknown(options.start_pose == "unknown");
@@ -84,6 +112,11 @@ class SitePriorNode : public Node {
   void process(Tick& tick) override {
     if (tick.sequence() != 0) return;
     tick.write(kPrior, std::exchange(prior_, {}));
+    if (!reshaped_classes_.empty()) {
+      tick.summarize(
+          fmt::format("Objects of class {} keep the boxiness that the map was made with.",
+                      fmt::join(reshaped_classes_, ", ")));
+    }
     if (classes_without_priors_.empty()) return;
     tick.warn(fmt::format(
         "the map's objects of class {} have no prior and cannot be found again; check --classes",
@@ -93,6 +126,7 @@ class SitePriorNode : public Node {
  private:
   msg::SitePrior prior_;
   std::set<std::string> classes_without_priors_;
+  std::set<std::string> reshaped_classes_;
 };
 
 }  // namespace
@@ -104,7 +138,9 @@ NodeType site_prior_node_type() {
        .help = "Reads the class priors, the long-term map and the start pose.",
        .outputs = {SitePriorNode::kPrior.spec()}},
       ParameterTable<Options>()
-          .add("classes", &Options::classes, "a predefined set of class priors, or a TOML file")
+          .add("classes", &Options::classes,
+               "predefined sets or TOML files of class priors, between commas; by default the "
+               "map's own, or else outdoor")
           .add("map", &Options::map, "the map.cairn of an earlier deployment")
           .add("start_pose", &Options::start_pose,
                "the body's first pose in the map: 'x y yaw', 'x y z yaw', 'x y z qx qy qz qw' or "

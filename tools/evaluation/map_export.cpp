@@ -69,6 +69,15 @@ std::string map_as_json(const msg::LongTermMap& map) {
                        {"last_deployment", row.last_deployment},
                        {"observations", row.observations}});
   }
+  for (int i = 0; i < map.objects_size(); ++i) {
+    const msg::MapObject& object = map.objects(i);
+    Json& shares = objects[i]["class_shares"] = Json::object();
+    if (object.classes().empty()) shares[object.label()] = 1.0;
+    double boxes = 0;
+    for (const msg::ClassCount& count : object.classes()) boxes += count.boxes();
+    for (const msg::ClassCount& count : object.classes())
+      shares[count.label()] = count.boxes() / boxes;
+  }
   const Json json{{"deployments", map.deployments()}, {"objects", objects}};
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

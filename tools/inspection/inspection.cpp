@@ -116,7 +116,7 @@ void inspect_images(FrameSurvey& survey, Inspection& found) {
 void inspect_classes(const std::vector<RecordedBox>& boxes, const std::string& classes,
                      Inspection& found) {
   std::set<std::string> known;
-  for (const auto& [label, shape] : read_class_priors(find_classes_file(classes))) {
+  for (const auto& [label, shape] : read_class_list(classes)) {
     known.insert(lower_case(label));
   }
   std::map<std::string, int> counts;
@@ -163,6 +163,7 @@ void inspect_boxes(const InspectionRequest& request, const FrameSurvey& survey, 
       found.problems.push_back("of the boxes, " + schedule.why_none_matched());
   }
   found.facts.emplace_back("Boxes", text);
+  if (const auto reversed = diagnose_corners(boxes)) found.problems.push_back(*reversed);
   inspect_classes(boxes, request.classes, found);
 }
 

@@ -5,13 +5,14 @@
 namespace cairn {
 namespace {
 
-/// The residual whose square is the Huber cost of `error`, and its derivative. Occlusion only
-/// shrinks boxes, so the cost turns linear sooner where the ellipsoid overshoots.
+constexpr int kFirstPointRow = 5;
+
+/// The residual whose square is the Huber cost of `error`, and its derivative.
 std::pair<double, double> huber_root(double error) {
-  const double knee = error < 0 ? 0.7 : 1.5;
-  if (std::abs(error) <= knee) return {error, 1};
-  const double root = std::sqrt(knee * (2 * std::abs(error) - knee));
-  return {std::copysign(root, error), knee / root};
+  constexpr double kKnee = 1.5;
+  if (std::abs(error) <= kKnee) return {error, 1};
+  const double root = std::sqrt(kKnee * (2 * std::abs(error) - kKnee));
+  return {std::copysign(root, error), kKnee / root};
 }
 
 }  // namespace
@@ -23,21 +24,18 @@ struct BoxFactor::View {
   Eigen::Matrix3d map_from_camera;
 };
 
-/// A residual, and its derivatives by the view's centre, by a small turn of its axes about that
-/// centre, and by the logarithms of its extents.
-struct BoxFactor::Residual {
-  double value = 0;
-  double sigmas = 0;  ///< The value before the loss.
-  Eigen::Vector3d by_centre = Eigen::Vector3d::Zero();
-  Eigen::Vector3d by_turn = Eigen::Vector3d::Zero();
-  Eigen::Vector3d by_log_extents = Eigen::Vector3d::Zero();
-};
-
-BoxFactor::BoxFactor(const FactorGraph& graph, const BoxObservation& observation)
+BoxFactor::BoxFactor(const FactorGraph& graph, const BoxObservation& observation,
+                     const Boxiness& boxiness, const BoxWeights& weights)
     : camera_(&graph.rig[observation.camera]),
       map_from_base_(&graph.keyframes[observation.keyframe].map_from_body),
       observation_(&observation),
-      noise_(&graph.noise) {}
+      noise_(&graph.noise),
+      boxiness_(boxiness),
+      root_weights_{std::sqrt(weights.edges), std::sqrt(weights.points)},
+      base_from_camera_(observation.keyframe_from_body * camera_->body_from_camera) {
+  set_num_residuals(kFirstPointRow + static_cast<int>(observation.points.size()));
+  *mutable_parameter_block_sizes() = {Ellipsoid::kSize, kPoseStepSize};
+}
 
 BoxFactor::Residual BoxFactor::edge_residual(const View& view, int edge) const {
   constexpr double kMinRangeSquared = 0.01;
@@ -52,8 +50,8 @@ BoxFactor::Residual BoxFactor::edge_residual(const View& view, int edge) const {
   const Eigen::Vector3d inward =
       (edge < 2 ? 1.0 : -1.0) * (Eigen::Vector3d::Unit(axis) - slope * Eigen::Vector3d::UnitZ());
   const Eigen::Vector3d reach_per_axis = view.semi_axes.transpose() * inward;
-  const double reach = reach_per_axis.norm();
-  const double gap = inward.dot(view.centre) - reach;
+  const Reach reach(reach_per_axis, boxiness_);
+  const double gap = inward.dot(view.centre) - reach.value;
 
   Eigen::Vector3d centre_in_plane = view.centre;
   centre_in_plane[1 - axis] = 0;
@@ -66,12 +64,13 @@ BoxFactor::Residual BoxFactor::edge_residual(const View& view, int edge) const {
   if (cut.any() && gap < 0) sigma_px *= kBesideCutInflation;
 
   const double scale = focal * inward.norm() / std::sqrt(range_squared) / sigma_px;
-  const auto [value, gain] = huber_root(scale * gap);
-  return {.value = value,
+  const auto [root, slope_of_root] = huber_root(scale * gap);
+  const double gain = root_weights_.edges * slope_of_root;
+  return {.value = root_weights_.edges * root,
           .sigmas = scale * gap,
           .by_centre = gain * scale * (inward - gap / range_squared * centre_in_plane),
-          .by_turn = gain * scale / reach * inward.cross(view.semi_axes * reach_per_axis),
-          .by_log_extents = -gain * scale / reach * reach_per_axis.cwiseAbs2()};
+          .by_turn = gain * scale * inward.cross(view.semi_axes * reach.gradient),
+          .by_log_extents = -gain * scale * reach_per_axis.cwiseProduct(reach.gradient)};
 }
 
 BoxFactor::Residual BoxFactor::inside_residual(const View& view) {
@@ -92,8 +91,7 @@ BoxFactor::Residual BoxFactor::inside_residual(const View& view) {
 
 BoxFactor::View BoxFactor::view_at(const Ellipsoid& ellipsoid, const double* step) const {
   const Pose camera_from_map =
-      (*map_from_base_ * make_pose(step_rotation(step), step_translation(step)) *
-       camera_->body_from_camera)
+      (*map_from_base_ * make_pose(step_rotation(step), step_translation(step)) * base_from_camera_)
           .inverse();
   return {camera_from_map * ellipsoid.centre(), camera_from_map.linear() * ellipsoid.semi_axes(),
           camera_from_map.linear().transpose()};
@@ -111,16 +109,25 @@ Eigen::Vector4d BoxFactor::edge_errors(const double* const* parameters) const {
   const Ellipsoid ellipsoid{Ellipsoid::Parameters::Map(parameters[0])};
   const double* step = parameters[1];
   const Eigen::Matrix3d base_from_body = step_rotation_matrix(step);
-  const Eigen::Matrix3d body_from_camera = camera_->body_from_camera.linear();
+  const Eigen::Matrix3d body_from_camera = base_from_camera_.linear();
   const View view = view_at(ellipsoid, step);
   const Eigen::Matrix3d& map_from_camera = view.map_from_camera;
-  const Eigen::Vector3d centre_in_body = camera_->body_from_camera * view.centre;
+  const Eigen::Vector3d centre_in_body = base_from_camera_ * view.centre;
   const Eigen::Vector3d roll_axis = map_from_camera * view.semi_axes.col(0).normalized();
   const Eigen::Vector3d pitch_axis(-std::sin(ellipsoid.yaw()), std::cos(ellipsoid.yaw()), 0);
 
-  for (Eigen::Index row = 0; row < 5; ++row) {
-    const Residual residual =
-        row < 4 ? edge_residual(view, static_cast<int>(row)) : inside_residual(view);
+  const auto residual_of = [&](int row) {
+    if (row < kFirstPointRow) return row < 4 ? edge_residual(view, row) : inside_residual(view);
+    const SurfacePoint& point = observation_->points[row - kFirstPointRow];
+    const Eigen::Vector3d in_camera = base_from_camera_.inverse() * point.in_keyframe;
+    const double size_m =
+        std::abs(in_camera.z()) * std::sqrt(observation_->box.volume() / camera_->fx / camera_->fy);
+    return surface_residual(view.centre, view.semi_axes, boxiness_, in_camera, point.depth_sigma_m,
+                            size_m)
+        .times(root_weights_.points);
+  };
+  for (Eigen::Index row = 0; row < num_residuals(); ++row) {
+    const Residual residual = residual_of(static_cast<int>(row));
     residuals[row] = residual.value;
     if (jacobians != nullptr && jacobians[0] != nullptr) {
       const Eigen::Vector3d by_turn = map_from_camera * residual.by_turn;
@@ -136,7 +143,7 @@ Eigen::Vector4d BoxFactor::edge_errors(const double* const* parameters) const {
           -base_from_body * by_centre;
     }
   }
-  return Eigen::Matrix<double, 5, 1>::Map(residuals).allFinite();
+  return Eigen::VectorXd::Map(residuals, num_residuals()).allFinite();
 }
 
 }  // namespace cairn

@@ -71,6 +71,15 @@ std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& p
   return std::make_unique<ceres::NormalPrior>(weights, mean.parameters);
 }
 
+std::unique_ptr<ceres::CostFunction> make_heading_prior_factor(double way_yaw, double sigma_rad,
+                                                               const Ellipsoid& current) {
+  ceres::Matrix weights = ceres::Matrix::Zero(1, Ellipsoid::kSize);
+  weights(0, Ellipsoid::kYaw) = 1 / sigma_rad;
+  Ellipsoid::Parameters mean = current.parameters;
+  mean[Ellipsoid::kYaw] += std::remainder(way_yaw - current.yaw(), std::numbers::pi / 2);
+  return std::make_unique<ceres::NormalPrior>(weights, mean);
+}
+
 std::unique_ptr<ceres::CostFunction> make_long_term_prior_factor(const LongTermPrior& prior,
                                                                  const Ellipsoid& current) {
   return std::make_unique<ceres::NormalPrior>(whitening(prior), mean_near(prior, current));

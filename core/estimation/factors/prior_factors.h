@@ -19,6 +19,13 @@ namespace cairn {
 std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& prior,
                                                              const Ellipsoid& current);
 
+/// For things that stand parallel or square to the way, with k the nearest whole number at
+/// `current`:
+///
+///     | (yaw - way_yaw - k * pi / 2) / sigma |^2
+std::unique_ptr<ceres::CostFunction> make_heading_prior_factor(double way_yaw, double sigma_rad,
+                                                               const Ellipsoid& current);
+
 /// The long-term map prior over an ellipsoid x, with L the root of its covariance:
 ///
 ///     | L^-1 * (x - mean) |^2

@@ -122,8 +122,11 @@ Landmark DeploymentBelief::landmark(ObjectId id) {
   const Object& object = graph.objects.at(id);
   if (is_fit_due(id)) {
     const Eigen::MatrixXd covariance = covariance_given_poses(graph, id);
+    ClassCounts classes;
+    classes.add(object);
     fits_[id] = {object.boxes.size(), covariance.topLeftCorner<3, 3>(),
-                 covariance(Ellipsoid::kLogHeight, Ellipsoid::kLogHeight)};
+                 covariance(Ellipsoid::kLogHeight, Ellipsoid::kLogHeight),
+                 classes.alternatives_to(object.label)};
   }
   const Fit& fit = fits_.at(id);
   Landmark landmark = make_landmark(id, object.label, object.ellipsoid, fit.centre_covariance,
@@ -132,6 +135,7 @@ Landmark DeploymentBelief::landmark(ObjectId id) {
   constexpr double kRangeErrorShare = 0.01;
   const double range_sigma_m = kRangeErrorShare * sight_m(object.label).value_or(0);
   landmark.covariance.diagonal().head<2>().array() += range_sigma_m * range_sigma_m;
+  landmark.other_labels = fit.other_labels;
   landmark.existence = existence_of_new_object(static_cast<int>(object.boxes.size()));
   return landmark;
 }

@@ -75,6 +75,7 @@ class DeploymentBelief {
     std::size_t boxes = 0;
     Eigen::Matrix3d centre_covariance;
     double log_height_variance = 0;
+    std::vector<std::string> other_labels;
   };
 
   [[nodiscard]] bool is_fit_due(ObjectId id) const;

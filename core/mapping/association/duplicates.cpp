@@ -21,6 +21,19 @@ bool interpenetrate(const Ellipsoid& a, const Ellipsoid& b, const Eigen::Matrix3
   return CentreDifference(a.centre() - b.centre(), shape + covariance).squared_distance() < 1;
 }
 
+/// Whether `other` would have filled the object's boxes all along. Boxes that are trimmed by
+/// something in front give a wrong distance, but they still lie where the true object appears.
+bool fills_boxes_of(const FactorGraph& graph, const Object& object, const Ellipsoid& other) {
+  constexpr double kMinOverlap = 0.5;
+  constexpr double kMinShare = 0.8;
+  const auto filled = std::ranges::count_if(object.boxes, [&](const BoxObservation& seen) {
+    const std::optional<Box> expected =
+        project_box(other, graph.map_from_body(seen), graph.rig[seen.camera], object.boxiness());
+    return expected && intersection_over_union(*expected, seen.box) >= kMinOverlap;
+  });
+  return static_cast<double>(filled) >= kMinShare * static_cast<double>(object.boxes.size());
+}
+
 using DriftFrom = std::function<std::optional<Drift>(ObjectId)>;
 
 Counterpart likeliest_counterpart(DeploymentBelief& belief, const Landmark& object,
@@ -39,7 +52,9 @@ Counterpart likeliest_counterpart(DeploymentBelief& belief, const Landmark& obje
     const CentreDifference difference(object.centre - other.centre, from_poses + own);
     const auto seen = belief.graph.objects.find(id);
     const Eigen::Matrix3d of_size = std::pow(object.length_m / 6, 2) * Eigen::Matrix3d::Identity();
-    const bool overlap = interpenetrate(belief.ellipsoid(object.id), belief.ellipsoid(id), own);
+    const bool overlap =
+        interpenetrate(belief.ellipsoid(object.id), belief.ellipsoid(id), own) ||
+        fills_boxes_of(belief.graph, belief.graph.objects.at(object.id), belief.ellipsoid(id));
     const bool is_sharp = is_as_sharp(from_poses, own + of_size);
     // A looser belief will do if the two coincide, and all their rivals are among the candidates.
     const bool is_near = kAssociationGate * from_poses.trace() < sight_m * sight_m;
@@ -64,21 +79,21 @@ Counterpart likeliest_counterpart(DeploymentBelief& belief, const Landmark& obje
 }
 
 /// The objects of its class within sight of it that lie in the same frame as it does.
-std::vector<ObjectId> neighbours_of(const DeploymentBelief& belief, const Landmark& object,
+std::vector<ObjectId> neighbours_of(DeploymentBelief& belief, const Landmark& object,
                                     bool with_unseen) {
   const std::optional<int> stretch = belief.unconfirmed_stretch_of(object.id);
   const double sight_m = belief.sight_m(object.label).value_or(0);
   std::vector<ObjectId> ids;
-  const auto consider = [&](ObjectId id, const std::string& label, const Ellipsoid& ellipsoid) {
+  const auto consider = [&](ObjectId id, const Ellipsoid& ellipsoid) {
     if (id != object.id && (ellipsoid.centre() - object.centre).norm() < sight_m &&
-        label == object.label && belief.unconfirmed_stretch_of(id) == stretch) {
+        belief.unconfirmed_stretch_of(id) == stretch && may_be_alike(object, belief.landmark(id))) {
       ids.push_back(id);
     }
   };
-  for (const auto& [id, other] : belief.graph.objects) consider(id, other.label, other.ellipsoid);
+  for (const auto& [id, other] : belief.graph.objects) consider(id, other.ellipsoid);
   if (!with_unseen) return ids;
   for (const auto& [id, other] : belief.prior.map.objects) {
-    if (!belief.graph.objects.contains(id)) consider(id, other.label, other.estimate);
+    if (!belief.graph.objects.contains(id)) consider(id, other.estimate);
   }
   return ids;
 }
@@ -99,6 +114,7 @@ bool is_misfit(const FactorGraph& graph, const SitePrior& prior, const Landmark&
                                      covariance_given_poses(alone, track).topLeftCorner<3, 3>(), 0);
   const Eigen::Matrix3d covariance = own.covariance + whole.covariance;
   return !interpenetrate(part.ellipsoid, object.ellipsoid, covariance) &&
+         !fills_boxes_of(alone, part, object.ellipsoid) &&
          CentreDifference(own.centre - whole.centre, covariance).squared_distance() >
              kAssociationGate;
 }

@@ -60,20 +60,20 @@ std::vector<Landmark> PlaceQuestion::gather_reference() {
       is_among_confirmed() ? std::nullopt : belief_.unconfirmed_stretch_of(seen_[0]);
   const int oldest = keyframe_of(static_cast<int>(seen_.size()) - 1);
   std::vector<Landmark> landmarks;
-  const auto consider = [&](ObjectId id, const std::string& label, const Ellipsoid& ellipsoid) {
+  const auto consider = [&](ObjectId id, const Ellipsoid& ellipsoid) {
     const bool is_of_this_pass =
         was_seen_around(id, oldest, oldest) && was_seen_around(id, keyframe_of(0), keyframe_of(0));
-    if (views_.contains(label) && !is_of_this_pass &&
-        belief_.unconfirmed_stretch_of(id) == stretch &&
+    if (!is_of_this_pass && belief_.unconfirmed_stretch_of(id) == stretch &&
         (query_.may_be_anywhere || is_within_reach(id, ellipsoid.centre()))) {
-      landmarks.push_back(belief_.landmark(id));
+      Landmark landmark = belief_.landmark(id);
+      const auto is_its_class = [&](const auto& entry) { return landmark.may_be(entry.first); };
+      if (std::ranges::any_of(views_, is_its_class)) landmarks.push_back(std::move(landmark));
     }
   };
-  for (const auto& [id, object] : belief_.graph.objects)
-    consider(id, object.label, object.ellipsoid);
+  for (const auto& [id, object] : belief_.graph.objects) consider(id, object.ellipsoid);
   if (stretch) return landmarks;
   for (const auto& [id, object] : belief_.prior.map.objects) {
-    if (!belief_.graph.objects.contains(id)) consider(id, object.label, object.estimate);
+    if (!belief_.graph.objects.contains(id)) consider(id, object.estimate);
   }
   return landmarks;
 }
@@ -142,7 +142,7 @@ std::vector<const Landmark*> PlaceQuestion::expected(const Pose& correction) con
     LandmarkIndex::for_each_near(
         reference_.of_class(entry.first), correction * views.middle, views.radius_m + views.sight_m,
         [&](const Landmark& landmark) {
-          if (views.has_passed(undo * landmark.centre) &&
+          if (landmark.label == entry.first && views.has_passed(undo * landmark.centre) &&
               !was_seen_around(landmark.id, first_keyframe, keyframe_of(0))) {
             landmarks.push_back(&landmark);
           }

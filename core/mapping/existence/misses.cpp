@@ -38,6 +38,19 @@ Views views_of(const FactorGraph& graph, const Stretch& stretch, const Ellipsoid
   return views;
 }
 
+/// How many keyframes usually lie between two looks of the detector.
+int detector_stride(const FactorGraph& graph) {
+  std::vector<int> gaps;
+  for (const auto& [id, object] : graph.objects) {
+    for (std::size_t i = 1; i < object.boxes.size(); ++i)
+      gaps.push_back(object.boxes[i].keyframe - object.boxes[i - 1].keyframe);
+  }
+  if (gaps.empty()) return 1;
+  const auto median = gaps.begin() + std::ssize(gaps) / 2;
+  std::ranges::nth_element(gaps, median);
+  return std::max(*median, 1);
+}
+
 }  // namespace
 
 Misses find_misses(const FactorGraph& graph, const Stretch& stretch, const LongTermMap& map,
@@ -61,6 +74,8 @@ Misses find_misses(const FactorGraph& graph, const Stretch& stretch, const LongT
     route.extend(graph.keyframes[keyframe].map_from_body.translation());
   }
 
+  const int stride = detector_stride(graph);
+  const int sure_keyframes = options.sure_keyframes * stride;
   std::map<int, Misses> misses_before_box;
   for (const auto& [id, object] : map.objects) {
     const auto camera = camera_of_class.find(object.label);
@@ -72,15 +87,16 @@ Misses find_misses(const FactorGraph& graph, const Stretch& stretch, const LongT
     }
     const Views views = views_of(graph, stretch, object.estimate, graph.rig[camera->second],
                                  options.sure_range_m, reach_of_class_m.at(object.label));
-    if (views.all < options.sure_keyframes) continue;
+    if (views.all < sure_keyframes) continue;
     misses_before_box[*keyframes_with_boxes.lower_bound(views.last_keyframe)][id] =
-        std::pow(options.miss_probability, views.near >= options.sure_keyframes ? 1 : 0.5);
+        std::pow(options.miss_probability, views.near >= sure_keyframes ? 1 : 0.5);
   }
 
   // Several misses with no box of anything between them mean that the detector had stopped.
   Misses misses;
   for (auto& [keyframe, in_a_row] : misses_before_box) {
-    const bool is_silent = keyframe == stretch.end || !keyframes_with_boxes.contains(keyframe - 1);
+    const bool is_silent =
+        keyframe == stretch.end || *keyframes_with_boxes.lower_bound(keyframe - stride) == keyframe;
     if (!is_silent || in_a_row.size() < kMissesOfAnOutage) misses.merge(in_a_row);
   }
   return misses;

@@ -71,6 +71,10 @@ MapObject fused_shape(const MapObject& first, const MapObject& second, const Map
   object.deployments_seen =
       first.deployments_seen + second.deployments_seen - shared.deployments_seen;
   object.observations = first.observations + second.observations - shared.observations;
+  ClassCounts classes = first.class_counts();
+  classes.add(second.class_counts());
+  classes.add(shared.class_counts(), -1);
+  object.set_class_counts(std::move(classes));
   object.last_deployment = std::max(first.last_deployment, second.last_deployment);
   return object;
 }
@@ -100,8 +104,8 @@ std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& 
   double nearest_distance = kAssociationGate;
   for (const ObjectId id : unpaired) {
     const MapObject& candidate = map.objects.at(id);
-    if (candidate.label != object.label) continue;
     const Landmark other = make_landmark(id, candidate);
+    if (!may_be_alike(own, other)) continue;
     const double distance =
         CentreDifference(own.centre - other.centre, own.covariance + other.covariance + slack)
             .squared_distance();
@@ -141,6 +145,8 @@ LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
     }
   }
   for (auto& entry : merged.objects) entry.second.link.reset();
+  merged.classes = first.classes;
+  merged.classes.insert(second.classes.begin(), second.classes.end());
   return merged;
 }
 
@@ -149,7 +155,8 @@ double inherited_share(const LongTermMap& map, const LongTermMap& parent, double
   if (parent.objects.empty()) return 1;
   const auto inherited = std::ranges::count_if(parent.objects, [&](const auto& entry) {
     const auto heir = map.objects.find(entry.first);
-    return heir != map.objects.end() && heir->second.label == entry.second.label &&
+    return heir != map.objects.end() &&
+           heir->second.class_counts().boxes.contains(entry.second.label) &&
            (heir->second.estimate.centre() - entry.second.estimate.centre()).norm() < same_place_m;
   });
   return static_cast<double>(inherited) / static_cast<double>(parent.objects.size());

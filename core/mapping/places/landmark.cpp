@@ -43,6 +43,7 @@ Landmark make_landmark(ObjectId id, const MapObject& object) {
   Landmark landmark = make_landmark(id, object.label, object.estimate, object.local_covariance(),
                                     1 / (1 / variance + 1 / kShapePriorVariance));
   landmark.existence = object.existence;
+  landmark.other_labels = object.mixed_classes.alternatives_to(object.label);
   return landmark;
 }
 
@@ -65,11 +66,15 @@ double log_height_density(double difference, double variance) {
   return peak - std::log(variance) / 2 + log_student_decay(1, difference * difference / variance);
 }
 
-LandmarkIndex::LandmarkIndex(std::vector<Landmark> landmarks) {
-  for (Landmark& landmark : landmarks) {
-    Class& kind = classes_[landmark.label];
+LandmarkIndex::LandmarkIndex(const std::vector<Landmark>& landmarks) {
+  const auto list = [&](const std::string& label, const Landmark& landmark) {
+    Class& kind = classes_[label];
     kind.largest_variance = std::max(kind.largest_variance, landmark.covariance.trace());
-    kind.by_x.push_back(std::move(landmark));
+    kind.by_x.push_back(landmark);
+  };
+  for (const Landmark& landmark : landmarks) {
+    list(landmark.label, landmark);
+    for (const std::string& label : landmark.other_labels) list(label, landmark);
   }
   for (auto& [label, kind] : classes_) {
     std::ranges::sort(kind.by_x, {}, [](const Landmark& landmark) {

@@ -20,7 +20,16 @@ struct Landmark {
   double log_height_variance = 1;
   double length_m = 0;
   double existence = 1;
+  std::vector<std::string> other_labels{};  ///< What detectors also call it.
+
+  [[nodiscard]] bool may_be(const std::string& called) const {
+    return label == called || std::ranges::count(other_labels, called) > 0;
+  }
 };
+
+inline bool may_be_alike(const Landmark& a, const Landmark& b) {
+  return a.may_be(b.label) || b.may_be(a.label);
+}
 
 /// Adds to the errors of a fit those that come from a real shape being no ellipsoid.
 Landmark make_landmark(ObjectId id, const std::string& label, const Ellipsoid& ellipsoid,
@@ -49,10 +58,10 @@ class CentreDifference {
 /// The density of the difference between two estimates of the logarithm of a height.
 double log_height_density(double difference, double variance);
 
-/// Finds landmarks by class and place.
+/// Finds landmarks by class and place. Each is listed under all its labels.
 class LandmarkIndex {
  public:
-  explicit LandmarkIndex(std::vector<Landmark> landmarks);
+  explicit LandmarkIndex(const std::vector<Landmark>& landmarks);
 
   [[nodiscard]] bool empty() const { return classes_.empty(); }
   [[nodiscard]] std::span<const Landmark> of_class(const std::string& label) const;

@@ -111,6 +111,10 @@ LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previou
     if (has_run_away(object.ellipsoid, covariances[i])) continue;
     MapObject& mapped = map.objects[id];
     mapped.label = object.label;
+    ClassCounts classes;
+    classes.add(mapped.class_counts());
+    classes.add(object);
+    mapped.set_class_counts(std::move(classes));
     mapped.estimate = object.ellipsoid;
     mapped.prior = {mean_without_shape_prior(object, covariances[i]),
                     covariances[i].llt().matrixL()};

@@ -8,23 +8,35 @@
 #include "engine/module.h"
 #include "io/detections/class_names.h"
 #include "io/text/text_file.h"
-#include "nodes/detection/detector/onnx_input.h"
 
 namespace cairn {
+
+namespace {
+
+InputError cannot_run(const std::filesystem::path& model, const std::runtime_error& error) {
+  return InputError{
+      fmt::format("cannot run the detector {}; export it as ONNX in 32-bit floats, with a fixed "
+                  "input size and without non-maximum suppression, or run it elsewhere and give "
+                  "its boxes with --detections. {}",
+                  model.string(), error.what())};
+}
+
+}  // namespace
 
 Detector::Detector(DetectorOptions options)
     : options_(std::move(options)),
       onnx_(read_bytes(options_.model)),
-      class_names_(read_class_names(options_.class_names.empty() ? "coco" : options_.class_names)),
-      input_(onnx_input_size(onnx_).value_or(InputSize{options_.input_size, options_.input_size})) {
+      class_names_(read_class_names(options_.class_names.empty() ? "coco" : options_.class_names)) {
+  input_ = idle_.emplace_back(load_network())->input_size();
   const std::string model = options_.model.string();
   const Tensor output = run({make_grey_image(1, 1)}, {.canvas = input_, .fitted = input_});
   const std::optional<YoloLayout> layout = recognise_yolo(output.shape, input_);
   if (!layout) {
-    throw InputError(fmt::format(
-        "{} gives {} values for {} x {} pixels, unlike YOLOX, YOLOv5 and YOLOv8; export one of "
-        "those, without non-maximum suppression",
-        model, fmt::join(output.shape, " x "), input_.width, input_.height));
+    throw InputError(
+        fmt::format("{} gives {} values for {} x {} pixels, unlike YOLOX, YOLOv5, YOLOv8 and "
+                    "YOLO11; export one of "
+                    "those, without non-maximum suppression",
+                    model, fmt::join(output.shape, " x "), input_.width, input_.height));
   }
   layout_ = *layout;
   if (layout_.classes != std::ssize(class_names_)) {
@@ -55,25 +67,39 @@ std::vector<FoundBox> Detector::detect(const Picture& picture) {
   return boxes;
 }
 
+std::unique_ptr<Network> Detector::load_network() const {
+  const auto load = module_function<decltype(cairn_load_network)>("network", "cairn_load_network");
+  std::unique_ptr<Network> network;
+  try {
+    load(onnx_, {options_.input_size, options_.input_size}, network);
+  } catch (const std::runtime_error& error) {
+    throw cannot_run(options_.model, error);
+  }
+  return network;
+}
+
 Tensor Detector::run(const Picture& picture, const Letterbox& letterbox) {
   std::unique_ptr<Network> network;
   if (const std::scoped_lock lock(mutex_); !idle_.empty()) {
     network = std::move(idle_.back());
     idle_.pop_back();
   }
-  const auto load = module_function<decltype(cairn_load_network)>("network", "cairn_load_network");
+  if (!network) network = load_network();
+  std::vector<Tensor> outputs;
   try {
-    if (!network) load(onnx_, network);
-    Tensor output = network->run(picture, letterbox);
+    outputs = network->run(picture, letterbox);
+  } catch (const std::runtime_error& error) {
+    throw cannot_run(options_.model, error);
+  }
+  const int bins = network->distance_bins();
+  {
     const std::scoped_lock lock(mutex_);
     idle_.push_back(std::move(network));
-    return output;
-  } catch (const std::runtime_error& error) {
-    throw InputError(fmt::format(
-        "cannot run the detector {}; export it as ONNX with opset 12 or lower and a fixed input "
-        "size, or run it elsewhere and give its boxes with --detections. {}",
-        options_.model.string(), error.what()));
   }
+  if (bins > 0) return finish_yolo_head(outputs, bins, input_);
+  const auto largest = std::ranges::max_element(
+      outputs, {}, [](const Tensor& output) { return output.values.size(); });
+  return largest == outputs.end() ? Tensor() : std::move(*largest);
 }
 
 }  // namespace cairn

@@ -28,6 +28,7 @@ class Detector {
   [[nodiscard]] const std::string& class_name(int number) const { return class_names_.at(number); }
 
  private:
+  [[nodiscard]] std::unique_ptr<Network> load_network() const;
   Tensor run(const Picture& picture, const Letterbox& letterbox);
 
   DetectorOptions options_;

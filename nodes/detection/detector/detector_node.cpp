@@ -25,7 +25,9 @@ std::optional<Picture> picture_of(const msg::Image& image) {
     }
   }
   if (image.data().size() != std::size_t{image.width()} * image.height()) return std::nullopt;
-  return Picture{{static_cast<int>(image.width()), static_cast<int>(image.height()), image.data()}};
+  return Picture{{static_cast<int>(image.width()), static_cast<int>(image.height()), image.data()},
+                 {},
+                 image.bgr()};
 }
 
 class DetectorNode : public Node {
@@ -78,7 +80,7 @@ NodeType detector_node_type() {
   using Options = DetectorNodeOptions;
   return with_options<DetectorNode>(
       {.name = "detector",
-       .help = "Finds objects with a YOLOX, YOLOv5 or YOLOv8 model, through OpenCV.",
+       .help = "Finds objects with a YOLOX, YOLOv5, YOLOv8 or YOLO11 model, through OpenCV.",
        .kind = NodeKind::kStateless,
        .inputs = {DetectorNode::kFrames.spec(), DetectorNode::kKeyframes.spec()},
        .outputs = {DetectorNode::kBoxes.spec()}},

@@ -22,6 +22,7 @@ struct Tensor {
 struct Picture {
   GreyImage grey{};
   std::string_view file_bytes{};
+  std::string_view bgr{};  ///< Or else three bytes for each pixel, if there are any.
 };
 
 /// How an image becomes a network's input: resized to `fitted`, in the top left corner of a grey
@@ -37,11 +38,16 @@ struct Letterbox {
 class Network {
  public:
   virtual ~Network() = default;
-  /// The largest of its outputs.
-  virtual Tensor run(const Picture& picture, const Letterbox& letterbox) = 0;
+  /// The size that it was exported for, or else the one that it was loaded with.
+  [[nodiscard]] virtual InputSize input_size() const = 0;
+  /// Of a YOLOv8 or YOLO11 head, whose outputs are then those of its last convolutions; else 0.
+  [[nodiscard]] virtual int distance_bins() const = 0;
+
+  virtual std::vector<Tensor> run(const Picture& picture, const Letterbox& letterbox) = 0;
 };
 
 /// In the module `network`, with OpenCV's dnn.
-extern "C" void cairn_load_network(std::string_view onnx, std::unique_ptr<Network>& network);
+extern "C" void cairn_load_network(std::string_view onnx, InputSize size_if_free,
+                                   std::unique_ptr<Network>& network);
 
 }  // namespace cairn

@@ -6,6 +6,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "nodes/detection/detector/network.h"
+#include "nodes/detection/detector/onnx_model.h"
 
 namespace cairn {
 namespace {
@@ -18,19 +19,30 @@ std::runtime_error opencv_failure(const cv::Exception& error) {
 
 class OpenCvNetwork : public Network {
  public:
-  explicit OpenCvNetwork(std::string_view onnx)
-      : net_(cv::dnn::readNetFromONNX(onnx.data(), onnx.size())) {}
+  explicit OpenCvNetwork(OnnxModel model)
+      : net_(cv::dnn::readNetFromONNX(model.bytes.data(), model.bytes.size())),
+        model_(std::move(model)) {
+    model_.bytes = std::string();
+    if (model_.outputs.empty()) model_.outputs = net_.getUnconnectedOutLayersNames();
+    // OpenCV 4.6 silently loses a factor that it fuses into a product of matrices.
+    if (model_.has_attention) net_.enableFusion(false);
+  }
 
-  Tensor run(const Picture& picture, const Letterbox& letterbox) override {
+  [[nodiscard]] InputSize input_size() const override { return model_.input; }
+  [[nodiscard]] int distance_bins() const override { return model_.distance_bins; }
+
+  std::vector<Tensor> run(const Picture& picture, const Letterbox& letterbox) override {
     try {
       net_.setInput(make_input(picture, letterbox));
       std::vector<cv::Mat> outputs;
-      net_.forward(outputs, net_.getUnconnectedOutLayersNames());
-      if (outputs.empty()) return {};
-      const cv::Mat& largest =
-          *std::ranges::max_element(outputs, {}, [](const cv::Mat& m) { return m.total(); });
-      return {{largest.size.p, largest.size.p + largest.dims},
-              {largest.begin<float>(), largest.end<float>()}};
+      net_.forward(outputs, model_.outputs);
+      std::vector<Tensor> tensors;
+      tensors.reserve(outputs.size());
+      for (const cv::Mat& output : outputs) {
+        tensors.push_back({{output.size.p, output.size.p + output.dims},
+                           {output.begin<float>(), output.end<float>()}});
+      }
+      return tensors;
     } catch (const cv::Exception& error) {
       throw opencv_failure(error);
     }
@@ -39,6 +51,8 @@ class OpenCvNetwork : public Network {
  private:
   static cv::Mat in_colour(const Picture& picture) {
     const GreyImage& grey = picture.grey;
+    if (picture.bgr.size() == 3 * grey.pixels.size())
+      return {grey.height, grey.width, CV_8UC3, const_cast<char*>(picture.bgr.data())};
     const std::vector<std::uint8_t> file(picture.file_bytes.begin(), picture.file_bytes.end());
     cv::Mat colour;
     if (!file.empty())
@@ -58,11 +72,13 @@ class OpenCvNetwork : public Network {
   }
 
   cv::dnn::Net net_;
+  OnnxModel model_;
 };
 
 }  // namespace
 
-void cairn_load_network(std::string_view onnx, std::unique_ptr<Network>& network) {
+void cairn_load_network(std::string_view onnx, InputSize size_if_free,
+                        std::unique_ptr<Network>& network) {
   static std::once_flag configured;
   std::call_once(configured, [] {
     // How OpenCV splits a layer between threads changes its rounding. Frames run side by side
@@ -71,7 +87,7 @@ void cairn_load_network(std::string_view onnx, std::unique_ptr<Network>& network
     cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
   });
   try {
-    network = std::make_unique<OpenCvNetwork>(onnx);
+    network = std::make_unique<OpenCvNetwork>(prepare_onnx_model(onnx, size_if_free));
   } catch (const cv::Exception& error) {
     throw opencv_failure(error);
   }

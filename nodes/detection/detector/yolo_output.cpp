@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 
+#include <map>
 #include "io/detections/detections_file.h"
 
 namespace cairn {
@@ -41,6 +42,45 @@ float overlap_of(const Eigen::AlignedBox2f& a, const Eigen::AlignedBox2f& b) {
 }
 
 }  // namespace
+
+Tensor finish_yolo_head(const std::vector<Tensor>& convolutions, int bins, InputSize input) {
+  using Planes = Eigen::Array<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  std::map<int, std::vector<float>, std::greater<>> by_width;
+  for (const Tensor& tensor : convolutions) {
+    if (tensor.shape.size() != 4 || tensor.shape[3] <= 0 ||
+        tensor.shape[2] * input.width != tensor.shape[3] * input.height)
+      return {};
+    std::vector<float>& values = by_width[tensor.shape[3]];
+    values.insert(values.end(), tensor.values.begin(), tensor.values.end());
+  }
+  Planes all;
+  for (const auto& [width, values] : by_width) {
+    const Eigen::Index cells = Eigen::Index{width} * width * input.height / input.width;
+    const Eigen::Map<const Planes> planes(values.data(), std::ssize(values) / cells, cells);
+    const Eigen::Index classes = planes.rows() - 4L * bins;
+    if (classes <= 0 || (all.size() > 0 && all.rows() != 4 + classes)) return {};
+    all.conservativeResize(4 + classes, all.cols() + cells);
+    auto scale = all.rightCols(cells);
+    scale.bottomRows(classes) = planes.bottomRows(classes).logistic();
+    const Eigen::ArrayXf distances =
+        Eigen::ArrayXf::LinSpaced(bins, 0, static_cast<float>(bins - 1));
+    const float stride = static_cast<float>(input.width) / static_cast<float>(width);
+    for (Eigen::Index cell = 0; cell < cells; ++cell) {
+      Eigen::Array4f sides;  // Left, top, right and bottom, in strides.
+      for (Eigen::Index side = 0; side < 4; ++side) {
+        const auto logits = planes.col(cell).segment(side * bins, bins);
+        const Eigen::ArrayXf odds = (logits - logits.maxCoeff()).exp();
+        sides[side] = (odds * distances).sum() / odds.sum();
+      }
+      const Eigen::Array2f middle =
+          Eigen::Array<Eigen::Index, 2, 1>(cell % width, cell / width).cast<float>() + 0.5F;
+      scale.col(cell).head<2>() = stride * (middle + (sides.tail<2>() - sides.head<2>()) / 2);
+      scale.col(cell).segment<2>(2) = stride * (sides.tail<2>() + sides.head<2>());
+    }
+  }
+  return {{1, static_cast<int>(all.rows()), static_cast<int>(all.cols())},
+          {all.data(), all.data() + all.size()}};
+}
 
 std::optional<YoloLayout> recognise_yolo(const std::vector<int>& shape, InputSize input) {
   if (shape.size() != 3 || shape[0] != 1) return std::nullopt;

@@ -26,6 +26,11 @@ struct FoundBox {
   Eigen::AlignedBox2f pixels{};
 };
 
+/// Finishes a YOLOv8 or YOLO11 head from its last convolutions, and gives what the whole network
+/// would. For each scale they hold four distributions over `bins` distances, and then the classes'
+/// logits. Gives no values if they are of another form.
+Tensor finish_yolo_head(const std::vector<Tensor>& convolutions, int bins, InputSize input);
+
 /// Tells the families apart by how the output's shape relates to the number of grid cells.
 std::optional<YoloLayout> recognise_yolo(const std::vector<int>& shape, InputSize input);
 

@@ -86,6 +86,7 @@ double weight_per_box(std::size_t boxes_of_class) {
 std::map<std::string, double> class_heights_m(const SitePrior& prior, double object_distance_m) {
   std::map<std::string, double> heights_m;
   for (const auto& [label, shape] : prior.classes) {
+    if (shape.is_size_unknown) continue;
     double count = kObjectsPerShapePrior;
     double log_sum = count * std::log(shape.extents_m.z());
     for (const auto& [id, object] : prior.map.objects) {

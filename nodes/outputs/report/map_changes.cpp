@@ -27,6 +27,8 @@ Json object_json(const msg::MapObject& object) {
                     {"deployments_seen", object.deployments_seen()},
                     {"observations", object.observations()},
                     {"absence", rounded(object.absence())}};
+  for (const msg::ClassCount& count : object.classes())
+    json["record"]["classes"].push_back(Json::array({count.label(), count.boxes()}));
   return json;
 }
 

@@ -26,6 +26,17 @@ struct KeptImage {
   msg::Pose odom_from_body;
   msg::Camera camera;
   msg::Image image;
+  std::int64_t t_ns = 0;
+
+  /// A box may be the mean of several from just before its keyframe.
+  [[nodiscard]] bool shows(const msg::BoxObservation& box) const {
+    constexpr std::int64_t kSameInstantNs = 20'000'000;
+    constexpr double kSameViewM = 0.2;
+    if (box.has_t_ns() && std::abs(box.t_ns() - t_ns) < kSameInstantNs) return true;
+    const msg::Pose& offset = box.keyframe_from_body();
+    return box.keyframe() == keyframe &&
+           std::hypot(offset.x(), offset.y(), offset.z()) < kSameViewM;
+  }
 };
 
 cv::Rect2f rectangle_of(const msg::BoxObservation& box) {
@@ -104,7 +115,7 @@ class ObjectPhotosNode : public Node {
     auto frame = tick.read(kFrames);
     if (!frame || frame->images().empty()) return;
     kept_.push_back({odometry->keyframe(), odometry->odom_from_body(), frame->rig().cameras().at(0),
-                     std::move(*frame->mutable_images(0))});
+                     std::move(*frame->mutable_images(0)), tick.t_ns()});
     const double image_mb = 1e-6 * kept_.back().image.data().size();
     while (kept_.size() > 1 && kept_.size() * image_mb > options_.memory_mb) kept_.pop_front();
   }
@@ -115,7 +126,8 @@ class ObjectPhotosNode : public Node {
     if (!objects) return;
     std::map<std::uint32_t, std::pair<const KeptImage*, const msg::BoxObservation*>> chosen;
     for (const msg::BoxObservation& box : objects->boxes()) {
-      const auto kept = std::ranges::find(kept_, box.keyframe(), &KeptImage::keyframe);
+      const auto kept =
+          std::ranges::find_if(kept_, [&](const KeptImage& image) { return image.shows(box); });
       if (kept == kept_.end() || box.camera() != 0) continue;
       double& best = quality_[box.object()];
       if (view_quality(box) <= kMuchBetter * best) continue;

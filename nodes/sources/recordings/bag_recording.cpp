@@ -44,7 +44,9 @@ std::vector<bags::Topic> image_topics_of(const bags::Bag& bag, const RecordingRe
 class BagRecording : public Recording {
  public:
   explicit BagRecording(const RecordingRequest& request)
-      : bag_(request.input), topics_(image_topics_of(bag_, request)) {
+      : bag_(request.input),
+        topics_(image_topics_of(bag_, request)),
+        keeps_colour_(!request.fixes.detector.empty()) {
     check_no_rate(request, "a bag");
     const bool own_calibration = request.calibration.empty();
     bags::CalibrationCollector infos(own_calibration ? info_topics() : std::vector<bags::Topic>{});
@@ -186,7 +188,9 @@ class BagRecording : public Recording {
       image.set_data(std::string(parse_compressed_image(wire)));
       return image;
     }
-    GreyImage grey = to_grey(parse_image(wire));
+    const bags::RawImage raw = parse_image(wire);
+    GreyImage grey = to_grey(raw);
+    if (keeps_colour_) image.set_bgr(to_bgr(raw));
     image.set_width(grey.width);
     image.set_height(grey.height);
     image.set_data(std::move(grey.pixels));
@@ -195,6 +199,7 @@ class BagRecording : public Recording {
 
   bags::Bag bag_;
   std::vector<bags::Topic> topics_;
+  bool keeps_colour_;
   std::array<std::vector<BagImage>, 2> images_;
   std::vector<IndexPair> frames_;
   Calibration calibration_;

@@ -61,6 +61,7 @@ struct RecordingFixes {
   double rate_hz = 0;       ///< For numbered images without times; 0 if not given.
   double baseline_m = 0;    ///< Replaces the length of the calibration's baseline, unless 0.
   bool swap_sides = false;  ///< The images called left are the right camera's.
+  std::filesystem::path detector{};  ///< If there is one, images keep their colours for it.
 };
 
 struct RecordingRequest {

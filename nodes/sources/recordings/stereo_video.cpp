@@ -37,7 +37,8 @@ bool fits_left_half(const RecordingRequest& request, const GreyImage& image) {
 StereoVideo::StereoVideo(std::vector<VideoRequest> videos, const RecordingRequest& request)
     : videos_(std::move(videos)),
       swap_sides_(request.fixes.swap_sides),
-      side_by_side_(videos_.size() == 1) {
+      side_by_side_(videos_.size() == 1),
+      keeps_colour_(!request.fixes.detector.empty()) {
   check_no_rate(request, "a video");
   check_no_topics(request);
   // A device is asked for the calibration's size. The size that comes then settles the calibration.
@@ -117,12 +118,17 @@ void StereoVideo::take(GreyImage first) {
 
 msg::Image StereoVideo::read_image(int camera) {
   if (!images_) take(captures_.front()->retrieve());
-  const GreyImage& grey = images_->at(swap_sides_ ? 1 - camera : camera);
+  const int side = swap_sides_ ? 1 - camera : camera;
+  const GreyImage& grey = images_->at(side);
   const std::string origin = name();
   msg::Image image;
   image.set_width(grey.width);
   image.set_height(grey.height);
   image.set_data(grey.pixels);
+  if (keeps_colour_ && !grey.pixels.empty()) {
+    GreyImage bytes = (side == 0 ? captures_.front() : captures_.back())->colours();
+    image.set_bgr(side_by_side_ ? half_of(bytes, side).pixels : std::move(bytes.pixels));
+  }
   image.set_origin(origin.substr(0, utf8_prefix_length(origin)));
   return image;
 }

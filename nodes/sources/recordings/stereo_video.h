@@ -39,6 +39,7 @@ class StereoVideo : public Recording {
   std::vector<VideoRequest> videos_;
   bool swap_sides_;
   bool side_by_side_;
+  bool keeps_colour_;
   int frames_ = 0;
   Calibration calibration_;
   std::vector<std::unique_ptr<VideoCapture>> captures_;

@@ -25,6 +25,8 @@ class VideoCapture {
   virtual bool grab() = 0;
   /// The grabbed frame; empty if it cannot be decoded.
   virtual GreyImage retrieve() = 0;
+  /// What `retrieve` gave last, as blue, green and red bytes: three times as wide. Empty for grey.
+  virtual GreyImage colours() = 0;
   /// The grabbed frame's time in a file.
   virtual double position_s() = 0;
   /// How many frames a file claims to hold; 0 or less if it does not say.

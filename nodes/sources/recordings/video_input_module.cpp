@@ -50,6 +50,14 @@ class OpenCvCapture : public VideoCapture {
     return image;
   }
 
+  GreyImage colours() override {
+    if (frame_.channels() < 3 || frame_.depth() != CV_8U) return {};
+    GreyImage bytes{3 * frame_.cols, frame_.rows, std::string(3 * frame_.total(), '\0')};
+    cv::Mat bgr(frame_.size(), CV_8UC3, bytes.pixels.data());
+    cv::mixChannels(frame_, bgr, {0, 0, 1, 1, 2, 2});
+    return bytes;
+  }
+
   double position_s() override { return position_s_; }
   double listed_frames() override { return capture_.get(cv::CAP_PROP_FRAME_COUNT); }
 

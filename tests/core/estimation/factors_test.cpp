@@ -101,6 +101,35 @@ TEST_P(Factors, BoxJacobians) {
   }
 }
 
+TEST_P(Factors, BoxyJacobiansWithSurfacePoints) {
+  std::uniform_real_distribution<double> share(0, 1);
+  for (BoxObservation& box : crate().boxes) {
+    box.keyframe_from_body = random_pose(random_, 0.02, 0.1);
+    const Pose keyframe_from_map = graph_.keyframes[box.keyframe].map_from_body.inverse();
+    for (int i = 0; i < BoxObservation::kMaxPoints; ++i) {
+      box.points.push_back(
+          {keyframe_from_map * crate().ellipsoid.centre() + random_vector(random_, 0.5), 0.1});
+    }
+    const BoxFactor factor(graph_, box, {share(random_), share(random_)}, {0.5, 0.3});
+    EXPECT_LT(jacobian_error(factor, {crate().ellipsoid.parameters, step()}), 1e-5);
+  }
+}
+
+TEST_P(Factors, ACuboidFitsTheBoxOfItsCornersAndAnEllipsoidDoesNot) {
+  const Ellipsoid& cuboid = crate().ellipsoid;
+  BoxObservation box;
+  for (int corner = 0; corner < 8; ++corner) {
+    const Eigen::Vector3d point =
+        Eigen::AlignedBox3d(-Eigen::Vector3d::Ones(), Eigen::Vector3d::Ones())
+            .corner(static_cast<Eigen::AlignedBox3d::CornerType>(corner));
+    box.box.extend(graph_.rig[0].project(graph_.map_from_camera(0, 0).inverse() *
+                                         (cuboid.centre() + cuboid.semi_axes() * point)));
+  }
+  const Blocks blocks{cuboid.parameters, Eigen::VectorXd::Zero(kPoseStepSize)};
+  EXPECT_LT(evaluate(BoxFactor(graph_, box, {1, 1}), blocks).norm(),
+            evaluate(BoxFactor(graph_, box), blocks).norm() / 4);
+}
+
 TEST_P(Factors, BoxJacobiansAroundTheCamera) {
   const Ellipsoid around = Ellipsoid::upright(random_vector(random_, 0.2), 0.4, {5, 3, 2});
   const BoxFactor factor(graph_, crate().boxes[0]);
@@ -114,6 +143,8 @@ TEST_P(Factors, PriorJacobians) {
                             Eigen::MatrixXd::Ones(7, 7).triangularView<Eigen::Lower>()};
   const ShapePrior shape = synthetic_prior().classes.at("crate");
   EXPECT_LT(jacobian_error(*make_shape_prior_factor(shape, ellipsoid), {ellipsoid.parameters}),
+            1e-5);
+  EXPECT_LT(jacobian_error(*make_heading_prior_factor(0.3, 0.1, ellipsoid), {ellipsoid.parameters}),
             1e-5);
   EXPECT_LT(jacobian_error(*make_long_term_prior_factor(prior, ellipsoid), {ellipsoid.parameters}),
             1e-5);
@@ -154,6 +185,18 @@ TEST(BoxFactor, FitsAndPullsAnObjectThatReachesBehindTheCamera) {
   bench.parameters.y() += 0.3;
   EXPECT_GT(evaluate(factor, {bench.parameters, Eigen::VectorXd::Zero(6)})[2], 2);
   EXPECT_LT(jacobian_error(factor, {bench.parameters, Eigen::VectorXd::Zero(6)}), 1e-5);
+}
+
+TEST(SurfaceResidual, VanishesOnTheVisibleSideAndLevelsOffInTheBackground) {
+  const auto residual_at = [](double depth_m) {
+    return surface_residual({0, 0, 10}, Eigen::Matrix3d::Identity(), {1, 1}, {0.1, 0, depth_m}, 0.1,
+                            2)
+        .value;
+  };
+  EXPECT_NEAR(residual_at(9), 0, 1e-9);
+  EXPECT_GT(residual_at(8.5), 1);
+  EXPECT_LT(residual_at(11), -1);
+  EXPECT_LT(std::abs(residual_at(60)), 2 * std::abs(residual_at(11)));
 }
 
 TEST(LongTermPriorFactor, IgnoresHalfTurns) {

@@ -39,6 +39,23 @@ TEST(OdometryMessage, GivesEachMotionsVarianceFromTheVelocityOrTheGrowthOfThePos
   EXPECT_TRUE(odometry_of({odometry_at(0, 7, 0), odometry_at(1, 7, NAN)}).variances.empty());
 }
 
+TEST(ImageMessage, KeepsItsColoursForADetector) {
+  const auto first_pixel = [](std::string_view encoding, std::uint32_t step, const Bytes& bytes) {
+    const std::string data(bytes.begin(), bytes.end());
+    const std::string bgr = to_bgr({2, 2, encoding, false, step, data}).substr(0, 3);
+    return Bytes(bgr.begin(), bgr.end());
+  };
+  EXPECT_EQ(first_pixel("mono8", 2, Bytes(4)), Bytes());
+  EXPECT_EQ(first_pixel("rgb8", 6, {1, 2, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0}), (Bytes{3, 2, 1}));
+  EXPECT_EQ(first_pixel("bgr8", 6, {1, 2, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0}), (Bytes{1, 2, 3}));
+  EXPECT_EQ(first_pixel("bayer_grbg8", 2, {80, 200, 40, 80}), (Bytes{40, 80, 200}));
+  const Bytes red{0, 0, 254};
+  EXPECT_EQ(first_pixel("yuv422", 4, {90, 81, 240, 81, 90, 81, 240, 81}), red);
+  EXPECT_EQ(first_pixel("yuv422_yuy2", 4, {81, 90, 81, 240, 81, 90, 81, 240}), red);
+  EXPECT_EQ(first_pixel("nv12", 2, {81, 81, 81, 81, 90, 240}), red);
+  EXPECT_EQ(first_pixel("nv21", 2, {81, 81, 81, 81, 240, 90}), red);
+}
+
 TEST(ImageMessage, BecomesGrey) {
   EXPECT_EQ(grey_of("mono8", 2, 2, {1, 2, 99, 3, 4, 99}), (Bytes{1, 2, 3, 4}));
   EXPECT_EQ(grey_of("mono16", 2, 1, {1, 2, 3, 4}), (Bytes{2, 4}));

@@ -101,7 +101,39 @@ TEST(ClassPriors, AreReadOrRefusedWithTheLine) {
   for (const char* line : {"sigmas_m = [1, 0, 1]", "sigmas_m = [1, 1]", "sigma = 1", "= ["}) {
     EXPECT_THAT([&] { read(start + line); }, refuses_with("c.toml:3:")) << line;
   }
+  for (const char* line : {"boxiness = 1.5", "boxiness = [0, 0, 0]", "boxiness = 'yes'",
+                           "boxiness = nan", "heading_sigma_rad = 5"}) {
+    EXPECT_THAT([&] { read(start + line + "\nsigmas_m = [1, 1, 1]"); }, refuses_with("c.toml:3:"))
+        << line;
+  }
   EXPECT_THAT([&] { read(""); }, refuses_with("holds no class"));
+}
+
+TEST(ClassPriors, ReadBackAsTheyAreWritten) {
+  const ScratchFolder folder;
+  const ClassPriors written{
+      {"a \"b\"\n.é", {{4, 1.75, 1.5}, {0.5, 0.25, 0.2}, {0.8, 0.3}, false, 0.1}},
+      {"include", ShapePrior::of_unknown_size()}};
+  const ClassPriors read = read_class_priors(folder.write("c.toml", format_class_priors(written)));
+  ASSERT_EQ(read.size(), 2U);
+  for (const auto& [label, shape] : written) {
+    EXPECT_EQ(read.at(label).extents_m, shape.extents_m);
+    EXPECT_EQ(read.at(label).sigmas_m, shape.sigmas_m);
+    EXPECT_EQ(read.at(label).boxiness, shape.boxiness);
+    EXPECT_EQ(read.at(label).heading_sigma_rad, shape.heading_sigma_rad);
+    EXPECT_EQ(read.at(label).is_size_unknown, shape.is_size_unknown);
+  }
+}
+
+TEST(ClassPriors, OverrideWhatTheyInclude) {
+  const ScratchFolder folder;
+  folder.write("a.toml", "[Bin]\n[post]\n");
+  const ClassPriors priors =
+      read_class_priors(folder.write("b.toml", "include = ['a.toml']\n[bin]\nboxiness = 1"));
+  EXPECT_THAT(priors, testing::ElementsAre(testing::Key("bin"), testing::Key("post")));
+  EXPECT_EQ(priors.at("bin").boxiness.plan, 1);
+  EXPECT_THAT([&] { read_class_priors(folder.write("c.toml", "include = ['c.toml']")); },
+              refuses_with("c.toml:1: the files include each other"));
 }
 
 }  // namespace

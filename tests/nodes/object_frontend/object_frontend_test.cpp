@@ -24,7 +24,8 @@ Found run_frontend(const FactorGraph& truth, ObjectFrontend& frontend) {
       }
     }
     const Pose& map_from_body = truth.keyframes[keyframe].map_from_body;
-    const Associations associations = frontend.add_keyframe(map_from_body, detections);
+    const Associations associations =
+        frontend.add_keyframe({map_from_body}, {{map_from_body, detections}});
     for (const auto& [id, object] : associations.new_objects) {
       found.new_centres[id] = map_from_body * object.ellipsoid.centre();
     }
@@ -75,7 +76,8 @@ TEST(ObjectFrontend, ReportsAMappedObjectThatItSawTooBrieflyToUse) {
   options.centre_sigma_share = options.max_centre_sigma_share = 0;
   ObjectFrontend frontend(options, prior, truth.rig);
   for (const BoxObservation& box : std::span(truth.objects.at(2).boxes).first(5)) {
-    frontend.add_keyframe(truth.keyframes[box.keyframe].map_from_body, {{"crate", 0, box.box}});
+    const Pose& pose = truth.keyframes[box.keyframe].map_from_body;
+    frontend.add_keyframe({pose}, {{pose, {{"crate", 0, box.box}}}});
   }
   const Associations last = frontend.finish();
   EXPECT_TRUE(last.boxes.empty());

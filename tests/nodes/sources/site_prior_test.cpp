@@ -1,5 +1,7 @@
 #include "engine/runtime/node_harness.h"
+#include "io/detections/class_names.h"
 #include "nodes/node_types.h"
+#include "nodes/sources/class_sets.h"
 #include "schemas/long_term_map.pb.h"
 #include "tests/support/scratch_folder.h"
 
@@ -43,13 +45,36 @@ TEST(SitePrior, SpellsTheMapAsTheUsersClassesDo) {
   EXPECT_EQ(first_prior(node).map().objects().at(0).label(), "Bench");
 }
 
+TEST(SitePrior, JoinsAListOfSetsAndBareNames) {
+  NodeHarness node(site_prior_node_type(), {{"classes", "cars, outdoor,+traffic cone"s}});
+  const msg::SitePrior prior = first_prior(node);
+  ASSERT_EQ(prior.classes_size(), 6);
+  for (const msg::ClassPrior& shape : prior.classes())
+    EXPECT_EQ(shape.is_size_unknown(), shape.label() == "traffic cone") << shape.label();
+}
+
+TEST(SitePrior, TheSetsForCocoUseItsNames) {
+  const std::vector<std::string> names = read_class_names("coco");
+  EXPECT_GE(read_class_list("indoor").size(), 8U);
+  EXPECT_GT(read_class_list("coco").size(), read_class_list("indoor").size());
+  for (const auto& [label, shape] : read_class_list("coco,indoor,cars"))
+    EXPECT_THAT(names, testing::Contains(label));
+}
+
+TEST(SitePrior, ClassesOfAMapWithoutPriorsStayEllipsoids) {
+  NodeHarness node(site_prior_node_type(), {{"map", bench_map()}});
+  const msg::SitePrior prior = first_prior(node);
+  for (const msg::ClassPrior& shape : prior.classes())
+    EXPECT_EQ(shape.profile_boxiness() == 0, shape.label() == "bench") << shape.label();
+}
+
 TEST(SitePrior, RefusesWhatDoesNotFit) {
   const auto open = [](const Parameters& values) {
     return NodeHarness(site_prior_node_type(), values);
   };
   const Parameters misspelt{{"classes", "car"s}};
   const Parameters other_kind{{"map", bench_map()}, {"ellipsoids", "full"s}};
-  EXPECT_THAT([&] { open(misspelt); }, refuses_with("cars, outdoor"));
+  EXPECT_THAT([&] { open(misspelt); }, refuses_with("cars, coco, indoor, outdoor"));
   EXPECT_THAT([&] { open(other_kind); }, refuses_with("holds upright ellipsoids"));
 }
 
