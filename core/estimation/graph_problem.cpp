@@ -232,8 +232,7 @@ class GraphProblem::Implementation {
       problem_.AddResidualBlock(keep(make_shape_prior_factor(*object.shape, object.ellipsoid)),
                                 nullptr, block);
     }
-    if (object.shape && object.shape->heading_sigma_rad > 0 && !object.long_term &&
-        scope_.shape_priors) {
+    if (object.shape && object.shape->heading_sigma_rad > 0 && scope_.shape_priors) {
       problem_.AddResidualBlock(
           keep(make_heading_prior_factor(yaw_of_way(graph, object), object.shape->heading_sigma_rad,
                                          object.ellipsoid)),

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include <numbers>
 #include "core/estimation/object_gate.h"
 #include "core/estimation/object_marginals.h"
 #include "core/mapping/summary/centre_tree.h"
@@ -106,7 +107,10 @@ LongTermMap extract_long_term_map(FactorGraph& graph, const LongTermMap& previou
   const std::vector<Eigen::MatrixXd>& covariances = marginals.covariances();
   for (std::size_t i = 0; i < scope.objects.size(); ++i) {
     const ObjectId id = scope.objects[i];
-    const Object& object = graph.objects.at(id);
+    Object& object = graph.objects.at(id);
+    // A solve may have spun a poorly seen object through whole turns.
+    object.ellipsoid.parameters[Ellipsoid::kYaw] =
+        std::remainder(object.ellipsoid.yaw(), 2 * std::numbers::pi);
     map.next_id = std::max(map.next_id, id + 1);
     if (has_run_away(object.ellipsoid, covariances[i])) continue;
     MapObject& mapped = map.objects[id];
