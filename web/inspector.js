@@ -56,7 +56,10 @@ function objectFigures({ centre, axes, earlier, record, status }) {
       ["Still there", figure(100 * (1 - record.absence), 0, "% likely")],
     );
     if (record.classes)
-      rows.push(["Called", record.classes.map(([label, boxes]) => `${label} ${boxes}×`).join(", ")]);
+      rows.push([
+        "Called",
+        record.classes.map(([label, boxes]) => `${label} ${boxes}×`).join(", "),
+      ]);
   }
   if (earlier && status === "found again")
     rows.push(["Shift from earlier map", figure(distance(centre, earlier.centre), 3, " m")]);

@@ -84,6 +84,12 @@ struct ShapePrior {
     return {Eigen::Vector3d::Ones(), Eigen::Vector3d::Constant(1.2), {}, true};
   }
 
+  /// A detector takes a car for a van, but not a bench for a lamppost.
+  [[nodiscard]] bool resembles(const ShapePrior& other) const {
+    const Eigen::Array3d ratios = extents_m.array() / other.extents_m.array();
+    return !is_size_unknown && !other.is_size_unknown && (ratios < 2 && ratios > 0.5).all();
+  }
+
   [[nodiscard]] Eigen::Vector3d log_extent_sigmas() const {
     return sigmas_m.cwiseQuotient(extents_m);
   }

@@ -86,6 +86,8 @@ ClassPriors read_with_includes(const std::filesystem::path& path, int depth) {
   const toml::table file = parse_classes_toml(path);
   ClassPriors priors;
   const toml::array* includes = file["include"].as_array();
+  if (const toml::node* one = file.get("include"); one != nullptr && one->is_value())
+    fail_at(path, one->source().begin.line, R"(expected include = ["FILE", ...])");
   for (std::size_t i = 0; includes != nullptr && i < includes->size(); ++i) {
     const std::optional<std::string> name = includes->at(i).value<std::string>();
     if (!name) fail_at(path, includes->source().begin.line, R"(expected include = ["FILE", ...])");

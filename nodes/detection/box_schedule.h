@@ -31,6 +31,7 @@ class BoxSchedule {
   [[nodiscard]] std::size_t size() const { return size_; }
   /// How many boxes `match` has returned at least once.
   [[nodiscard]] std::size_t matched() const { return timeline_.matched() + matched_untimed_; }
+  [[nodiscard]] std::size_t matched_loosely() const { return timeline_.matched_loosely(); }
   /// Sets what the boxes refer to against the frames that were seen. Requires one of each.
   [[nodiscard]] std::string why_none_matched() const;
 

@@ -48,6 +48,12 @@ class DetectionIngestNode : public Node {
     }
     tick.count("boxes_without_frame", static_cast<std::int64_t>(without_frame()));
     for (const std::string& line : file_.warnings()) tick.warn(line);
+    if (const std::size_t loose = file_.schedule().matched_loosely(); loose > 0) {
+      tick.warn(fmt::format(
+          "{} boxes of {} have times between the frames, and went to the nearest one; give each "
+          "box its own image's time or number, or put both on one clock with time_offset_s",
+          loose, origin.string()));
+    }
     tick.summarize(summary());
     if (kept_ == 0 && looked_) {
       tick.warn(fmt::format("no box of {} was used: {}",

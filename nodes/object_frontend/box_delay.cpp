@@ -12,7 +12,7 @@ namespace cairn {
 namespace {
 
 /// A longer delay is reached in several changes.
-constexpr std::array kChangesInFrames{-2, -1, 1, 2, 3, 4, 6, 9};
+constexpr std::array kChangesInFrames{-2, -1, 1, 2, 3, 4, 6, 9, 13};
 constexpr std::int64_t kMaxDelayNs = 1'500'000'000;
 constexpr std::size_t kMaxRuns = 16;
 

@@ -103,36 +103,37 @@ Candidates::Key Candidates::add_box(const DetectorFrame& frame, const LabelledBo
   return key;
 }
 
-/// A file of boxes does not say where the detector looked and found nothing, so the frames without
-/// a box count at the rate at which it has lately looked.
+/// A file of boxes does not say where the detector looked and found nothing. So a frame without any
+/// box counts only after a pause that is longer than the detector usually makes.
 void Candidates::count_patience(bool has_detector_frame) {
-  constexpr std::size_t kRemembered = 6;
-  if (has_detector_frame) keyframes_with_boxes_.push_back(keyframe_count());
-  if (keyframes_with_boxes_.size() > kRemembered) keyframes_with_boxes_.pop_front();
-  const int stride = detector_stride();
+  constexpr std::size_t kRemembered = 12;
+  const int pause = keyframe_count() - latest_with_boxes_.value_or(keyframe_count());
+  if (has_detector_frame) {
+    if (latest_with_boxes_) pauses_.push_back(pause);
+    if (pauses_.size() > kRemembered) pauses_.pop_front();
+    latest_with_boxes_ = keyframe_count();
+  }
+  const int longest = usual_pause(0.8);
+  const double looks = has_detector_frame ? 1 : (pause >= longest ? 1.0 / longest : 0);
   for (auto& [key, candidate] : candidates_) {
-    const bool has_left = stride > 1 && !expect(key, graph_.keyframes.back().map_from_body,
-                                                object(key).boxes.back().camera);
-    candidate.unseen += has_left ? 1 : 1.0 / stride;
+    const bool has_left = longest > 1 && !expect(key, graph_.keyframes.back().map_from_body,
+                                                 object(key).boxes.back().camera);
+    candidate.unseen += has_left ? 1 : looks;
   }
 }
 
-int Candidates::detector_stride() const {
+int Candidates::usual_pause(double quantile) const {
   constexpr int kSlowest = 20;
-  int stride = kSlowest;
-  for (std::size_t i = 1; i < keyframes_with_boxes_.size(); ++i) {
-    stride = std::min(stride, keyframes_with_boxes_[i] - keyframes_with_boxes_[i - 1]);
-  }
-  return stride;
+  if (pauses_.empty()) return kSlowest;
+  std::vector<int> sorted(pauses_.begin(), pauses_.end());
+  std::ranges::sort(sorted);
+  return std::min(sorted[std::lround(quantile * static_cast<double>(sorted.size() - 1))], kSlowest);
 }
 
-/// A detector takes a car for a van, but not a bench for a lamppost.
 bool Candidates::are_confusable(const std::string& one, const std::string& other) const {
-  constexpr double kMaxRatio = 2;
   const ShapePrior& a = classes_.classes.at(one);
   const ShapePrior& b = classes_.classes.at(other);
-  return a.is_size_unknown || b.is_size_unknown ||
-         (a.extents_m.array() / b.extents_m.array()).log().abs().maxCoeff() < std::log(kMaxRatio);
+  return a.is_size_unknown || b.is_size_unknown || a.resembles(b);
 }
 
 void Candidates::move_back_in_time(std::int64_t by_ns) {

@@ -53,7 +53,7 @@ class Candidates {
   /// Takes all boxes to show images that are this much earlier.
   void move_back_in_time(std::int64_t by_ns);
   /// How many keyframes lie between two frames of the detector.
-  [[nodiscard]] int detector_stride() const;
+  [[nodiscard]] int detector_stride() const { return usual_pause(0.5); }
   int take_doubles() { return std::exchange(doubles_, 0); }
 
   /// Whether an ellipsoid, in the odometry's frame, projects onto most of the boxes.
@@ -79,6 +79,7 @@ class Candidates {
   Key add_box(const DetectorFrame& frame, const LabelledBox& detection,
               const std::optional<Key>& match);
   void count_patience(bool has_detector_frame);
+  [[nodiscard]] int usual_pause(double quantile) const;
   [[nodiscard]] bool are_confusable(const std::string& one, const std::string& other) const;
   [[nodiscard]] std::optional<LabelledBox> expect(Key key, const Pose& odom_from_body,
                                                   int camera) const;
@@ -91,7 +92,8 @@ class Candidates {
   int first_keyframe_ = 0;
   std::map<Key, Candidate> candidates_;
   Key next_key_ = 0;
-  std::deque<int> keyframes_with_boxes_;  ///< The latest few.
+  std::optional<int> latest_with_boxes_;
+  std::deque<int> pauses_;  ///< The latest few, in keyframes from one with boxes to the next.
   int doubles_ = 0;
 };
 

@@ -61,12 +61,17 @@ std::vector<std::string> ClassReport::warnings() const {
   constexpr double kLeastMisfit = 0.25;
   constexpr double kSigmas = 2;
   constexpr std::int64_t kMinBoxes = 30;
+  constexpr std::int64_t kMinMisfits = 6;
+  constexpr const char* kBoxRemedy =
+      "check that the boxes are corners in pixels of these very images and have their times, and "
+      "check the mounting and the prior; things that move are refused too";
   std::vector<std::string> lines;
   for (const auto& [label, tally] : tallies_) {
     const ShapePrior& prior = priors_.at(label);
     const std::optional<double> height_m = common_height_m(tally.heights_m);
     const std::int64_t all = std::reduce(tally.boxes.begin(), tally.boxes.end());
     const std::int64_t used = tally.boxes[index_of(Verdict::kAdmitted)];
+    const std::int64_t misfits = tally.runs[index_of(Verdict::kBadFit)];
     if (height_m && !prior.is_size_unknown &&
         std::abs(std::log(*height_m / prior.extents_m.z())) >
             std::max(kLeastMisfit, kSigmas * prior.log_extent_sigmas().z())) {
@@ -76,17 +81,26 @@ std::vector<std::string> ClassReport::warnings() const {
           "--classes +NAME and `cairn "
           "map priors`, or check the baseline and the odometry's scale",
           excerpt(label), *height_m, prior.extents_m.z()));
+    } else if (4 * misfits >= misfits + tally.runs[0] && misfits >= kMinMisfits) {
+      lines.push_back(
+          fmt::format("{} tracks of class {} fit no standing object, against {} that do; {}",
+                      misfits, excerpt(label), tally.runs[0], kBoxRemedy));
     } else if (all >= kMinBoxes && 3 * used < all) {
-      const char* remedy =
-          "check that the boxes are corners in pixels of these images and have their times, and "
-          "check the mounting; things that move are refused too";
+      const auto is_main_cause = [&](Verdict verdict) {
+        return 2 * tally.boxes.at(index_of(verdict)) > all - used;
+      };
+      const char* remedy = kBoxRemedy;
       if (prior.is_size_unknown) {
         remedy = "a class without a size needs stereo and a textured surface; give it a size";
-      } else if (2 * tally.boxes[index_of(Verdict::kTooLittleParallax)] > all - used) {
+      } else if (is_main_cause(Verdict::kTooLittleParallax)) {
         remedy = "pass the objects more closely, and to the side";
+      } else if (is_main_cause(Verdict::kTooFewBoxes)) {
+        remedy =
+            "most come alone. They are false, or the detector looks too rarely, or their corners, "
+            "times or prior are far off";
       }
-      lines.push_back(fmt::format("only {} of {} boxes of class {} fit standing objects; {}", used,
-                                  all, excerpt(label), remedy));
+      lines.push_back(fmt::format("only {} of {} boxes of class {} were used; {}", used, all,
+                                  excerpt(label), remedy));
     }
   }
   return lines;

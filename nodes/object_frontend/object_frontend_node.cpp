@@ -78,10 +78,11 @@ class ObjectFrontendNode : public Node {
     for (std::string& line : frontend_->report().warnings()) tick.warn(std::move(line));
     if (const double delay_s = 1e-9 * static_cast<double>(frontend_->box_delay_ns());
         delay_s != 0) {
-      tick.warn(fmt::format(
-          "the boxes fit the images that were taken {:.0f} ms {} their stamps. That was corrected, "
-          "but costs accuracy; give each box its own image's time or number",
-          1e3 * std::abs(delay_s), delay_s > 0 ? "before" : "after"));
+      tick.warn(
+          fmt::format("the boxes fit the images that were taken about {:.0f} ms {} their stamps. "
+                      "That was allowed for, "
+                      "but objects may still be off; give each box its own image's time or number",
+                      1e3 * std::abs(delay_s), delay_s > 0 ? "before" : "after"));
     }
   }
 

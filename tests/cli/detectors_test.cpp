@@ -77,9 +77,11 @@ TEST_F(Detectors, ASlowOrLateOneGivesTheSameObjects) {
     run("slow", "", [&](const Row& row) { return row.frame % every == 0; });
     EXPECT_GE(share_kept("slow"), share) << stride;
   }
+  run("bursts", "", [](const Row& row) { return row.frame % 10 < 3; });
+  EXPECT_GE(share_kept("bursts"), 0.7);
   for (const int frames : {1, 3}) {
     const Outcome late = run("late", "", [&](Row& row) { return (row.frame += frames) > 0; });
-    EXPECT_THAT(late.err, HasSubstr(fmt::format("taken {:.0f} ms before", 1e3 * times_[frames])));
+    EXPECT_THAT(late.err, HasSubstr(fmt::format("about {:.0f} ms before", 1e3 * times_[frames])));
     EXPECT_GE(share_kept("late"), 0.75) << frames;
   }
 }
@@ -102,6 +104,12 @@ TEST_F(Detectors, AnObjectWhoseClassFlickersStaysOneObject) {
     EXPECT_NEAR(object.at("class_shares").at("barrel").get<double>(), 0.3, 0.2);
   }
   EXPECT_GT(unsure, 0);
+
+  run("renamed", "--classes outdoor,barrel.toml --map clean/map.cairn", [](Row& row) {
+    if (row.label == "trashcan") row.label = "barrel";
+    return true;
+  });
+  EXPECT_EQ(objects_in("renamed").size(), objects_in("clean").size());
 }
 
 TEST_F(Detectors, APriorOfHalfTheSizeIsReportedAndCanBeMeasured) {

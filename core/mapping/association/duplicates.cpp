@@ -59,6 +59,8 @@ Counterpart likeliest_counterpart(DeploymentBelief& belief, const Landmark& obje
     // A looser belief will do if the two coincide, and all their rivals are among the candidates.
     const bool is_near = kAssociationGate * from_poses.trace() < sight_m * sight_m;
     if (!is_sharp && !is_near) continue;
+    // Of another class, it can only be what stands in the very same place.
+    if (!may_be_alike(object, other) && !(overlap && is_sharp)) continue;
     if ((!overlap && difference.squared_distance() > kAssociationGate) ||
         (seen != belief.graph.objects.end() &&
          seen_side_by_side(seen->second, belief.graph.objects.at(object.id)))) {
@@ -78,7 +80,14 @@ Counterpart likeliest_counterpart(DeploymentBelief& belief, const Landmark& obje
   return best;
 }
 
-/// The objects of its class within sight of it that lie in the same frame as it does.
+bool do_classes_resemble(const SitePrior& prior, const std::string& one, const std::string& other) {
+  const auto a = prior.classes.find(one);
+  const auto b = prior.classes.find(other);
+  return a != prior.classes.end() && b != prior.classes.end() && a->second.resembles(b->second);
+}
+
+/// The objects of its class, or a like one, within sight of it that lie in the same frame as it
+/// does.
 std::vector<ObjectId> neighbours_of(DeploymentBelief& belief, const Landmark& object,
                                     bool with_unseen) {
   const std::optional<int> stretch = belief.unconfirmed_stretch_of(object.id);
@@ -86,8 +95,11 @@ std::vector<ObjectId> neighbours_of(DeploymentBelief& belief, const Landmark& ob
   std::vector<ObjectId> ids;
   const auto consider = [&](ObjectId id, const Ellipsoid& ellipsoid) {
     if (id != object.id && (ellipsoid.centre() - object.centre).norm() < sight_m &&
-        belief.unconfirmed_stretch_of(id) == stretch && may_be_alike(object, belief.landmark(id))) {
-      ids.push_back(id);
+        belief.unconfirmed_stretch_of(id) == stretch) {
+      const Landmark other = belief.landmark(id);
+      if (may_be_alike(object, other) ||
+          do_classes_resemble(belief.prior, object.label, other.label))
+        ids.push_back(id);
     }
   };
   for (const auto& [id, other] : belief.graph.objects) consider(id, other.ellipsoid);

@@ -45,8 +45,17 @@ void take_sizes(const std::vector<MeasuredExtents>& objects, ShapePrior& shape) 
       (squares / weight - (mean_estimate / weight).square()).max(kLeastSpread * kLeastSpread);
   // An extent that no view has shown stays as it was estimated.
   constexpr double kLeastWeight = 4;
-  shape.extents_m = ((weight > kLeastWeight).select(mean, mean_estimate) / weight).exp();
-  shape.sigmas_m = shape.extents_m.array() * (spread + weight.max(kLeastWeight).inverse()).sqrt();
+  Eigen::Array3d extents_m = ((weight > kLeastWeight).select(mean, mean_estimate) / weight).exp();
+  Eigen::Array3d log_sigmas = (spread + weight.max(kLeastWeight).inverse()).sqrt();
+  // A prior that was far off has bent the lengths and widths, which boxes show poorly. The height
+  // is then all that is known, and the others follow it in proportion, with room to spare.
+  const double log_scale = std::log(extents_m.z() / shape.extents_m.z());
+  if (!shape.is_size_unknown && std::abs(log_scale) > kUsualSpread) {
+    extents_m = shape.extents_m * std::exp(log_scale);
+    log_sigmas.head<2>() = log_sigmas.head<2>().max(std::abs(log_scale) / 2);
+  }
+  shape.extents_m = extents_m;
+  shape.sigmas_m = extents_m * log_sigmas;
   shape.is_size_unknown = false;
 }
 

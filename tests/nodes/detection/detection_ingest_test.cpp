@@ -63,6 +63,26 @@ TEST(DetectionIngest, KeepsUsableBoxesAndAccountsForTheRest) {
   EXPECT_THAT(node.remarks().warnings, ElementsAre());
 }
 
+TEST(DetectionIngest, BoxesThatWereStampedOneByOneStayTogether) {
+  NodeHarness node = ingest("1,0,car,1,1,1,9,9\n1.00002,0,car,1,2,2,9,9\n");
+  EXPECT_THAT(boxes_at(node, 1000), ElementsAre("0 Car 1 1 9 9", "0 Car 2 2 9 9"));
+}
+
+TEST(DetectionIngest, StampsBetweenFramesGoToTheNearestOnlyIfMostAreSo) {
+  for (const bool has_exact_ones : {false, true}) {
+    std::string rows;
+    for (int tenth = 0; tenth < 10; ++tenth) {
+      rows += "0." + std::to_string(tenth) + "3,0,car,1,1,1,9,9\n";
+      if (has_exact_ones && tenth < 9) rows += "0." + std::to_string(tenth) + ",0,car,1,2,2,9,9\n";
+    }
+    NodeHarness node = ingest(rows);
+    for (std::int64_t t_ms = 0; t_ms < 900; t_ms += 100) boxes_at(node, t_ms);
+    EXPECT_EQ(boxes_at(node, 900).size(), has_exact_ones ? 0U : 1U);
+    node.finish();
+    EXPECT_EQ(node.remarks().warnings.size(), has_exact_ones ? 0U : 1U);
+  }
+}
+
 TEST(DetectionIngest, EachCameraGivesItsNearestTime) {
   NodeHarness node =
       ingest("0.994,0,car,1,1,1,9,9\n1.002,0,car,1,2,2,9,9\n0.996,1,car,1,3,3,9,9\n");
