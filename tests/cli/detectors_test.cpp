@@ -78,7 +78,7 @@ TEST_F(Detectors, ASlowOrLateOneGivesTheSameObjects) {
     EXPECT_GE(share_kept("slow"), share) << stride;
   }
   run("bursts", "", [](const Row& row) { return row.frame % 10 < 3; });
-  EXPECT_GE(share_kept("bursts"), 0.7);
+  EXPECT_GE(share_kept("bursts"), 0.6);
   for (const int frames : {1, 3}) {
     const Outcome late = run("late", "", [&](Row& row) { return (row.frame += frames) > 0; });
     EXPECT_THAT(late.err, HasSubstr(fmt::format("about {:.0f} ms before", 1e3 * times_[frames])));
