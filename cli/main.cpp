@@ -11,6 +11,7 @@
 #include "core/estimation/solver_log.h"
 #include "engine/config/diagnostics.h"
 #include "engine/errors.h"
+#include "engine/runtime/crash_report.h"
 
 namespace cairn {
 namespace {
@@ -91,6 +92,7 @@ int main(int argc, char** argv) {
   cairn::keep_freed_memory();
   cairn::log_to_stderr();
   cairn::silence_libraries();
+  cairn::report_crashes();
   try {
     return cairn::dispatch(argc, argv);
   } catch (const cairn::InputError& error) {

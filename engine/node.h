@@ -142,8 +142,9 @@ class Source : public Node {
 
 enum class NodeKind {
   kStateful,
-  kStateless,  ///< `process` may run for several ticks at once.
-  kSource,     ///< `create` returns a `Source`.
+  kStateless,   ///< `process` may run for several ticks at once.
+  kSource,      ///< `create` returns a `Source`.
+  kLiveSource,  ///< The same, and it makes any pipeline run live.
 };
 
 /// What checking, `--help` and the node reference know about a node.

@@ -2,6 +2,8 @@
 #include "io/bags/camera_info_message.h"
 #include "io/bags/detection_message.h"
 #include "io/bags/image_message.h"
+#include "io/bags/frame_tree.h"
+#include "io/bags/odometry_message.h"
 
 /// The first byte chooses the serialization and the type.
 void cairn::fuzz(std::string_view bytes) try {
@@ -10,8 +12,10 @@ void cairn::fuzz(std::string_view bytes) try {
   bags::Wire wire(bytes.substr(1), choice % 2 == 0 ? bags::Encoding::kRos1 : bags::Encoding::kCdr);
   switch (choice / 2) {
     case 0: {
-      const GreyImage image = to_grey(parse_image(wire));
+      const bags::RawImage raw = parse_image(wire);
+      const GreyImage image = to_grey(raw);
       require(image.pixels.size() <= bytes.size());
+      require(to_bgr(raw).size() <= 3 * image.pixels.size());
       break;
     }
     case 1:
@@ -23,8 +27,20 @@ void cairn::fuzz(std::string_view bytes) try {
     case 3:
       parse_detections(wire);
       break;
-    default:
+    case 4:
       parse_label_info(wire);
+      break;
+    case 5: {
+      bags::FrameTree frames;
+      frames.add(wire);
+      static_cast<void>(frames.body_from_camera("a", "b"));
+      break;
+    }
+    case 6:
+      parse_pose_with_covariance(wire);
+      break;
+    default:
+      parse_odometry(wire);
   }
 } catch (const bags::FormatError&) {
   // A refusal is a right answer.

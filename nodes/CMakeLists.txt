@@ -1,5 +1,5 @@
 cairn_add_library(messages
-  PUBLIC cairn_engine cairn_mapping cairn_schemas cairn_text
+  PUBLIC cairn_bags cairn_engine cairn_mapping cairn_schemas cairn_text
   PRIVATE PkgConfig::deflate)
 
 # cairn_add_stage(FOLDER LIBRARY...) builds a stage, and adds it to the target cairn_stages.
@@ -9,17 +9,19 @@ function(cairn_add_stage folder)
   target_link_libraries(cairn_stages INTERFACE cairn_${folder})
 endfunction()
 
-cairn_add_stage(sources cairn_bags spdlog::spdlog)
+cairn_add_stage(sources spdlog::spdlog)
 cairn_add_stage(stereo_decode cairn_images)
 cairn_add_stage(orb_tracking)
 cairn_add_stage(feature_filter)
-cairn_add_stage(detection cairn_bags)
+cairn_add_stage(detection)
 cairn_add_stage(object_frontend)
 cairn_add_stage(optimization)
 cairn_add_stage(long_term_map)
 cairn_add_stage(outputs JPEG::JPEG nlohmann_json::nlohmann_json opencv_imgproc spdlog::spdlog)
-cairn_add_stage(transport cairn_mcap spdlog::spdlog)
+cairn_add_stage(transport cairn_mcap nlohmann_json::nlohmann_json spdlog::spdlog)
 
+cairn_add_module(messages/dds PkgConfig::cyclonedds)
+target_sources(cairn_dds PRIVATE messages/dds_raw_type_module.cpp)
 cairn_add_module(sources/recordings/video_input opencv_imgproc opencv_videoio)
 cairn_add_module(detection/detector/network onnx_proto opencv_dnn opencv_imgcodecs opencv_imgproc)
 target_sources(cairn_network PRIVATE detection/detector/onnx_model_module.cpp)

@@ -9,6 +9,7 @@ namespace cairn {
 // sources/
 NodeType live_source_node_type();
 NodeType odometry_source_node_type();
+NodeType ros2_odometry_source_node_type();
 NodeType sequence_source_node_type();
 NodeType site_prior_node_type();
 
@@ -38,16 +39,21 @@ NodeType optimizer_node_type();
 NodeType ltm_extractor_node_type();
 
 // outputs/
+NodeType last_pose_writer_node_type();
 NodeType map_writer_node_type();
 NodeType pose_output_node_type();
 NodeType object_photos_node_type();
 NodeType overlay_node_type();
 NodeType report_node_type();
+NodeType ros2_objects_node_type();
+NodeType ros2_pose_node_type();
 NodeType trajectory_writer_node_type();
 
 // transport/
 NodeType print_json_node_type();
 NodeType zmq_publish_node_type();
+NodeType zmq_inbox_node_type();
+NodeType zmq_reply_node_type();
 NodeType zmq_sender_node_type();
 NodeType zmq_receiver_node_type();
 NodeType mcap_recorder_node_type();

@@ -83,8 +83,6 @@ Eigen::Matrix3d shape_misfit(const Ellipsoid& ellipsoid, double share) {
 }
 
 PoseCovariance SitePrior::start_covariance() const {
-  constexpr double kGivenSigmaM = 0.5;
-  constexpr double kGivenSigmaRad = 0.05;
   constexpr double kAssumedSigmaM = 1.5;
   constexpr double kAssumedSigmaRad = 0.15;
   if (stated_start_covariance) return *stated_start_covariance;

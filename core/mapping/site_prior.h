@@ -63,6 +63,9 @@ struct LongTermMap {
 
 /// All that is known before a deployment.
 struct SitePrior {
+  static constexpr double kGivenSigmaM = 0.5;
+  static constexpr double kGivenSigmaRad = 0.05;
+
   std::map<std::string, ShapePrior> classes;
   LongTermMap map;
   Pose map_from_start = Pose::Identity();

@@ -104,6 +104,7 @@ void move_outside(InputEntry& reader, const NodeEntry& node, const Pipeline& inn
 void read_from_inside(InputEntry& reader, const NodeEntry& node, const Pipeline& inner) {
   if (!reader.from.starts_with(node.name + ".")) return;
   const std::string port = reader.from.substr(node.name.size() + 1);
+  if (reader.if_present && std::ranges::count(inner.outputs, port, &PortEntry::name) == 0) return;
   const std::string kind = node.type.text + " output";
   const InputEntry& source =
       inner.outputs[index_named(inner.outputs, port, kind, reader.where)].source;

@@ -99,6 +99,7 @@ std::string to_mermaid(const Graph& graph) {
 
 std::string kind_name(NodeKind kind) {
   if (kind == NodeKind::kSource) return "source";
+  if (kind == NodeKind::kLiveSource) return "live source";
   return kind == NodeKind::kStateless ? "stateless" : "stateful";
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <set>
 #include "engine/config/compose.h"
 #include "engine/config/node_order.h"
 #include "engine/config/plugin_loader.h"
@@ -140,6 +141,18 @@ void check_for_mixed_up_nodes(const NodeEntry& entry, const Pipeline& pipeline,
   }
 }
 
+void drop_absent_edges(std::vector<TypedEntry>& nodes) {
+  std::set<std::string> outputs;
+  for (const TypedEntry& node : nodes) {
+    for (const PortSpec& port : node.type.outputs) outputs.insert(node.name + "." + port.name);
+  }
+  for (TypedEntry& node : nodes) {
+    std::erase_if(node.entry.inputs, [&](const auto& input) {
+      return input.second.if_present && !outputs.contains(input.second.from);
+    });
+  }
+}
+
 /// The nodes in running order. Rejects the pipeline with all the mistakes that can be told apart.
 std::vector<TypedEntry> checked_nodes(const Pipeline& pipeline, const std::vector<NodeType>& types,
                                       const Arguments& arguments) {
@@ -154,6 +167,7 @@ std::vector<TypedEntry> checked_nodes(const Pipeline& pipeline, const std::vecto
             ? resolve_node(entry, types, arguments, problems)
             : TypedEntry{.name = entry.name, .entry = entry, .type = {}, .ports_known = false});
   }
+  drop_absent_edges(nodes);
   for (const TypedEntry& node : nodes) {
     if (!node.ports_known) continue;
     for (const auto& input : node.entry.inputs) {
@@ -190,7 +204,7 @@ Graph build_graph(const Pipeline& pipeline, const std::vector<NodeType>& types,
       checked_nodes(flat, with_plugin_types(types, flat.plugins), arguments);
   Graph graph;
   graph.ticks_in_flight = pipeline.ticks_in_flight;
-  graph.live = pipeline.live;
+  graph.live = pipeline.live || nodes.front().type.kind == NodeKind::kLiveSource;
   graph.backlog_ticks = pipeline.backlog_ticks;
   for (const TypedEntry& node : nodes)
     graph.nodes.push_back({node.name, node.type, node.parameters, retired_parameters_set(node)});

@@ -10,7 +10,8 @@ namespace {
 std::size_t find_source(const std::vector<TypedEntry>& nodes, const Location& file) {
   std::optional<std::size_t> source;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
-    if (nodes[i].type.kind != NodeKind::kSource) continue;
+    const NodeKind kind = nodes[i].type.kind;
+    if (kind != NodeKind::kSource && kind != NodeKind::kLiveSource) continue;
     if (source) {
       reject(nodes[i].entry.type.where,
              fmt::format("'{}' and '{}' are both sources; only one can set the clock",

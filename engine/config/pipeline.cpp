@@ -16,6 +16,7 @@ void NodeEntry::set(const std::string& key, const Setting& value) {
     InputEntry input = inputs[port];
     input.from = value.text;
     input.where = value.where;
+    input.if_present = false;
     set_input(port, std::move(input));
   } else {
     set_parameter(key, value);

@@ -34,6 +34,7 @@ struct InputEntry {
   Location where{};
   std::string
       insert{};  ///< An output of this node, which all other readers of `from` read instead.
+  bool if_present = false;  ///< The input stays unconnected if there is no such node or output.
 };
 
 /// An entry of a sub-graph's `[inputs]` or `[outputs]`.

@@ -68,8 +68,10 @@ InputEntry read_input(const TomlEntry& port) {
       input.delay = entry.integer(0, kMaxTicks);
     } else if (entry.key == "insert") {
       input.insert = entry.text();
+    } else if (entry.key == "if_present") {
+      input.if_present = entry.boolean();
     } else {
-      entry.reject_key({"from", "delay", "insert"});
+      entry.reject_key({"from", "delay", "insert", "if_present"});
     }
   }
   if (input.from.empty())

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 #include <tbb/task_arena.h>
+#include "engine/runtime/crash_report.h"
 
 namespace cairn {
 namespace {
@@ -22,6 +23,7 @@ void add_traffic(const Payload& payload, Traffic& traffic) {
 NodeRunner::NodeRunner(const Graph& graph, std::size_t index, Trace& trace,
                        const std::stop_token& stop)
     : spec_(graph.nodes[index]),
+      label_(fmt::format("'{}' (type {})", spec_.name, spec_.type.name)),
       live_(graph.live),
       trace_(trace),
       profile_{spec_.name, spec_.type.name, spec_.type.kind == NodeKind::kStateless} {
@@ -32,6 +34,7 @@ NodeRunner::NodeRunner(const Graph& graph, std::size_t index, Trace& trace,
   const auto start = Stopwatch::now();
   const double start_cpu_s = cpu_seconds(kWhileAlone);
   try {
+    const WorkingFor working(label_);
     node_ = spec_.type.create(spec_.parameters);
     if (index == kSourceIndex) source().set_stop_token(stop);
     node_->connect(edges);
@@ -41,6 +44,11 @@ NodeRunner::NodeRunner(const Graph& graph, std::size_t index, Trace& trace,
   profile_.setup_s = to_seconds(Stopwatch::now() - start);
   profile_.cpu_s = cpu_seconds(kWhileAlone) - start_cpu_s;
   trace_.add(spec_.name, "setup", 0, start);
+}
+
+NodeRunner::~NodeRunner() {
+  const WorkingFor working(label_);
+  node_.reset();
 }
 
 Packet NodeRunner::process(const Packet& inputs) {
@@ -54,6 +62,7 @@ std::optional<std::int64_t> NodeRunner::advance() {
   std::optional<std::int64_t> t_ns;
   state_ = Activity::kAdvancing;
   try {
+    const WorkingFor working(label_);
     t_ns = tbb::this_task_arena::isolate([&] { return source().advance(); });
   } catch (...) {
     rethrow_named(fmt::format("at tick {}", profile_.latency.count()));
@@ -91,6 +100,7 @@ Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inpu
   }
   const double start_cpu_s = cpu_seconds();
   try {
+    const WorkingFor working(label_);
     // Otherwise a thread that waits in the node's own parallel loop could pick up another node.
     tbb::this_task_arena::isolate([&] { node_->process(tick); });
   } catch (...) {
@@ -118,6 +128,7 @@ Packet NodeRunner::finish(const Packet& inputs) {
   NodeTick tick(spec_.type, connected_, inputs);
   state_ = Activity::kFinishing;
   try {
+    const WorkingFor working(label_);
     node_->finish(tick);
   } catch (...) {
     record(tick);  // Its warnings may say why.

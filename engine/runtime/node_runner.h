@@ -27,6 +27,9 @@ struct Activity {
 class NodeRunner {
  public:
   NodeRunner(const Graph& graph, std::size_t index, Trace& trace, const std::stop_token& stop);
+  NodeRunner(const NodeRunner&) = delete;
+  NodeRunner& operator=(const NodeRunner&) = delete;
+  ~NodeRunner();
 
   /// Says that one more tick is ready for `process`.
   void note_queued() { ++queued_; }
@@ -53,6 +56,7 @@ class NodeRunner {
   void record(const NodeTick& tick);
 
   const GraphNode& spec_;
+  const std::string label_;
   const bool live_;
   Trace& trace_;
   PortNames connected_;

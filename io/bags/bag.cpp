@@ -103,8 +103,9 @@ std::string describe_topics(const std::vector<Topic>& topics) {
   for (const Topic& topic : topics) width = std::max(width, topic.name.size());
   std::string lines;
   for (const Topic& topic : topics) {
-    lines += fmt::format("\n  {:{}}  {}, {} message{}", topic.name, width, topic.type,
-                         topic.messages, topic.messages == 1 ? "" : "s");
+    lines += fmt::format("\n  {:{}}  {}", topic.name, width, topic.type);
+    if (topic.messages > 0)
+      lines += fmt::format(", {} message{}", topic.messages, topic.messages == 1 ? "" : "s");
   }
   return topics.empty() ? " none" : lines;
 }

@@ -16,6 +16,7 @@ class Bag {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   /// Those that have messages, in order of name.
   [[nodiscard]] const std::vector<Topic>& topics() const { return topics_; }
+  [[nodiscard]] TopicList list() const { return {path_.string(), topics_, warnings_}; }
   /// What was found amiss so far.
   [[nodiscard]] const std::set<std::string>& warnings() const { return warnings_; }
   void warn(std::string line) { warnings_.insert(std::move(line)); }

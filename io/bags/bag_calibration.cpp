@@ -33,9 +33,9 @@ Calibration CalibrationCollector::calibration(const Bag& bag, const Pose& body_f
 }
 
 Calibration read_bag_calibration(Bag& bag, std::string_view topic, const Pose& body_from_left) {
-  std::vector<Topic> topics = topics_of_type(bag, kCameraInfoType);
+  std::vector<Topic> topics = topics_of_type(bag.list(), kCameraInfoType);
   if (!topic.empty() || topics.size() != 2 || !are_left_and_right(topics[0], topics[1])) {
-    topics = {choose_topic(bag, topics, topic, "CameraInfo", "--calibration-topic")};
+    topics = {choose_topic(bag.list(), topics, topic, "CameraInfo", "--calibration-topic")};
   }
   CalibrationCollector collector(std::move(topics));
   bag.scan({[&](const Topic& seen) { return collector.wants(seen) ? Need::kAll : Need::kNothing; },

@@ -11,6 +11,9 @@ namespace cairn::bags {
 /// Whether `path` is a bag file, or the folder of one.
 bool is_bag(const std::filesystem::path& path);
 
+/// The input that stands for the live topics of ROS 2.
+inline constexpr std::string_view kRos2Input = "ros2:";
+
 /// Throws InputError if `flag` names a `topic`, but `path` is no bag.
 void check_topic_has_bag(const std::filesystem::path& path, std::string_view topic,
                          std::string_view flag);

@@ -21,11 +21,6 @@ void read_topics(Bag& bag, const std::vector<Topic>& topics,
   bag.scan({need, visit});
 }
 
-bool names_right_camera(const Topic& topic) {
-  const std::string name = lower_case(topic.name);
-  return std::ranges::count(split_words(name, "/_"), "right") > 0;
-}
-
 /// The upright box around one that may be turned.
 Eigen::AlignedBox2d upright_box(const Detection& detection) {
   const Eigen::Vector2d center(detection.center_x, detection.center_y);
@@ -34,6 +29,8 @@ Eigen::AlignedBox2d upright_box(const Detection& detection) {
   if (!(center + half).allFinite()) return {};
   return {center - half, center + half};
 }
+
+}  // namespace
 
 void add_boxes(const Message& message, std::uint32_t camera, std::vector<RecordedBox>& boxes) {
   Wire wire(message.data, message.topic.encoding);
@@ -46,18 +43,17 @@ void add_boxes(const Message& message, std::uint32_t camera, std::vector<Recorde
   }
 }
 
-}  // namespace
-
 bool is_bag_with_detections(const std::filesystem::path& path) {
-  return is_bag(path) && !topics_of_type(Bag(path), kDetectionsType).empty();
+  return is_bag(path) && !topics_of_type(Bag(path).list(), kDetectionsType).empty();
 }
 
 std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
                                              const std::string& class_names) {
-  std::vector<Topic> topics = topics_of_type(bag, kDetectionsType);
-  const bool both = topic.empty() && topics.size() == 2 && are_left_and_right(topics[0], topics[1]);
-  if (!both) topics = {choose_topic(bag, topics, topic, "Detection2DArray", "--detections-topic")};
-  const std::vector<Topic> labels = topics_of_type(bag, kLabelInfoType);
+  const auto cameras = choose_box_topics(bag.list(), topic);
+  std::vector<Topic> topics;
+  std::ranges::transform(cameras, std::back_inserter(topics),
+                         [](const auto& camera) { return camera.first; });
+  const std::vector<Topic> labels = topics_of_type(bag.list(), kLabelInfoType);
   if (labels.size() == 1 && class_names.empty()) topics.push_back(labels.front());
 
   std::vector<RecordedBox> boxes;
@@ -67,9 +63,9 @@ std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
       names = parse_label_info(Wire(message.data, message.topic.encoding));
       return;
     }
-    const Topic& seen = message.topic;
-    const bool right = both ? same_topic(seen, topics[1]) : names_right_camera(seen);
-    add_boxes(message, right ? 1 : 0, boxes);
+    const auto& camera =
+        same_topic(message.topic, cameras.front().first) ? cameras.front() : cameras.back();
+    add_boxes(message, camera.second, boxes);
   });
   for (RecordedBox& box : boxes) {
     if (const auto name = names.find(box.label); name != names.end()) box.label = name->second;
@@ -79,8 +75,8 @@ std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
 }
 
 RecordedOdometry read_bag_odometry(Bag& bag, std::string_view topic) {
-  const Topic chosen =
-      choose_topic(bag, topics_of_type(bag, kOdometryType), topic, "Odometry", "--odometry-topic");
+  const Topic chosen = choose_topic(bag.list(), topics_of_type(bag.list(), kOdometryType), topic,
+                                    "Odometry", "--odometry-topic");
   std::vector<OdometryMessage> messages;
   read_topics(bag, {chosen}, [&](const Message& message) {
     messages.push_back(parse_odometry(Wire(message.data, chosen.encoding)));

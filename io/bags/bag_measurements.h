@@ -7,6 +7,9 @@
 // An empty `topic` stands for the only one that fits. All throw InputError.
 namespace cairn::bags {
 
+/// Appends the boxes of one vision_msgs/Detection2DArray. Throws FormatError.
+void add_boxes(const Message& message, std::uint32_t camera, std::vector<RecordedBox>& boxes);
+
 /// Whether `path` is a bag with a topic of boxes.
 bool is_bag_with_detections(const std::filesystem::path& path);
 

@@ -34,15 +34,24 @@ MotionVariances growth_of_pose_covariance(const OdometryMessage& before,
 
 }  // namespace
 
-OdometryMessage parse_odometry(Wire wire) {
-  wire.header();
-  wire.text();  // The child frame.
+Pose take_pose(Wire& wire) {
   const Eigen::Vector3d position(wire.doubles<3>().data());
   const Eigen::Quaterniond rotation(wire.doubles<4>().data());  // x, y, z, w in both.
   if (!position.allFinite() || !(std::abs(rotation.norm() - 1) < 0.1)) {
     throw FormatError("its position is not finite, or its quaternion not of length 1");
   }
-  OdometryMessage message{.pose = make_pose(rotation.normalized(), position)};
+  return make_pose(rotation.normalized(), position);
+}
+
+OdometryMessage parse_pose_with_covariance(Wire wire) {
+  wire.header();
+  return {.pose = take_pose(wire), .pose_covariance = take_covariance(wire)};
+}
+
+OdometryMessage parse_odometry(Wire wire) {
+  wire.header();
+  wire.text();  // The child frame.
+  OdometryMessage message{.pose = take_pose(wire)};
   if (wire.at_end()) return message;
   message.pose_covariance = take_covariance(wire);
   wire.doubles<6>();  // The velocity.

@@ -14,8 +14,12 @@ struct OdometryMessage {
   MotionVariances velocity_variances = MotionVariances::Zero();
 };
 
-/// Leaves the time to the caller.
+/// A geometry_msgs/Pose or Transform.
+Pose take_pose(Wire& wire);
+
+// Both leave the time to the caller.
 OdometryMessage parse_odometry(Wire wire);
+OdometryMessage parse_pose_with_covariance(Wire wire);
 
 /// The variance of each motion comes from that of the velocity, or else from how much the pose's
 /// has grown. Drivers mark what they do not measure with 0, -1 or a huge number; all three become

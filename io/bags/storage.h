@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include <set>
 #include "io/bags/wire.h"
 
 namespace cairn::bags {
@@ -18,6 +19,13 @@ struct Topic {
   std::string type{};  ///< As ROS 1 spells it: "sensor_msgs/Image".
   Encoding encoding = Encoding::kOther;
   std::uint64_t messages = 0;
+};
+
+/// What a bag or a live system offers.
+struct TopicList {
+  std::string origin{};  ///< For messages.
+  std::vector<Topic> topics{};
+  std::set<std::string> warnings{};
 };
 
 /// Takes a type in ROS 1's or ROS 2's spelling, and an encoding in MCAP's.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "engine/errors.h"
+#include "io/bags/bag.h"
 #include "io/text/text_file.h"
 
 namespace cairn::bags {
@@ -20,18 +21,18 @@ std::string replace_all(std::string text, std::string_view from, std::string_vie
   return text;
 }
 
-[[noreturn]] void refuse_topics(const Bag& bag, std::string_view problem,
+[[noreturn]] void refuse_topics(const TopicList& list, std::string_view problem,
                                 const std::vector<Topic>& candidates) {
   std::string text = fmt::format(". Its {}topics:{}", candidates.empty() ? "" : "fitting ",
-                                 describe_topics(candidates.empty() ? bag.topics() : candidates));
-  for (const std::string& warning : bag.warnings()) text += "\n" + warning;
-  throw TopicError(fmt::format("{} {}", bag.path().string(), problem), text);
+                                 describe_topics(candidates.empty() ? list.topics : candidates));
+  for (const std::string& warning : list.warnings) text += "\n" + warning;
+  throw TopicError(fmt::format("{} {}", list.origin, problem), text);
 }
 
-std::vector<Topic> image_topics(const Bag& bag) {
-  std::vector<Topic> images = topics_of_type(bag, kImageType);
-  std::ranges::copy(topics_of_type(bag, kCompressedImageType), std::back_inserter(images));
-  if (images.empty()) refuse_topics(bag, "holds no images", {});
+std::vector<Topic> image_topics(const TopicList& list) {
+  std::vector<Topic> images = topics_of_type(list, kImageType);
+  std::ranges::copy(topics_of_type(list, kCompressedImageType), std::back_inserter(images));
+  if (images.empty()) refuse_topics(list, "holds no images", {});
   return images;
 }
 
@@ -43,11 +44,16 @@ std::vector<Topic> without_depth(std::vector<Topic> images) {
   return images;
 }
 
+bool names_right_camera(const Topic& topic) {
+  const std::string name = lower_case(topic.name);
+  return std::ranges::count(split_words(name, "/_"), "right") > 0;
+}
+
 }  // namespace
 
-std::vector<Topic> topics_of_type(const Bag& bag, std::string_view type) {
+std::vector<Topic> topics_of_type(const TopicList& list, std::string_view type) {
   std::vector<Topic> found;
-  std::ranges::copy_if(bag.topics(), std::back_inserter(found),
+  std::ranges::copy_if(list.topics, std::back_inserter(found),
                        [&](const Topic& topic) { return topic.type == type; });
   return found;
 }
@@ -73,25 +79,25 @@ bool are_left_and_right(const Topic& left, const Topic& right) {
          });
 }
 
-Topic choose_topic(const Bag& bag, const std::vector<Topic>& candidates, std::string_view name,
-                   std::string_view what, std::string_view flag) {
-  if (candidates.empty()) refuse_topics(bag, fmt::format("holds no {}", what), {});
+Topic choose_topic(const TopicList& list, const std::vector<Topic>& candidates,
+                   std::string_view name, std::string_view what, std::string_view flag) {
+  if (candidates.empty()) refuse_topics(list, fmt::format("holds no {}", what), {});
   if (name.empty()) {
     if (candidates.size() == 1) return candidates.front();
-    refuse_topics(bag, fmt::format("holds {} on several topics; choose one with {}", what, flag),
+    refuse_topics(list, fmt::format("holds {} on several topics; choose one with {}", what, flag),
                   candidates);
   }
   for (const Topic& topic : candidates) {
     if (without_root(topic.name) == without_root(name)) return topic;
   }
-  refuse_topics(bag, fmt::format("holds no {} on {}; check {}", what, name, flag), candidates);
+  refuse_topics(list, fmt::format("holds no {} on {}; check {}", what, name, flag), candidates);
 }
 
-std::array<Topic, 2> choose_stereo_topics(const Bag& bag, std::string_view left,
+std::array<Topic, 2> choose_stereo_topics(const TopicList& list, std::string_view left,
                                           std::string_view right) {
-  const std::vector<Topic> images = image_topics(bag);
+  const std::vector<Topic> images = image_topics(list);
   const auto candidates = [&](std::string_view name, std::string_view flag) {
-    if (!name.empty()) return std::vector{choose_topic(bag, images, name, "images", flag)};
+    if (!name.empty()) return std::vector{choose_topic(list, images, name, "images", flag)};
     return without_depth(images);
   };
   const std::vector<Topic> lefts = candidates(left, "--left-topic");
@@ -106,26 +112,26 @@ std::array<Topic, 2> choose_stereo_topics(const Bag& bag, std::string_view left,
   }
   if (pairs.size() == 1) return pairs.front();
   if (images.size() == 1)
-    refuse_topics(bag, "holds one camera, and two are needed; use the `mono` pipeline", images);
-  refuse_topics(bag,
+    refuse_topics(list, "holds one camera, and two are needed; use the `mono` pipeline", images);
+  refuse_topics(list,
                 fmt::format("holds {}; choose two with --left-topic and --right-topic",
                             pairs.empty() ? "no topics that are named as a stereo pair"
                                           : "several stereo pairs"),
                 images);
 }
 
-Topic choose_camera_topic(const Bag& bag, std::string_view name) {
-  const std::vector<Topic> images = image_topics(bag);
+Topic choose_camera_topic(const TopicList& list, std::string_view name) {
+  const std::vector<Topic> images = image_topics(list);
   std::vector<Topic> candidates = name.empty() ? without_depth(images) : images;
   std::erase_if(candidates, [&](const Topic& topic) {
     const auto is_its_left = [&](const Topic& left) { return are_left_and_right(left, topic); };
     return name.empty() && std::ranges::any_of(images, is_its_left);
   });
-  return choose_topic(bag, candidates, name, "images", "--left-topic");
+  return choose_topic(list, candidates, name, "images", "--left-topic");
 }
 
-std::optional<Topic> find_camera_info(const Bag& bag, const Topic& topic) {
-  const std::vector<Topic> infos = topics_of_type(bag, kCameraInfoType);
+std::optional<Topic> find_camera_info(const TopicList& list, const Topic& topic) {
+  const std::vector<Topic> infos = topics_of_type(list, kCameraInfoType);
   for (std::string space = "/" + std::string(without_root(topic.name)); !space.empty();
        space.erase(space.rfind('/'))) {
     std::vector<Topic> inside;
@@ -137,6 +143,22 @@ std::optional<Topic> find_camera_info(const Bag& bag, const Topic& topic) {
     if (inside.size() == 1) return inside.front();
   }
   return std::nullopt;
+}
+
+std::vector<std::pair<Topic, std::uint32_t>> choose_box_topics(const TopicList& list,
+                                                               std::string_view name) {
+  const std::vector<Topic> topics = topics_of_type(list, kDetectionsType);
+  if (name.empty() && topics.size() == 2 && are_left_and_right(topics[0], topics[1]))
+    return {{topics[0], 0}, {topics[1], 1}};
+  const Topic topic = choose_topic(list, topics, name, "Detection2DArray", "--detections-topic");
+  return {{topic, names_right_camera(topic) ? 1 : 0}};
+}
+
+bool is_rectified_topic(const Topic& topic) {
+  const std::string name = lower_case(topic.name);
+  return std::ranges::any_of(split_words(name, "/_"), [](std::string_view word) {
+    return word == "rect" || word == "rectified";
+  });
 }
 
 }  // namespace cairn::bags

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/errors.h"
-#include "io/bags/bag.h"
+#include "io/bags/storage.h"
 
 // A topic is found when only one fits; otherwise TopicError lists them and names the flag.
 namespace cairn::bags {
@@ -12,6 +12,9 @@ inline constexpr std::string_view kCameraInfoType = "sensor_msgs/CameraInfo";
 inline constexpr std::string_view kDetectionsType = "vision_msgs/Detection2DArray";
 inline constexpr std::string_view kLabelInfoType = "vision_msgs/LabelInfo";
 inline constexpr std::string_view kOdometryType = "nav_msgs/Odometry";
+
+inline constexpr std::string_view kTransformsType = "tf2_msgs/TFMessage";
+inline constexpr std::string_view kPoseType = "geometry_msgs/PoseWithCovarianceStamped";
 
 /// No topic fits, or several do.
 class TopicError : public InputError {
@@ -26,7 +29,15 @@ class TopicError : public InputError {
   std::size_t problem_size_;
 };
 
-std::vector<Topic> topics_of_type(const Bag& bag, std::string_view type);
+/// The left camera's boxes, and the right one's if they have a topic of their own. Each is given
+/// with its camera's number.
+std::vector<std::pair<Topic, std::uint32_t>> choose_box_topics(const TopicList& list,
+                                                               std::string_view name);
+
+/// As in image_rect and image_rect_color, but not in "unrectified" or "direct".
+[[nodiscard]] bool is_rectified_topic(const Topic& topic);
+
+std::vector<Topic> topics_of_type(const TopicList& list, std::string_view type);
 
 [[nodiscard]] bool same_topic(const Topic& a, const Topic& b);
 
@@ -34,17 +45,17 @@ std::vector<Topic> topics_of_type(const Bag& bag, std::string_view type);
 [[nodiscard]] bool are_left_and_right(const Topic& left, const Topic& right);
 
 /// The candidate called `name`, or the only one if `name` is empty.
-Topic choose_topic(const Bag& bag, const std::vector<Topic>& candidates, std::string_view name,
-                   std::string_view what, std::string_view flag);
+Topic choose_topic(const TopicList& list, const std::vector<Topic>& candidates,
+                   std::string_view name, std::string_view what, std::string_view flag);
 
 /// The left and the right image topic. Either name may be empty.
-std::array<Topic, 2> choose_stereo_topics(const Bag& bag, std::string_view left,
+std::array<Topic, 2> choose_stereo_topics(const TopicList& list, std::string_view left,
                                           std::string_view right);
 
 /// The image topic called `name`, or else the only one, or the left of the only stereo pair.
-Topic choose_camera_topic(const Bag& bag, std::string_view name);
+Topic choose_camera_topic(const TopicList& list, std::string_view name);
 
 /// The CameraInfo in the namespace nearest to that of `topic`, if there is just one.
-std::optional<Topic> find_camera_info(const Bag& bag, const Topic& topic);
+std::optional<Topic> find_camera_info(const TopicList& list, const Topic& topic);
 
 }  // namespace cairn::bags

@@ -65,11 +65,18 @@ class Wire {
   }
 
   /// Takes a std_msgs/Header and returns its stamp.
-  std::int64_t header() {
+  std::int64_t header() { return header_with_frame().first; }
+
+  /// The same with its frame, less the slash that ROS 1 may put in front.
+  std::pair<std::int64_t, std::string_view> header_with_frame() {
     if (!cdr_) number<std::uint32_t>();  // The sequence number.
     const std::int64_t t_ns = time_ns();
-    text();
-    return t_ns;
+    return {t_ns, frame()};
+  }
+
+  std::string_view frame() {
+    const std::string_view name = text();
+    return name.substr(name.starts_with('/') ? 1 : 0);
   }
 
   /// CDR may pad a message to a multiple of four bytes.

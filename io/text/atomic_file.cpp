@@ -7,6 +7,8 @@
 #include <cerrno>
 #include <system_error>
 
+#include <charconv>
+#include <csignal>
 #include "engine/errors.h"
 
 namespace cairn {
@@ -14,6 +16,21 @@ namespace {
 
 std::filesystem::path folder_of(const std::filesystem::path& path) {
   return path.has_parent_path() ? path.parent_path() : ".";
+}
+
+/// A process that was killed leaves its pending files behind.
+void remove_abandoned(const std::filesystem::path& target) {
+  const std::string prefix = "." + target.stem().string() + ".";
+  std::error_code unreadable;
+  for (const auto& entry : std::filesystem::directory_iterator(folder_of(target), unreadable)) {
+    const std::filesystem::path name = entry.path().filename();
+    const std::string number = name.stem().extension().string();
+    if (!name.native().starts_with(prefix) || name.extension() != ".tmp" || number.empty()) continue;
+    pid_t owner = 0;
+    const char* rest = std::from_chars(&number[1], number.data() + number.size(), owner).ptr;
+    if (owner > 0 && *rest == '\0' && kill(owner, 0) != 0 && errno == ESRCH)
+      std::filesystem::remove(entry.path(), unreadable);
+  }
 }
 
 }  // namespace
@@ -61,6 +78,7 @@ void prepare_output(const std::filesystem::path& path) {
     if (std::filesystem::is_directory(path)) {
       throw std::system_error(std::make_error_code(std::errc::is_a_directory));
     }
+    remove_abandoned(path);
     const PendingFile probe(path);
   } catch (const std::system_error& error) {
     throw InputError(fmt::format("cannot write {}: {}; choose another place for the output",

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "io/detections/class_names.h"
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
 #include "nodes/detection/box_file.h"
@@ -21,10 +22,13 @@ class DetectionIngestNode : public Node {
   static constexpr Input<msg::SitePrior> kPrior{"prior", "the classes to keep"};
   static constexpr Input<msg::RecordedFrame> kFrames{"frames", "gives the images' names", true};
   static constexpr Input<msg::Detections> kDetected{"detected", "a detector node's boxes", true};
+  static constexpr Input<msg::Detections> kReceived{"received", "boxes from another process", true};
   static constexpr Output<msg::Detections> kBoxes{"boxes", "the frame's boxes"};
 
   explicit DetectionIngestNode(const DetectionIngestOptions& options)
-      : options_(options), file_(options) {}
+      : options_(options), file_(options) {
+    if (!options.class_names.empty()) class_names_ = read_class_names(options.class_names);
+  }
 
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior)) {
@@ -32,10 +36,16 @@ class DetectionIngestNode : public Node {
     }
     std::optional<msg::Detections> offered = tick.read(kDetected);
     if (!offered) offered = file_.boxes_at(tick, kInfo, kFrames);
+    if (auto received = tick.read(kReceived)) {
+      name_classes(*received);
+      received->MergeFrom(offered.value_or(msg::Detections()));
+      offered = std::move(received);
+    }
     if (!offered) return;
     looked_ = true;
     msg::Detections detections;
-    for (const msg::Detection& box : offered->boxes()) tick.count(admit(box, detections), 1);
+    for (const msg::Detection& box : offered->boxes())
+      tick.count(is_timely(box, tick) ? admit(box, detections) : "boxes_without_frame", 1);
     kept_ += detections.boxes_size();
     tick.write(kBoxes, detections);
   }
@@ -62,11 +72,38 @@ class DetectionIngestNode : public Node {
   }
 
  private:
+  void name_classes(msg::Detections& detections) {
+    for (msg::Detection& box : *detections.mutable_boxes()) {
+      const double number = parse_number(box.label()).value_or(-1);
+      if (number >= 0 && number < static_cast<double>(class_names_.size()))
+        box.set_label(class_names_[static_cast<std::size_t>(number)]);
+    }
+  }
+
+  /// A live run cannot wait for its end to say that the two clocks differ.
+  bool is_timely(const msg::Detection& box, Tick& tick) {
+    constexpr double kOldestS = 2;
+    constexpr double kNewestS = -1;
+    const double age_s =
+        1e-9 * (static_cast<double>(tick.t_ns()) - static_cast<double>(box.t_ns()));
+    if (!box.has_t_ns() || (age_s <= kOldestS && age_s >= kNewestS)) return true;
+    if (untimely_++ == 0) {
+      tick.warn(
+          fmt::format("a box of {} s came with the frame of {} s, and is ignored; stamp boxes with "
+                      "their image's time, and send them within {} s",
+                      format_seconds(box.t_ns()), format_seconds(tick.t_ns()), kOldestS));
+    }
+    return false;
+  }
+
   /// Adds `box` to `detections` if it is usable. Returns the counter that it belongs to.
   std::string_view admit(const msg::Detection& box, msg::Detections& detections) {
     const auto label = labels_.find(lower_case(box.label()));
     if (label == labels_.end()) {
-      ++without_prior_[lower_case(box.label())];
+      constexpr std::size_t kMaxNamed = 200;  // Another process may send any names, for months.
+      const std::string name = lower_case(box.label());
+      ++without_prior_[without_prior_.size() < kMaxNamed || without_prior_.contains(name) ? name
+                                                                                          : "..."];
       return "boxes_without_prior";
     }
     if (box.confidence() < static_cast<float>(options_.min_confidence)) {
@@ -92,7 +129,7 @@ class DetectionIngestNode : public Node {
     const auto add = [&](std::size_t count, std::string_view reason) {
       if (count > 0) ignored.push_back(fmt::format("{} {}", count, reason));
     };
-    add(without_frame(), "at no frame's time");
+    add(without_frame() + untimely_, "at no frame's time");
     add(unconfident_, "of low confidence");
     add(outside_, "empty or outside the images");
     for (const auto& [label, count] : without_prior_) add(count, excerpt(label) + " (no prior)");
@@ -101,6 +138,7 @@ class DetectionIngestNode : public Node {
   }
 
   [[nodiscard]] std::string why_none() const {
+    if (untimely_ > 0) return "their times are not those of the images";
     if (file_.schedule().size() == 0 && without_prior_.empty() && unconfident_ == 0)
       return "it has none";
     if (file_.schedule().size() > 0 && file_.schedule().matched() == 0)
@@ -114,11 +152,13 @@ class DetectionIngestNode : public Node {
 
   DetectionIngestOptions options_;
   BoxFile file_;
+  std::vector<std::string> class_names_;
   std::map<std::string, std::string> labels_;  // From lower case to the priors' spelling.
   bool looked_ = false;
   std::size_t kept_ = 0;
   std::size_t unconfident_ = 0;
   std::size_t outside_ = 0;
+  std::size_t untimely_ = 0;
   std::map<std::string, std::size_t> without_prior_;
 };
 
@@ -130,7 +170,8 @@ NodeType detection_ingest_node_type() {
       {.name = "detection_ingest",
        .help = "Matches a file of 2D boxes to the frames, and keeps the classes that have priors.",
        .inputs = {DetectionIngestNode::kInfo.spec(), DetectionIngestNode::kPrior.spec(),
-                  DetectionIngestNode::kFrames.spec(), DetectionIngestNode::kDetected.spec()},
+                  DetectionIngestNode::kFrames.spec(), DetectionIngestNode::kDetected.spec(),
+                  DetectionIngestNode::kReceived.spec()},
        .outputs = {DetectionIngestNode::kBoxes.spec()}},
       box_file_parameters<Options>().add("min_confidence", &Options::min_confidence,
                                          "less confident boxes are ignored", {.min = 0, .max = 1}));

@@ -8,6 +8,7 @@ namespace cairn {
 std::filesystem::path find_detections(const std::filesystem::path& given,
                                       const std::filesystem::path& recording,
                                       std::string_view topic) {
+  if (given.empty() && recording == bags::kRos2Input) return {};
   const std::filesystem::path& named = given.empty() ? recording : given;
   bags::check_topic_has_bag(named, topic, "--detections-topic");
   if (!topic.empty() || !given.empty() || recording.empty()) return named;

@@ -6,6 +6,10 @@
 
 namespace cairn {
 
+/// Fewer objects can hardly confirm a place, so a robot that resumed such a map could never add to
+/// it.
+inline constexpr int kFewestObjectsToResume = 5;
+
 /// Whether the file exists and starts like a map.
 bool is_map_file(const std::filesystem::path& path);
 

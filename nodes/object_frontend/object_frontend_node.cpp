@@ -66,7 +66,7 @@ class ObjectFrontendNode : public Node {
     }
     const auto features = tick.read(kFeatures);
     add_pose(tick, features);
-    frames_.add_boxes(tick.t_ns(), labelled_boxes(tick));
+    for (auto& [t_ns, boxes] : boxes_by_time(tick)) frames_.add_boxes(t_ns, std::move(boxes));
     if (features) add_keyframe(features->keyframe(), tick);
   }
 
@@ -141,8 +141,8 @@ class ObjectFrontendNode : public Node {
     tick.write(kObjects, message);
   }
 
-  std::vector<LabelledBox> labelled_boxes(Tick& tick) {
-    std::vector<LabelledBox> boxes;
+  std::map<std::int64_t, std::vector<LabelledBox>> boxes_by_time(Tick& tick) {
+    std::map<std::int64_t, std::vector<LabelledBox>> boxes;
     const auto detections = tick.read(kDetections);
     if (!detections) return boxes;
     for (const msg::Detection& detection : detections->boxes()) {
@@ -151,10 +151,11 @@ class ObjectFrontendNode : public Node {
         if (!std::exchange(warned_of_classes_, true))
           tick.warn("boxes arrive whose class has no prior; check --classes");
       } else {
-        boxes.push_back({.label = detection.label(),
-                         .camera = static_cast<int>(detection.camera()),
-                         .box = box_of(detection),
-                         .confidence = detection.confidence()});
+        boxes[detection.has_t_ns() ? detection.t_ns() : tick.t_ns()].push_back(
+            {.label = detection.label(),
+             .camera = static_cast<int>(detection.camera()),
+             .box = box_of(detection),
+             .confidence = detection.confidence()});
       }
     }
     return boxes;

@@ -32,7 +32,21 @@ bool Optimizer::add_keyframe(const KeyframeInput& input) {
   return take_has_news();
 }
 
+HintEffect Optimizer::take_hint(const PoseHint& hint) {
+  const HintEffect effect = cairn::take_hint(belief_, hint);
+  if (effect != HintEffect::kNone) associator_.forget_doubts();
+  if (effect == HintEffect::kParted) {
+    first_heeded_track_ = next_track_;
+    first_heeded_keyframe_ = graph_.keyframe_count();
+  }
+  return effect;
+}
+
 std::vector<int> Optimizer::refine(bool ends_run) {
+  if (options_.holds_map) {
+    adjuster_.adjust_finally();
+    return {};
+  }
   const bool needs_features =
       options_.final_joint_adjustment || graph_.keyframe_count() <= options_.max_graph_keyframes;
   remeasure_motions();
@@ -64,8 +78,7 @@ void Optimizer::guess_unconfirmed_poses() {
   if (hindsight_.assume_likely_places() != GraphChange::kNone) adjuster_.adjust_finally();
 }
 
-LongTermMap Optimizer::start_next_epoch() {
-  graph_.features = std::vector<Feature>();
+LongTermMap Optimizer::summarize_epoch() {
   std::map<ObjectId, Object> unconfirmed = take_out_boxes(belief_.unconfirmed_stretches(), graph_);
   graph_.objects.insert(unconfirmed.begin(), unconfirmed.end());
   LongTermMap map = extract_long_term_map(graph_, prior_.map);
@@ -81,8 +94,35 @@ LongTermMap Optimizer::start_next_epoch() {
     graph_.objects.erase(id);
   }
   prior_.map = as_prior_of_next_epoch(std::move(map));
+  return summary;
+}
 
+/// Returns those that are still in view, without their boxes: they may yet turn out to be mapped.
+std::map<ObjectId, Object> Optimizer::take_out_own_objects() {
+  constexpr int kInViewKeyframes = 10;
+  const auto is_own = [this](ObjectId id) { return !prior_.map.objects.contains(id); };
+  std::map<ObjectId, Object> in_view;
+  for (const auto& [id, object] : graph_.objects) {
+    if (is_own(id) && last_seen(object) >= graph_.keyframe_count() - kInViewKeyframes)
+      in_view[id] = prior_.new_object(object.label, object.ellipsoid);
+  }
+  std::erase_if(graph_.objects, [&](const auto& entry) { return is_own(entry.first); });
+  belief_.uncertainty.remove_links(
+      [&](const PoseLink& link) { return link.object && is_own(*link.object); });
+  return in_view;
+}
+
+LongTermMap Optimizer::start_next_epoch() {
+  graph_.features = std::vector<Feature>();
+  LongTermMap summary;
+  std::map<ObjectId, Object> in_view;
+  if (options_.holds_map) {
+    in_view = take_out_own_objects();
+  } else {
+    summary = summarize_epoch();
+  }
   belief_.end_epoch();
+  for (auto& [id, object] : in_view) belief_.tracks.add_object(id, std::move(object));
   places_.end_epoch();
   associator_.end_epoch();
   trusted_.end_epoch();
@@ -98,6 +138,7 @@ LongTermMap Optimizer::start_next_epoch() {
   tracks_ = FeatureTracks(options_.max_track_keyframes);
   tracks_.add(graph_, {});
   associated_again_until_ = 0;
+  first_heeded_keyframe_ = 0;
   lens_correction_.reset();
   return summary;
 }
@@ -197,8 +238,11 @@ void Optimizer::add_objects(const ObjectInput& input) {
   for (const auto& [id, object] : input.new_objects) {
     belief_.tracks.add_object(id,
                               prior_.new_object(object.label, map_from_body * object.ellipsoid));
+    next_track_ = std::max(next_track_, id + 1);
   }
   for (const auto& [id, box] : input.boxes) {
+    if (box.keyframe < first_heeded_keyframe_ || (box.track && *box.track < first_heeded_track_))
+      continue;
     if (!box.track) trusted_.note_box(id, box.keyframe);
     belief_.tracks.add_box(id, box);
   }

@@ -4,6 +4,7 @@
 
 #include "core/mapping/association/associator.h"
 #include "core/mapping/association/hindsight.h"
+#include "core/mapping/association/pose_hint.h"
 #include "core/mapping/association/trusted_front_end.h"
 #include "nodes/optimization/adjuster.h"
 #include "nodes/optimization/lens_correction.h"
@@ -31,6 +32,9 @@ class Optimizer {
   /// Requires a keyframe.
   void add_objects(const ObjectInput& input);
 
+  /// Requires a keyframe.
+  HintEffect take_hint(const PoseHint& hint);
+
   /// The final refinement, with all associations made again. Returns the features for the map's
   /// covariances.
   std::vector<int> refine(bool ends_run = true);
@@ -40,9 +44,11 @@ class Optimizer {
   void guess_unconfirmed_poses();
 
   /// Summarises the graph's objects as priors, and starts afresh from its last keyframe. Returns
-  /// the summary. Objects that only unconfirmed stretches saw are in it, but are not kept.
+  /// the summary. Objects that only unconfirmed stretches saw are in it, but are not kept. With
+  /// `holds_map`, nothing is summarised or kept.
   LongTermMap start_next_epoch();
 
+  [[nodiscard]] bool holds_map() const { return options_.holds_map; }
   [[nodiscard]] const FactorGraph& graph() const { return graph_; }
   [[nodiscard]] const SitePrior& prior() const { return prior_; }
   [[nodiscard]] const DeploymentBelief& belief() const { return belief_; }
@@ -57,6 +63,8 @@ class Optimizer {
   [[nodiscard]] std::optional<LensCorrection> lens_correction() const { return lens_correction_; }
 
  private:
+  LongTermMap summarize_epoch();
+  std::map<ObjectId, Object> take_out_own_objects();
   void add_motion(const KeyframeInput& input);
   void add_features(const std::vector<TrackObservation>& observations);
   void take_box_noise(const BoxNoise& stated);
@@ -83,6 +91,10 @@ class Optimizer {
   OdometryChain odometry_{options_, belief_};
   Adjuster adjuster_{options_, belief_, odometry_, tracks_};
   std::int64_t box_delay_ns_ = 0;
+  ObjectId next_track_ = 0;
+  // What was seen before a hint that overruled the robot must not pull it back.
+  ObjectId first_heeded_track_ = 0;
+  int first_heeded_keyframe_ = 0;
   int associated_again_until_ = 0;
   bool has_new_placement_ = false;
   OptimizerCounts counts_;

@@ -6,6 +6,8 @@
 namespace cairn {
 namespace {
 
+constexpr double kHintSigmaRad = 0.2;  // A heading that is drawn with a mouse is rough.
+
 void append_features(std::uint32_t keyframe,
                      const google::protobuf::RepeatedPtrField<msg::CameraFeatures>& cameras,
                      std::vector<TrackObservation>& observations) {
@@ -77,8 +79,9 @@ void write_trust(const DeploymentBelief& belief, msg::Estimate& message) {
   message.set_placed(!cause
                          ? msg::confirmed
                          : (cause == UnconfirmedCause::kStartNotBorneOut ? msg::assumed : msg::no));
-  message.set_unlocalized(belief.is_frame_unknown() ||
-                          cause == UnconfirmedCause::kStartContradicted);
+  message.set_unlocalized(
+      (belief.is_frame_unknown() && cause != UnconfirmedCause::kStartNotBorneOut) ||
+      cause == UnconfirmedCause::kStartContradicted);
   const bool is_anywhere = cause && may_be_anywhere(*cause);
   const FactorGraph& graph = belief.graph;
   const int latest = graph.keyframe_count() - 1;
@@ -129,6 +132,15 @@ ObjectInput object_input(const msg::ObjectObservations& objects) {
   return input;
 }
 
+PoseHint pose_hint(const msg::PoseHint& hint) {
+  const auto stated_or = [](double sigma, double usual) {
+    return std::isfinite(sigma) && sigma > 0 ? sigma : usual;
+  };
+  return {from_message(hint.map_from_body()),
+          isotropic_covariance(stated_or(hint.sigma_m(), SitePrior::kGivenSigmaM),
+                               stated_or(hint.sigma_rad(), kHintSigmaRad))};
+}
+
 msg::Estimate estimate_message(const Epochs& epochs) {
   const Optimizer& optimizer = epochs.current();
   msg::Estimate message;
@@ -141,6 +153,7 @@ msg::Estimate estimate_message(const Epochs& epochs) {
     *message.mutable_latest_place() = place_message(epochs, places.back());
   }
   message.set_outliers_removed(optimizer.latest_outliers());
+  if (optimizer.holds_map()) return message;
   for (const auto& [id, object] : optimizer.graph().objects)
     *message.add_objects() = to_message(id, object);
   return message;

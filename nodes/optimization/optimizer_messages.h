@@ -8,6 +8,7 @@ namespace cairn {
 
 KeyframeInput keyframe_input(const msg::AdmittedFeatures& features);
 ObjectInput object_input(const msg::ObjectObservations& objects);
+PoseHint pose_hint(const msg::PoseHint& hint);
 
 // These describe the current epoch.
 msg::Estimate estimate_message(const Epochs& epochs);

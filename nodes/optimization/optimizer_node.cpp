@@ -15,6 +15,7 @@ class OptimizerNode : public Node {
   static constexpr Input<msg::AdmittedFeatures> kFeatures{"features", "Keyframes, filtered"};
   static constexpr Input<msg::ObjectObservations> kObjects{"objects", "Tracks of boxes", true};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "Classes, earlier map and start pose"};
+  static constexpr Input<msg::PoseHint> kHint{"hint", "Where someone says the robot is", true};
   static constexpr Output<msg::Estimate> kEstimate{"estimate", "After each adjustment"};
   static constexpr Output<msg::KeyframePoses> kPoses{"keyframe_poses",
                                                      "When an epoch or the run ends"};
@@ -24,28 +25,9 @@ class OptimizerNode : public Node {
 
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
-    const auto features = tick.read(kFeatures);
-    if (!features) return;
-    if (!epochs_)
-      epochs_.emplace(options_, std::move(prior_), from_message(features->keyframe().rig()));
-    Epochs& epochs = *epochs_;
-    if (std::cmp_not_equal(features->keyframe().id(), epochs.keyframe_count())) {
-      throw std::runtime_error("keyframes must be numbered 0, 1, 2, ... without gaps");
-    }
-    KeyframeInput input = keyframe_input(*features);
-    input.t_ns = tick.t_ns();
-    if (const auto objects = tick.read(kObjects)) input.objects = object_input(*objects);
-    if (epochs.add_keyframe(std::move(input), tick.sequence())) {
-      tick.count("outliers_removed", epochs.current().latest_outliers());
-      tick.write(kEstimate, estimate_message(epochs));
-    }
-    if (epochs.is_full()) {
-      end_epoch(epochs, tick);
-    } else if (checkpoint_is_due(tick.t_ns())) {
-      tick.count("checkpoints", 1);
-      epochs.current().note_frame_errors();
-      tick.write(kGraph, graph_message(epochs, {}));
-    }
+    if (const auto features = tick.read(kFeatures)) add_keyframe(*features, tick);
+    if (const auto hint = tick.read(kHint)) hint_ = pose_hint(*hint);
+    if (hint_ && epochs_) take_hint(*epochs_, *hint_, tick);
   }
 
   void finish(Tick& tick) override {
@@ -69,6 +51,41 @@ class OptimizerNode : public Node {
   }
 
  private:
+  void add_keyframe(const msg::AdmittedFeatures& features, Tick& tick) {
+    if (!epochs_)
+      epochs_.emplace(options_, std::move(prior_), from_message(features.keyframe().rig()));
+    Epochs& epochs = *epochs_;
+    if (std::cmp_not_equal(features.keyframe().id(), epochs.keyframe_count())) {
+      throw std::runtime_error("keyframes must be numbered 0, 1, 2, ... without gaps");
+    }
+    KeyframeInput input = keyframe_input(features);
+    input.t_ns = tick.t_ns();
+    if (const auto objects = tick.read(kObjects)) input.objects = object_input(*objects);
+    if (epochs.add_keyframe(std::move(input), tick.sequence())) {
+      tick.count("outliers_removed", epochs.current().latest_outliers());
+      tick.write(kEstimate, estimate_message(epochs));
+    }
+    if (epochs.is_full()) {
+      end_epoch(epochs, tick);
+    } else if (checkpoint_is_due(tick.t_ns())) {
+      tick.count("checkpoints", 1);
+      epochs.current().note_frame_errors();
+      tick.write(kGraph, graph_message(epochs, {}));
+    }
+  }
+
+  void take_hint(Epochs& epochs, const PoseHint& hint, Tick& tick) {
+    const HintEffect effect = epochs.current().take_hint(hint);
+    hint_.reset();
+    tick.count("hints", 1);
+    if (epochs.current().prior().first_own_id == 0) {
+      tick.warn("a pose hint was ignored, since this deployment defines the map's frame");
+    } else if (effect == HintEffect::kParted) {
+      tick.warn("a pose hint overruled a confirmed pose; it is assumed until the map bears it out");
+    }
+    if (effect != HintEffect::kNone) tick.write(kEstimate, estimate_message(epochs));
+  }
+
   static std::vector<int> refine(Epochs& epochs, bool ends_run, Tick& tick) {
     Optimizer& optimizer = epochs.current();
     std::vector<int> features = optimizer.refine(ends_run);
@@ -105,7 +122,8 @@ class OptimizerNode : public Node {
   void end_epoch(Epochs& epochs, Tick& tick) {
     refine(epochs, false, tick);
     write_poses(epochs, tick);
-    msg::FactorGraph graph = graph_message(epochs, {});
+    msg::FactorGraph graph =
+        tick.connected(kGraph.name) ? graph_message(epochs, {}) : msg::FactorGraph();
     graph.set_ends_epoch(true);
     const LongTermMap summary = epochs.start_next();
     *graph.mutable_summary() = to_message(summary);
@@ -116,7 +134,8 @@ class OptimizerNode : public Node {
   bool checkpoint_is_due(std::int64_t t_ns) {
     if (!checkpoint_t_ns_) checkpoint_t_ns_ = t_ns;
     const double elapsed_s = 1e-9 * static_cast<double>(t_ns - *checkpoint_t_ns_);
-    if (options_.checkpoint_interval_s <= 0 || elapsed_s < options_.checkpoint_interval_s)
+    if (options_.holds_map || options_.checkpoint_interval_s <= 0 ||
+        elapsed_s < options_.checkpoint_interval_s)
       return false;
     checkpoint_t_ns_ = t_ns;
     return true;
@@ -126,6 +145,7 @@ class OptimizerNode : public Node {
   SitePrior prior_;
   std::optional<Epochs> epochs_;
   PlaceSummary places_;
+  std::optional<PoseHint> hint_;  ///< Until there is a keyframe for it.
   std::optional<std::int64_t> checkpoint_t_ns_;
 };
 
@@ -136,7 +156,7 @@ NodeType optimizer_node_type() {
   return with_options<N>(
       {.name = "optimizer",
        .help = "Associates objects, recognises places, and adjusts poses, features and objects.",
-       .inputs = {N::kFeatures.spec(), N::kObjects.spec(), N::kPrior.spec()},
+       .inputs = {N::kFeatures.spec(), N::kObjects.spec(), N::kPrior.spec(), N::kHint.spec()},
        .outputs = {N::kEstimate.spec(), N::kPoses.spec(), N::kGraph.spec()}},
       optimizer_parameters());
 }

@@ -39,6 +39,7 @@ struct OptimizerOptions : NoiseModel, OutlierRules, OdometryBiasOptions, Associa
 
   double checkpoint_interval_s = 0;
   int epoch_keyframes = 0;
+  bool holds_map = false;
 };
 
 }  // namespace cairn

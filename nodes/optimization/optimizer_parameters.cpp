@@ -40,6 +40,8 @@ ParameterTable<OptimizerOptions> optimizer_parameters() {
       .add("epoch_keyframes", &O::epoch_keyframes,
            "Keyframes after which all are summarised, to bound memory; 0 for never",
            {.min = 0, .max = 1e7, .unit = "keyframes"})
+      .add("holds_map", &O::holds_map,
+           "Only localise: each epoch starts from the map as it was given, and nothing is refined")
       .add("max_graph_keyframes", &O::max_graph_keyframes,
            "Beyond this, the map's covariances come from odometry factors in place of features",
            {.min = 0, .max = 1e7, .unit = "keyframes"})

@@ -6,14 +6,11 @@ namespace cairn {
 
 void LivePoseFilter::start(const msg::SitePrior& prior) {
   const SitePrior start = start_of(prior);
-  const NoiseModel noise;
   map_from_odom_ = start.map_from_start;
   unlocalized_ = start.start_unknown;
-  covariance_per_m_ = isotropic_covariance(noise.odometry_sigma_m, noise.odometry_sigma_rad);
-  if (unlocalized_) {
-    placed_ = msg::no;
-    covariance_ = anywhere_covariance();
-  } else if (prior.map().objects().empty()) {
+  if (unlocalized_) return;
+  if (prior.map().objects().empty()) {
+    placed_ = msg::confirmed;
     covariance_ = start.stated_start_covariance.value_or(PoseCovariance::Zero());
   } else {
     placed_ = msg::assumed;
@@ -66,7 +63,28 @@ msg::LivePose LivePoseFilter::advance(std::int64_t t_ns,
   *pose.mutable_map_from_body() = to_message(map_from_body);
   write_covariance(transformed(Pose(map_from_body.linear()), covariance),
                    *pose.mutable_covariance());
+  continuous_.add(t_ns, odom_from_body_, tracking);
+  write_motion(map_from_body, odometry, pose);
   return pose;
+}
+
+void LivePoseFilter::write_motion(const Pose& map_from_body,
+                                  const std::optional<msg::Odometry>& odometry,
+                                  msg::LivePose& pose) const {
+  constexpr double kLeastEffortM = 0.05;  // A camera that stands still jitters all the same.
+  *pose.mutable_odom_from_body() = to_message(continuous_.odom_from_body());
+  *pose.mutable_map_from_odom() =
+      to_message(map_from_body * continuous_.odom_from_body().inverse());
+  const ContinuousOdometry::Velocity velocity = continuous_.velocity();
+  pose.mutable_velocity()->Assign(velocity.begin(), velocity.end());
+  PoseCovariance covariance = anywhere_covariance();
+  if (odometry && pose.state() != msg::LivePose::LOST && continuous_.recent_s() > 0) {
+    covariance =
+        (std::max(effort_m(continuous_.recent_motion()), kLeastEffortM) * covariance_per_m_ +
+         read_covariance(odometry->motion_covariance())) /
+        std::pow(continuous_.recent_s(), 2);
+  }
+  write_covariance(covariance, *pose.mutable_velocity_covariance());
 }
 
 /// Of this frame's motion if it is weak, and of the weak keyframes that the estimate has not

@@ -3,7 +3,10 @@
 #include <optional>
 
 #include <map>
+#include "core/estimation/noise_model.h"
+#include "core/estimation/odometry_model.h"
 #include "core/geometry/pose_covariance.h"
+#include "nodes/outputs/continuous_odometry.h"
 #include "schemas/estimate.pb.h"
 #include "schemas/features.pb.h"
 #include "schemas/live_pose.pb.h"
@@ -14,6 +17,7 @@ namespace cairn {
 /// rests on. The estimate comes late, so a loss of tracking is heeded here first.
 class LivePoseFilter {
  public:
+  /// Until this or `correct` is called, the robot may be anywhere.
   void start(const msg::SitePrior& prior);
   void correct(const msg::Estimate& estimate);
   /// A frame that could not be read has no odometry, and keeps the pose before it.
@@ -22,18 +26,22 @@ class LivePoseFilter {
  private:
   [[nodiscard]] PoseCovariance tracked_covariance() const;
   PoseCovariance weak_covariance(const msg::Odometry& odometry);
+  void write_motion(const Pose& map_from_body, const std::optional<msg::Odometry>& odometry,
+                    msg::LivePose& pose) const;
 
   Pose map_from_odom_ = Pose::Identity();
-  bool unlocalized_ = false;
-  msg::Placed placed_ = msg::confirmed;
+  bool unlocalized_ = true;
+  msg::Placed placed_ = msg::no;
   // At the estimate's keyframe:
   std::uint32_t estimate_keyframe_ = 0;
   Pose odom_from_estimate_ = Pose::Identity();
-  PoseCovariance covariance_ = PoseCovariance::Zero();
-  PoseCovariance covariance_per_m_ = PoseCovariance::Zero();
+  PoseCovariance covariance_ = anywhere_covariance();
+  PoseCovariance covariance_per_m_ =
+      isotropic_covariance(NoiseModel().odometry_sigma_m, NoiseModel().odometry_sigma_rad);
 
   Pose odom_from_body_ = Pose::Identity();
   std::uint32_t keyframe_ = 0;
+  ContinuousOdometry continuous_;
   std::map<std::uint32_t, PoseCovariance> weak_keyframes_;
   // At the latest frame that was tracked:
   std::optional<std::int64_t> tracked_t_ns_;

@@ -14,6 +14,7 @@ struct MapWriterOptions {
   std::filesystem::path map_path;
   std::filesystem::path objects_path;
   std::filesystem::path input_map;
+  bool resume = false;
 };
 
 std::string describe_map(const msg::LongTermMap& map) {
@@ -43,11 +44,18 @@ class MapWriterNode : public Node {
   explicit MapWriterNode(MapWriterOptions options) : options_(std::move(options)) {
     prepare_output(options_.map_path);
     prepare_output(options_.objects_path);
+    if (!options_.resume || !is_map_file(options_.map_path)) return;
+    const int objects = read_map(options_.map_path).objects_size();
+    if (objects >= kFewestObjectsToResume) {
+      options_.input_map = options_.map_path;
+    } else {
+      least_objects_ = objects;
+    }
   }
 
   void process(Tick& tick) override {
     const auto map = tick.read(kMap);
-    if (!map) return;
+    if (!map || map->objects_size() < least_objects_) return;
     if (description_.empty()) keep_earlier_maps(tick);
     write_map(options_.map_path, *map);
     write_objects(options_.objects_path, object_rows(*map));
@@ -62,7 +70,8 @@ class MapWriterNode : public Node {
   }
 
   void finish(Tick& tick) override {
-    process(tick);
+    // Without a tick, the earlier map has reached no node, and what comes here is empty.
+    if (tick.sequence() > 0) process(tick);
     if (description_.empty()) {
       tick.warn("no map was made, so " + options_.map_path.string() + " was not written");
       return;
@@ -92,6 +101,7 @@ class MapWriterNode : public Node {
   }
 
   MapWriterOptions options_;
+  int least_objects_ = 0;  ///< A map that was too small to resume gives way only to one as large.
   std::string input_bytes_;
   std::string description_;
   std::map<std::uint32_t, std::string> retired_;
@@ -109,6 +119,7 @@ NodeType map_writer_node_type() {
           .add("map_path", &Options::map_path, "the map file to write", {.required = true})
           .add("input_map", &Options::input_map,
                "the map that the run read; copied before it is replaced")
+          .add("resume", &Options::resume, "the run read map_path itself, if that existed")
           .add("objects_path", &Options::objects_path, "the CSV file to write",
                {.required = true}));
 }

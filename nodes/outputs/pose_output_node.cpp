@@ -12,6 +12,7 @@
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
 #include "nodes/outputs/live_pose.h"
+#include "schemas/images.pb.h"
 
 namespace cairn {
 namespace {
@@ -21,40 +22,55 @@ struct PoseOutputOptions {
   bool print = false;
 };
 
+std::string pose_json_fields(const msg::Pose& pose) {
+  return fmt::format(
+      R"("x":{:.6f},"y":{:.6f},"z":{:.6f},"qx":{:.9f},"qy":{:.9f},"qz":{:.9f},"qw":{:.9f})",
+      pose.x(), pose.y(), pose.z(), pose.qx(), pose.qy(), pose.qz(), pose.qw());
+}
+
 std::string pose_json_line(std::int64_t t_ns, const msg::LivePose& live) {
-  const msg::Pose& pose = live.map_from_body();
-  return fmt::format(R"({{"t":{},"state":"{}","x":{:.6f},"y":{:.6f},"z":{:.6f},)"
-                     R"("qx":{:.9f},"qy":{:.9f},"qz":{:.9f},"qw":{:.9f},)"
-                     R"("placed":"{}","covariance":[{:.8g}]}}{})",
+  return fmt::format(R"({{"t":{},"state":"{}",{},"placed":"{}","covariance":[{:.8g}],)"
+                     R"("velocity":[{:.6f}],"map_from_odom":{{{}}},"odom_from_body":{{{}}}}}{})",
                      format_seconds(t_ns), lower_case(msg::LivePose::State_Name(live.state())),
-                     pose.x(), pose.y(), pose.z(), pose.qx(), pose.qy(), pose.qz(), pose.qw(),
-                     msg::Placed_Name(live.placed()), fmt::join(live.covariance(), ","), '\n');
+                     pose_json_fields(live.map_from_body()), msg::Placed_Name(live.placed()),
+                     fmt::join(live.covariance(), ","), fmt::join(live.velocity(), ","),
+                     pose_json_fields(live.map_from_odom()),
+                     pose_json_fields(live.odom_from_body()), '\n');
 }
 
 class PoseOutputNode : public Node {
  public:
   static constexpr Input<msg::Odometry> kOdometry{"odometry", "every frame's pose"};
-  static constexpr Input<msg::SitePrior> kPrior{"prior", "where the deployment starts"};
+  static constexpr Input<msg::SitePrior> kPrior{"prior", "where the deployment starts", true};
+  static constexpr Input<msg::FrameInfo> kInfo{"info", "poses are printed if it is live", true};
   static constexpr Input<msg::Estimate> kEstimate{"estimate", "corrects the odometry", true};
   static constexpr Output<msg::LivePose> kPose{"pose", "for every frame, tracking or lost"};
 
   explicit PoseOutputNode(const PoseOutputOptions& options)
       : path_(options.path), print_(options.print) {
-    prepare_output(path_);
+    if (!path_.empty()) prepare_output(path_);
   }
 
   void process(Tick& tick) override {
+    if (const auto info = tick.sequence() == 0 ? tick.read(kInfo) : std::nullopt)
+      print_ |= info->is_live();
     if (const auto prior = tick.read(kPrior)) filter_.start(*prior);
     if (const auto estimate = tick.read(kEstimate)) filter_.correct(*estimate);
     const msg::LivePose pose = filter_.advance(tick.t_ns(), tick.read(kOdometry));
     tick.write(kPose, pose);
+    confirmed_ += pose.placed() == msg::confirmed ? 1 : 0;
     if (print_) print(tick, pose_json_line(tick.t_ns(), pose));
     if (pose.state() == msg::LivePose::TRACKING || pose.state() == msg::LivePose::WEAK) {
       append(format_tum_line({tick.t_ns(), from_message(pose.map_from_body())}));
     }
   }
 
-  void finish(Tick& /*tick*/) override { append(""); }
+  void finish(Tick& tick) override {
+    append("");
+    if (!print_ || tick.sequence() == 0) return;
+    tick.summarize(fmt::format("Poses: {} of {} were confirmed when they were given.", confirmed_,
+                               tick.sequence()));
+  }
 
  private:
   void print(Tick& tick, const std::string& line) {
@@ -63,6 +79,7 @@ class PoseOutputNode : public Node {
   }
 
   void append(std::string_view text) {
+    if (path_.empty()) return;
     // Opened late, so that a run refused for bad input leaves the previous run's file alone.
     if (!file_.is_open()) file_.open(path_);
     if (file_ << text << std::flush) return;
@@ -72,6 +89,7 @@ class PoseOutputNode : public Node {
 
   std::filesystem::path path_;
   bool print_;
+  std::uint64_t confirmed_ = 0;
   std::ofstream file_;
   LivePoseFilter filter_;
 };
@@ -83,10 +101,10 @@ NodeType pose_output_node_type() {
       {.name = "pose_output",
        .help = "Streams each frame's pose in the map, as it is known when the frame arrives.",
        .inputs = {PoseOutputNode::kOdometry.spec(), PoseOutputNode::kPrior.spec(),
-                  PoseOutputNode::kEstimate.spec()},
+                  PoseOutputNode::kEstimate.spec(), PoseOutputNode::kInfo.spec()},
        .outputs = {PoseOutputNode::kPose.spec()}},
       ParameterTable<PoseOutputOptions>()
-          .add("path", &PoseOutputOptions::path, "the TUM file to write", {.required = true})
+          .add("path", &PoseOutputOptions::path, "the TUM file to write, if any")
           .add("print", &PoseOutputOptions::print, "also write JSON lines to standard output"));
 }
 

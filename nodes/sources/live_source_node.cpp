@@ -10,11 +10,12 @@
 #include "nodes/sources/recording_source.h"
 #include "nodes/sources/recordings/stereo_video.h"
 #include "nodes/sources/recordings/video_address.h"
+#include "nodes/sources/ros2/ros2_camera.h"
 
 namespace cairn {
 namespace {
 
-struct LiveSourceOptions : RecordingFixes {
+struct LiveSourceOptions : RecordingFixes, Ros2InputOptions {
   std::string input;
   std::string right;
   std::filesystem::path calibration;
@@ -23,15 +24,30 @@ struct LiveSourceOptions : RecordingFixes {
   std::string right_topic;
   double speed = 1;
   double retry_s = 1;
+  bool sets_schedule = false;
 };
+
+/// Whether frames come at their own time, whether or not they are waited for.
+bool keeps_own_time(const std::string& input, double speed) {
+  const std::optional<VideoRequest> video = parse_video_address(input);
+  return speed > 0 || input == bags::kRos2Input || (video && video->kind != VideoKind::kFile);
+}
 
 std::unique_ptr<Recording> open_live_input(const LiveSourceOptions& options) {
   RecordingRequest request{.input = options.input,
                            .calibration = options.calibration,
                            .body_from_left = parse_mounting(options.mounting),
-                           .keep_bad_times = true,
+                           .keep_bad_times = keeps_own_time(options.input, options.speed),
                            .fixes = options};
   request.topics = {{"left", options.left_topic}, {"right", options.right_topic}};
+  if (options.input == bags::kRos2Input) {
+    if (!options.right.empty())
+      throw InputError("--right is for a video; for ROS 2, give --right-topic");
+    return std::make_unique<Ros2Camera>(request, options.mounting, options);
+  }
+  if (!options.odometry_topic.empty())
+    throw InputError(
+        "--odometry-topic is for --input ros2:, and the input is another; leave it out");
   if (options.right.empty() && bags::is_bag(request.input)) return open_recording(request);
   const std::optional<VideoRequest> left = parse_video_address(options.input);
   if (options.right.empty()) {
@@ -50,10 +66,15 @@ std::unique_ptr<Recording> open_live_input(const LiveSourceOptions& options) {
 class LiveSourceNode : public RecordingSource {
  public:
   explicit LiveSourceNode(const LiveSourceOptions& options)
-      : RecordingSource(open_live_input(options)), pacer_(options.speed), retry_(options.retry_s) {}
+      : RecordingSource(open_live_input(options), keeps_own_time(options.input, options.speed)),
+        ros2_(dynamic_cast<Ros2Camera*>(&recording())),
+        pacer_(options.speed),
+        retry_(options.retry_s) {}
 
   std::optional<std::int64_t> advance() override {
+    if (ros2_ != nullptr) ros2_->set_stop_token(stop_token());
     const std::optional<std::int64_t> t_ns = RecordingSource::advance();
+    if (ros2_ != nullptr) return t_ns;
     auto* video = dynamic_cast<StereoVideo*>(&recording());
     if (video != nullptr && !video->is_file()) return t_ns ? t_ns : reconnect(*video);
     return t_ns && pacer_.wait_for(*t_ns, stop_token()) ? t_ns : std::nullopt;
@@ -62,6 +83,12 @@ class LiveSourceNode : public RecordingSource {
   void process(Tick& tick) override {
     if (reconnections_ > 0) tick.count("reconnections", std::exchange(reconnections_, 0));
     RecordingSource::process(tick);
+    if (ros2_ != nullptr) ros2_->input().write(tick, ros2_->calibration());
+  }
+
+  void finish(Tick& tick) override {
+    RecordingSource::finish(tick);
+    if (ros2_ != nullptr) ros2_->input().write_notes(tick);
   }
 
  private:
@@ -78,10 +105,18 @@ class LiveSourceNode : public RecordingSource {
     return std::nullopt;
   }
 
+  Ros2Camera* ros2_;  ///< The recording, if it is one.
   Pacer pacer_;
   std::chrono::duration<double> retry_;
   int reconnections_ = 0;
 };
+
+void choose_schedule(const Parameters& values, NodeType& type) {
+  if (std::get<bool>(values.at("sets_schedule")) &&
+      keeps_own_time(std::get<std::string>(values.at("input")),
+                     std::get<double>(values.at("speed"))))
+    type.kind = NodeKind::kLiveSource;
+}
 
 }  // namespace
 
@@ -89,20 +124,29 @@ NodeType live_source_node_type() {
   using Options = LiveSourceOptions;
   return with_options<LiveSourceNode>(
       {.name = "live_source",
-       .help = "Takes a stereo camera or stream, or plays a recording or video at its own rate.",
+       .help = "Takes a stereo camera, a stream or ROS 2 topics, or plays a recording or video at "
+               "its own rate.",
        .kind = NodeKind::kSource,
-       .outputs = {RecordingSource::kFrames.spec(), RecordingSource::kInfo.spec()}},
-      with_recording_fixes(ParameterTable<Options>())
-          .add("input", &Options::input, "a recording, video, device, URL or GStreamer pipeline",
-               {.required = true})
+       .outputs = {RecordingSource::kFrames.spec(), RecordingSource::kInfo.spec(),
+                   Ros2Input::kBoxes.spec(), Ros2Input::kHint.spec(),
+                   Ros2Input::kOdomFromBody.spec()},
+       .ports = choose_schedule},
+      with_ros2_input(with_recording_fixes(ParameterTable<Options>()))
+          .add(
+              "input", &Options::input,
+              "a recording, video, device, URL or GStreamer pipeline, or ros2:", {.required = true})
           .add("right", &Options::right, "the right camera, unless both are side by side")
           .add("calibration", &Options::calibration, "needed unless a recording has its own")
-          .add("left_topic", &Options::left_topic, "a bag's left images, if several topics fit")
-          .add("right_topic", &Options::right_topic, "a bag's right images, if several topics fit")
+          .add("left_topic", &Options::left_topic,
+               "the left images of a bag or ROS 2, if several topics fit")
+          .add("right_topic", &Options::right_topic, "the right ones, if several topics fit")
           .add("mounting", &Options::mounting,
                "the left camera in the body, 'x y z roll pitch yaw'; level if not given")
-          .add("speed", &Options::speed, "multiplies the rate of a recording or video file",
-               {.min = 0.001, .max = 1e6})
+          .add("speed", &Options::speed,
+               "multiplies the rate of a recording or video file; 0 does not pace it",
+               {.min = 0, .max = 1e6})
+          .add("sets_schedule", &Options::sets_schedule,
+               "make the run live if the input keeps its own time")
           .add("retry_s", &Options::retry_s, "between attempts to reach a lost camera or stream",
                {.min = 0.01, .max = 3600, .unit = "s"}));
 }

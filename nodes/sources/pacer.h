@@ -27,6 +27,7 @@ class Pacer {
 
   /// Waits until the frame at `t_ns` is due. False if `stop` came first.
   bool wait_for(std::int64_t t_ns, const std::stop_token& stop) {
+    if (speed_ == 0) return true;
     const auto now = std::chrono::steady_clock::now();
     if (!first_t_ns_) {
       first_t_ns_ = t_ns;

@@ -26,11 +26,13 @@ class RecordingSource : public Source {
     msg::FrameInfo info;
     *info.mutable_calibration() = to_message(recording_->calibration());
     info.set_index(frames_passed_ - 1);
+    info.set_is_live(is_live_);
     tick.write(kInfo, info);
 
     msg::RecordedFrame frame;
     *frame.mutable_calibration() = info.calibration();
     frame.set_index(info.index());
+    frame.set_is_live(is_live_);
     for (int camera = 0; camera < info.calibration().rectified().cameras_size(); ++camera) {
       *frame.add_images() = recording_->read_image(camera);
     }
@@ -41,8 +43,8 @@ class RecordingSource : public Source {
   void finish(Tick& tick) override { pass_on_notes(tick); }
 
  protected:
-  explicit RecordingSource(std::unique_ptr<Recording> recording)
-      : recording_(std::move(recording)) {}
+  explicit RecordingSource(std::unique_ptr<Recording> recording, bool is_live = false)
+      : recording_(std::move(recording)), is_live_(is_live) {}
 
   [[nodiscard]] Recording& recording() { return *recording_; }
 
@@ -54,6 +56,7 @@ class RecordingSource : public Source {
   }
 
   std::unique_ptr<Recording> recording_;
+  bool is_live_;
   std::uint64_t frames_passed_ = 0;
 };
 

@@ -10,11 +10,14 @@
 #include "nodes/messages/map_messages.h"
 #include "nodes/node_types.h"
 #include "nodes/sources/class_sets.h"
+#include "nodes/sources/restart.h"
 
 namespace cairn {
 namespace {
 
-struct SitePriorOptions {
+struct SitePriorOptions : RestartFiles {
+  bool resume = false;
+  bool needs_objects = false;
   std::string classes;
   std::filesystem::path map;
   std::string start_pose;
@@ -85,26 +88,14 @@ class SitePriorNode : public Node {
 
   explicit SitePriorNode(const SitePriorOptions& options) {
     if (!options.map.empty()) *prior_.mutable_map() = read_map(options.map);
+    set_start(options);
+    if (options.resume) notes_ = resume_from(options, prior_);
+    check_start_and_map(options);
     ClassPriors classes = classes_for(options.classes, prior_.map());
     reshaped_classes_ = keep_mapped_shapes(prior_.map(), classes);
     for (const auto& [label, shape] : classes) *prior_.add_classes() = to_message(label, shape);
     check_ellipsoid_kind(options, prior_.map());
     classes_without_priors_ = match_map_classes(prior_);
-    prior_.set_start_unknown(options.start_pose == "unknown");
-    if (!prior_.start_unknown()) {
-      *prior_.mutable_map_from_start() = to_message(parse_start_pose(options.start_pose));
-    } else if (options.map.empty()) {
-      throw InputError("an unknown start needs a map to find it in; give --map");
-    }
-    prior_.set_start_given(!prior_.start_unknown() && !trimmed(options.start_pose).empty());
-    if (const auto sigmas = parse_pose_sigmas(options.start_sigma, "--start-sigma")) {
-      if (prior_.start_unknown()) {
-        throw InputError(
-            "an unknown start has no sigma; drop --start-sigma, or give a --start-pose");
-      }
-      prior_.set_start_sigma_m(sigmas->metres);
-      prior_.set_start_sigma_rad(sigmas->radians);
-    }
     prior_.set_full_rotation(options.ellipsoids == "full");
     prior_.set_map_slack_m(options.map_slack_m);
   }
@@ -112,6 +103,8 @@ class SitePriorNode : public Node {
   void process(Tick& tick) override {
     if (tick.sequence() != 0) return;
     tick.write(kPrior, std::exchange(prior_, {}));
+    for (std::string& line : notes_.summary) tick.summarize(std::move(line));
+    for (std::string& line : notes_.warnings) tick.warn(std::move(line));
     if (!reshaped_classes_.empty()) {
       tick.summarize(
           fmt::format("Objects of class {} keep the boxiness that the map was made with.",
@@ -124,7 +117,36 @@ class SitePriorNode : public Node {
   }
 
  private:
+  void set_start(const SitePriorOptions& options) {
+    prior_.set_start_unknown(options.start_pose == "unknown");
+    if (!prior_.start_unknown()) {
+      *prior_.mutable_map_from_start() = to_message(parse_start_pose(options.start_pose));
+    }
+    prior_.set_start_given(!prior_.start_unknown() && !trimmed(options.start_pose).empty());
+    if (const auto sigmas = parse_pose_sigmas(options.start_sigma, "--start-sigma")) {
+      if (prior_.start_unknown()) {
+        throw InputError(
+            "an unknown start has no sigma; drop --start-sigma, or give a --start-pose");
+      }
+      prior_.set_start_sigma_m(sigmas->metres);
+      prior_.set_start_sigma_rad(sigmas->radians);
+    }
+  }
+
+  void check_start_and_map(const SitePriorOptions& options) {
+    const bool is_empty = prior_.map().objects().empty();
+    if (options.needs_objects && is_empty) {
+      throw InputError(
+          fmt::format("{} holds no objects to localise by; map the site first, with boxes",
+                      options.map.empty() ? "the map" : options.map.string()));
+    }
+    if (!prior_.start_unknown() || !is_empty || !options.map.empty()) return;
+    if (!options.resume) throw InputError("an unknown start needs a map to find it in; give --map");
+    prior_.set_start_unknown(false);  // The first boot defines the frame.
+  }
+
   msg::SitePrior prior_;
+  RestartNotes notes_;
   std::set<std::string> classes_without_priors_;
   std::set<std::string> reshaped_classes_;
 };
@@ -146,6 +168,11 @@ NodeType site_prior_node_type() {
                "the body's first pose in the map: 'x y yaw', 'x y z yaw', 'x y z qx qy qz qw' or "
                "'unknown'")
           .add("start_sigma", &Options::start_sigma, "how far that may be off: 'METRES RADIANS'")
+          .add("resume", &Options::resume,
+               "take own_map and last_pose, where they exist, in place of map and start_pose")
+          .add("own_map", &Options::own_map, "the map that this pipeline writes")
+          .add("last_pose", &Options::last_pose, "the file of a last_pose_writer")
+          .add("needs_objects", &Options::needs_objects, "refuse a map without objects")
           .add("map_slack_m", &Options::map_slack_m,
                "how far a deployment may bend a part of the map that has drifted",
                {.min = 0, .max = 100, .unit = "m"})

@@ -4,12 +4,16 @@
 #include "nodes/node_types.h"
 #include "nodes/transport/link_receiver.h"
 #include "nodes/transport/link_sender.h"
+#include "schemas/estimate.pb.h"
 
 namespace cairn {
 namespace {
 
 class SenderNode : public BundleSink {
  public:
+  static constexpr Output<msg::Estimate> kEstimate{"estimate",
+                                                   "what a zmq_reply at the other end sends back"};
+
   explicit SenderNode(const LinkSenderOptions& options) : link_(options) {}
 
  private:
@@ -17,6 +21,9 @@ class SenderNode : public BundleSink {
     // Greeted late, so that a run refused for bad input does not use up the receiver.
     if (bundle.sequence == 0) link_.greet(edges());
     link_.send(bundle);
+    if (Payload estimate = link_.take_estimate())
+      tick.write_bytes(kEstimate.name, std::move(estimate));
+    if (const int resumptions = link_.take_resumptions()) tick.count("resumptions", resumptions);
     if (!bundle.end_of_stream) return;
     tick.summarize(fmt::format("The receiver has all {} ticks.", bundle.sequence));
   }
@@ -61,14 +68,40 @@ class ReceiverNode : public BundleSource {
   LinkReceiver link_;
 };
 
+struct ReplyOptions {
+  std::string endpoint;
+};
+
+class ReplyNode : public Node {
+ public:
+  static constexpr Input<msg::Estimate> kEstimate{"estimate", "the optimiser's", true};
+
+  explicit ReplyNode(const ReplyOptions& options)
+      : mailbox_(EstimateMailbox::of(options.endpoint)) {}
+
+  void process(Tick& tick) override {
+    auto estimate = tick.read(kEstimate);
+    if (!estimate) return;
+    // These grow with the map, and a pose needs neither.
+    estimate->clear_objects();
+    estimate->clear_tracks();
+    mailbox_->post(std::make_shared<std::string>(estimate->SerializeAsString()));
+  }
+
+ private:
+  std::shared_ptr<EstimateMailbox> mailbox_;
+};
+
 template <class Options>
 ParameterTable<Options> link_parameters(const std::string& key_file) {
   return ParameterTable<Options>()
       .add("endpoint", &Options::endpoint, "a port on loopback, tcp://HOST:PORT or ipc://PATH",
            {.required = true})
       .add("keys", &Options::keys, key_file + " from `cairn keys`; needed beyond loopback")
-      .add("timeout_s", &Options::timeout_s, "a peer that is silent for this long is lost",
-           {.min = 0.1, .max = 3600, .unit = "s"});
+      .add("timeout_s", &Options::timeout_s, "a link that is silent for this long is broken",
+           {.min = 0.1, .max = 3600, .unit = "s"})
+      .add("resume_s", &Options::resume_s, "how long a broken link may take to come back",
+           {.min = 0, .max = 1e6, .unit = "s"});
 }
 
 }  // namespace
@@ -78,12 +111,22 @@ NodeType zmq_sender_node_type() {
   return with_options<SenderNode>(
       {.name = "zmq_sender",
        .help = "Sends any edges to a zmq_receiver in another process, and loses nothing.",
+       .outputs = {SenderNode::kEstimate.spec()},
        .any_inputs = true},
       link_parameters<Options>("client.key")
           .add("connect_timeout_s", &Options::connect_timeout_s,
                "how long to wait for the receiver to start", {.min = 0, .max = 1e6, .unit = "s"})
           .add("window", &Options::window, "how far the receiver may fall behind",
                {.min = 1, .max = 1e5, .unit = "ticks"}));
+}
+
+NodeType zmq_reply_node_type() {
+  return with_options<ReplyNode>(
+      {.name = "zmq_reply",
+       .help = "Sends the newest estimate back through this pipeline's zmq_receiver.",
+       .inputs = {ReplyNode::kEstimate.spec()}},
+      ParameterTable<ReplyOptions>().add("endpoint", &ReplyOptions::endpoint,
+                                         "the same as the receiver's", {.required = true}));
 }
 
 NodeType zmq_receiver_node_type() {

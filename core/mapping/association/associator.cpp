@@ -209,6 +209,14 @@ void Associator::end_epoch() {
   in_view_.clear();
   provisional_.clear();
   undisputed_until_ = 0;
+  unheard_id_ = 0;
+}
+
+void Associator::forget_doubts() {
+  provisional_.clear();
+  evidence_against_ = 0;
+  is_contradiction_pending_ = false;
+  rules_.hunt = {};
 }
 
 }  // namespace cairn

@@ -24,6 +24,8 @@ class Associator {
   [[nodiscard]] bool is_contradiction_pending() const { return is_contradiction_pending_; }
 
   void end_epoch();
+  /// For when the robot has been told where it is.
+  void forget_doubts();
 
  private:
   using Among = PlaceQuestion::Among;

@@ -107,7 +107,7 @@ std::optional<PoseCovariance> DeploymentBelief::pose_covariance(int keyframe) co
 
 std::optional<FrameError> DeploymentBelief::frame_error_of(ObjectId id) const {
   const Object& object = graph.objects.at(id);
-  const std::optional<Drift> drift = uncertainty.paths_from(first_seen(object)).from_frame();
+  const std::optional<Drift> drift = uncertainty.from_frame_with_loops(first_seen(object));
   if (!drift) return std::nullopt;
   return FrameError{covariance_at(object.ellipsoid.centre(), *drift),
                     std::sqrt(odometry.covariance(*drift).diagonal().head<3>().mean())};

@@ -86,8 +86,8 @@ void PoseUncertainty::Paths::find_best_path_from_map() {
 
 std::optional<Drift> PoseUncertainty::Paths::from_frame() const {
   // A link is as sure as one match made it. The adjustment that follows uses every box of every
-  // object around, and in simulation halves that error.
-  constexpr double kLeftByAdjustment = 0.25;
+  // object around, and in simulation leaves a third of that error.
+  constexpr double kLeftByAdjustment = 1.0 / 9;
   std::optional<Drift> best;
   for (const auto& [keyframe, drift] : owner_->from_frame_) {
     keep_better(best, drift + from_keyframe(keyframe));
@@ -205,6 +205,28 @@ void PoseUncertainty::end_epoch() {
 
 PoseUncertainty::Paths PoseUncertainty::paths_from(int keyframe) const {
   return {*this, keyframe, origin_from_body(keyframe).translation()};
+}
+
+std::optional<Drift> PoseUncertainty::from_frame_with_loops(int keyframe) const {
+  const Paths paths = paths_from(keyframe);
+  const auto noise_between = [this](int from, int to) {
+    return drift_between(drift_until(from), drift_until(to))
+        .covariance(graph_.odometry_noise_factor, OdometryBias::Covariance::Zero());
+  };
+  std::optional<Drift> best = paths.from_frame();
+  for (const PoseLink& link : links_) {
+    const int first = link.other_keyframe.value_or(keyframe);
+    if (first >= keyframe || link.keyframe <= keyframe) continue;
+    // The walk so far, given where the whole loop has ended.
+    const PoseCovariance part = noise_between(first, keyframe);
+    const PoseCovariance whole = noise_between(first, link.keyframe) + from_body(link.keyframe, link.covariance);
+    const Drift bridge{.other = part - part * whole.ldlt().solve(part),
+                       .by_bias = drift_until(keyframe).by_bias - drift_until(first).by_bias};
+    for (const auto& [start, drift] : from_frame_) {
+      if (start <= first) paths.keep_better(best, drift + drift_between(drift_until(start), drift_until(first)) + bridge);
+    }
+  }
+  return best;
 }
 
 const Drift& PoseUncertainty::drift_until(int keyframe) const {

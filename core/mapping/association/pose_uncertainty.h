@@ -84,6 +84,10 @@ class PoseUncertainty {
   }
 
   [[nodiscard]] Paths paths_from(int keyframe) const;
+  /// From the map's frame to a keyframe. Inside a loop it lies between two ends that are tied
+  /// together, and so is known better than along either way round.
+  [[nodiscard]] std::optional<Drift> from_frame_with_loops(int keyframe) const;
+
   /// Along the odometry alone, since the deployment began.
   [[nodiscard]] const Drift& drift_until(int keyframe) const;
   [[nodiscard]] double path_length_m(int keyframe) const { return lengths_m_[keyframe]; }

@@ -1,4 +1,5 @@
 #include "io/detections/box_geometry.h"
+#include "nodes/detection/detector/background_detector.h"
 #include "nodes/detection/detector/detector.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
@@ -44,19 +45,31 @@ class DetectorNode : public Node {
   void process(Tick& tick) override {
     const bool wanted = options_.every_frame || !tick.connected(kKeyframes.name) ||
                         tick.read_bytes(kKeyframes.name);
-    if (!detector_ || !wanted) return;
-    const auto frame = tick.read(kFrames);
+    if (!detector_) return;
+    if (const auto found = background_.take()) tick.write(kBoxes, *found);
+    auto frame = wanted ? tick.read(kFrames) : std::nullopt;
     if (!frame) return;
-    msg::Detections detections;
-    for (int camera = 0; camera < frame->images_size(); ++camera) {
-      if (camera > 0 && !options_.every_camera) break;
-      add_boxes(*frame, camera, detections);
-      tick.count("images", 1);
+    const int images = cameras_of(*frame);
+    if (!frame->is_live()) {
+      tick.write(kBoxes, detect(*frame));
+    } else if (background_.offer(tick.t_ns(), std::move(*frame))) {
+      tick.count("images_skipped", images);
+      return;
     }
-    tick.write(kBoxes, detections);
+    tick.count("images", images);
   }
 
  private:
+  [[nodiscard]] int cameras_of(const msg::RecordedFrame& frame) const {
+    return options_.every_camera ? frame.images_size() : std::min(frame.images_size(), 1);
+  }
+
+  msg::Detections detect(const msg::RecordedFrame& frame) {
+    msg::Detections detections;
+    for (int camera = 0; camera < cameras_of(frame); ++camera) add_boxes(frame, camera, detections);
+    return detections;
+  }
+
   void add_boxes(const msg::RecordedFrame& frame, int camera, msg::Detections& detections) {
     const std::optional<Picture> picture = picture_of(frame.images(camera));
     if (!picture) return;
@@ -72,6 +85,7 @@ class DetectorNode : public Node {
 
   DetectorNodeOptions options_;
   std::unique_ptr<Detector> detector_;
+  BackgroundDetector background_{std::bind_front(&DetectorNode::detect, this)};
 };
 
 }  // namespace

@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include "io/bags/bag_calibration.h"
-#include "io/bags/image_message.h"
 #include "io/bags/topic_choice.h"
 #include "io/calibration/calibration_file.h"
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
 #include "nodes/sources/recordings/frame_times.h"
 #include "nodes/sources/recordings/recording_calibration.h"
+#include "nodes/sources/recordings/ros_image.h"
 
 namespace cairn {
 namespace {
@@ -25,19 +25,11 @@ std::string requested_topic(const RecordingRequest& request, const std::string& 
   return found == request.topics.end() ? std::string() : found->second;
 }
 
-/// As in image_rect and image_rect_color, but not in "unrectified" or "direct".
-bool is_rectified_topic(const bags::Topic& topic) {
-  const std::string name = lower_case(topic.name);
-  return std::ranges::any_of(split_words(name, "/_"), [](std::string_view word) {
-    return word == "rect" || word == "rectified";
-  });
-}
-
 /// The left camera's and, unless it is not wanted, the right one's.
 std::vector<bags::Topic> image_topics_of(const bags::Bag& bag, const RecordingRequest& request) {
   const std::string left = requested_topic(request, "left");
-  if (request.left_only) return {bags::choose_camera_topic(bag, left)};
-  const auto pair = bags::choose_stereo_topics(bag, left, requested_topic(request, "right"));
+  if (request.left_only) return {bags::choose_camera_topic(bag.list(), left)};
+  const auto pair = bags::choose_stereo_topics(bag.list(), left, requested_topic(request, "right"));
   return {pair.begin(), pair.end()};
 }
 
@@ -55,10 +47,10 @@ class BagRecording : public Recording {
     frames_ =
         pair_by_time(put_in_order(0), is_stereo() ? put_in_order(1) : std::vector<std::int64_t>());
     const GreyImage first = first_readable_pair();
-    calibration_ = own_calibration
-                       ? infos.calibration(bag_, request.body_from_left,
-                                           is_rectified_topic(topics_[0]), request.fixes.baseline_m)
-                       : read_checked_calibration(request, first.width, first.height);
+    calibration_ = own_calibration ? infos.calibration(bag_, request.body_from_left,
+                                                       bags::is_rectified_topic(topics_[0]),
+                                                       request.fixes.baseline_m)
+                                   : read_checked_calibration(request, first.width, first.height);
     for (const std::string& line : bag_.warnings()) warn(line);
   }
 
@@ -104,8 +96,8 @@ class BagRecording : public Recording {
   }
 
   [[nodiscard]] std::vector<bags::Topic> info_topics() const {
-    const std::optional<bags::Topic> left = find_camera_info(bag_, topics_[0]);
-    const std::optional<bags::Topic> right = find_camera_info(bag_, topics_.back());
+    const std::optional<bags::Topic> left = find_camera_info(bag_.list(), topics_[0]);
+    const std::optional<bags::Topic> right = find_camera_info(bag_.list(), topics_.back());
     if (left && !is_stereo()) return {*left};
     if (left && right && left->name != right->name) return {*left, *right};
     throw InputError(
@@ -149,10 +141,6 @@ class BagRecording : public Recording {
 
   /// Returns its left image, which shows that the recording can be used at all.
   GreyImage first_readable_pair() {
-    const auto decode = [](const msg::Image& image) {
-      return image.encoding() == msg::Image::FILE ? decode_image(image.data())
-                                                  : make_grey_image(image.width(), image.height());
-    };
     std::string cause = is_stereo()
                             ? fmt::format("no two stamps lie within {} ms; synchronise the cameras",
                                           kMaxSkewNs / 1'000'000)
@@ -160,8 +148,8 @@ class BagRecording : public Recording {
     for (const IndexPair& frame : frames_) {
       if (!frame[0] || (is_stereo() && !frame[1])) continue;
       try {
-        if (is_stereo()) decode(load(frame, 1));
-        return decode(load(frame, 0));
+        if (is_stereo()) sized_like(load(frame, 1));
+        return sized_like(load(frame, 0));
       } catch (const std::runtime_error& error) {
         cause = error.what();
       }
@@ -177,24 +165,11 @@ class BagRecording : public Recording {
 
   /// Throws ImageError or FormatError for a bad image, and InputError for a bad file.
   msg::Image load(const IndexPair& frame, int camera) {
-    msg::Image image;
     const std::optional<std::size_t> index = frame.at(camera);
-    if (!index) return image;
+    if (!index) return {};
     const bags::Topic& topic = topics_.at(camera);
     const std::string data = bag_.read(images_.at(camera)[*index].place, topic.encoding);
-    bags::Wire wire(data, topic.encoding);
-    if (topic.type == bags::kCompressedImageType) {
-      image.set_encoding(msg::Image::FILE);
-      image.set_data(std::string(parse_compressed_image(wire)));
-      return image;
-    }
-    const bags::RawImage raw = parse_image(wire);
-    GreyImage grey = to_grey(raw);
-    if (keeps_colour_) image.set_bgr(to_bgr(raw));
-    image.set_width(grey.width);
-    image.set_height(grey.height);
-    image.set_data(std::move(grey.pixels));
-    return image;
+    return image_of_message(topic, data, keeps_colour_);
   }
 
   bags::Bag bag_;

@@ -20,6 +20,7 @@ namespace cairn {
 struct RecordingNotes {
   std::vector<std::string> warnings{};
   std::map<std::string, std::int64_t> counters{};
+  std::vector<std::string> logged{};  ///< Warnings that are in the log already.
 };
 
 /// Stereo frames in order of time, read one at a time, whatever holds them.

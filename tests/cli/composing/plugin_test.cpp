@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 
@@ -22,6 +23,21 @@ nodes.gate = { type = "box_gate", inputs.boxes = { from = "source.boxes", insert
   };
   EXPECT_GT(objects_with("0"), 0);
   EXPECT_EQ(objects_with("10000"), 0);
+}
+
+TEST(Plugin, ACrashNamesItsNode) {
+  const ScratchFolder folder;
+  const rlimit no_core_dump{};
+  setrlimit(RLIMIT_CORE, &no_core_dump);
+  folder.write("p.toml", "include = 'simulated.toml'\nplugins = ['" CAIRN_CRASHING_PLUGIN
+                         "']\nnodes.mine.type = 'crash'");
+  for (const std::string how : {"write", "abort", "stack"}) {
+    const Outcome outcome =
+        run_cairn(folder, {"run", "p.toml", "--output", "out", "--set", "mine.how=" + how});
+    EXPECT_EQ(outcome.status, -1) << how;
+    EXPECT_THAT(outcome.err, testing::HasSubstr("node 'mine' (type crash) crashed with SIG"))
+        << how;
+  }
 }
 
 TEST(Plugin, ReferenceShowsItsOwnMessageType) {

@@ -10,6 +10,11 @@ class Manual : public EndToEnd {
   [[nodiscard]] Outcome manual(const std::string& command, const std::string& target) const {
     return run_program(folder_, {CAIRN_SOURCE_DIR "/scripts/manual", command, target});
   }
+
+  [[nodiscard]] Outcome follow(const std::string& tutorial) const {
+    const std::string commands = manual("commands", CAIRN_SOURCE_DIR "/docs/getting-started/" + tutorial).out;
+    return run_program(folder_, {"/bin/bash", "-eo", "pipefail", "-c", "cairn() { '" CAIRN_PROGRAM "' \"$@\"; }\n" + commands});
+  }
 };
 
 TEST_F(Manual, HasNoDeadLinkOrPath) {
@@ -29,15 +34,23 @@ TEST_F(Manual, DeadLinksAndPathsAreFound) {
 }
 
 TEST_F(Manual, TheTutorialRunsAndGoesAsItSays) {
-  const std::string commands =
-      manual("commands", CAIRN_SOURCE_DIR "/docs/getting-started/tutorial.md").out;
-  const Outcome outcome = run_program(
-      folder_, {"/bin/bash", "-ec", "cairn() { '" CAIRN_PROGRAM "' \"$@\"; }\n" + commands});
+  const Outcome outcome = follow("tutorial.md");
   EXPECT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(outcome.out, HasSubstr("The map bore out the start"));
   EXPECT_THAT(outcome.out, HasSubstr("Recognised the place"));
   EXPECT_THAT(outcome.err, HasSubstr("warning"));
   expect_same_results("quick", "again");
+}
+
+TEST_F(Manual, TheTutorialOnLocalisingGoesAsItSays) {
+  const Outcome outcome = follow("localise.md");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, testing::ContainsRegex("\"assumed\"\n[^\n]*\"confirmed\"\n[^\n]*\"no\"\n[^\n]*\"confirmed\"\n.*Resumed.*Recognised the place"));
+}
+
+TEST_F(Manual, LocalisingWithoutImagesIsOneLineOfIncludes) {
+  folder_.write("mine.toml", "include = ['ros2-objects.toml', 'parts/localize.toml']");
+  EXPECT_EQ(attempt("check mine.toml").status, 0);
 }
 
 TEST_F(Manual, TheSubGraphExampleMapsAsOfflineDoes) {
@@ -59,7 +72,7 @@ TEST_F(Manual, NamesAndTypesOfNodesAreToldApart) {
   expect_refusal("check offline --set objects.false_place_rate=0.01",
                  "did you mean 'optimizer.false_place_rate'?");
   expect_refusal("nodes tracker", "did you mean 'orb_tracker'?");
-  expect_refusal("nodes zmq", "did you mean 'zmq_publish' or 'zmq_sender' or 'zmq_receiver'?");
+  expect_refusal("nodes zmq", "did you mean 'zmq_publish' or 'zmq_sender' or 'zmq_receiver' or");
   expect_refusal("check offline --set orb_tracker.max_tracks=200",
                  "did you mean 'tracker.max_tracks'?");
   expect_refusal("check offline --set ltm_extractor.topology=tree",

@@ -67,6 +67,17 @@ TEST_F(Uncertainty, DoesNotDependOnTheFrame) {
   EXPECT_TRUE(between(10, 90).isApprox(before, 1e-6));
 }
 
+TEST_F(Uncertainty, TheFarSideOfALoopIsKnownBetterThanAlongEitherWay) {
+  bias_.setZero();
+  const double open = in_frame(50).trace();
+  EXPECT_DOUBLE_EQ(in_body(50, uncertainty_.from_frame_with_loops(50)).trace(), open);
+  uncertainty_.add_link({.keyframe = 99, .object = 1, .other_keyframe = 0, .covariance = isotropic_covariance(1e-4, 1e-6)});
+  // A walk whose two ends are held has half the variance in the middle, and a beam an eighth.
+  const double closed = in_body(50, uncertainty_.from_frame_with_loops(50)).trace();
+  EXPECT_LT(closed, 0.5 * open);
+  EXPECT_GT(closed, 0.125 * open);
+}
+
 TEST_F(Uncertainty, ALinkIsAShortCutUntilItIsRemoved) {
   const double open = between(0, 99).trace();
   uncertainty_.add_link({.keyframe = 95,

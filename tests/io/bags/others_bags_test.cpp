@@ -36,7 +36,7 @@ class OthersBags : public testing::Test {
     std::vector<std::pair<std::int64_t, Place>> found;
     bag.scan({[&](const Topic& seen) { return seen.name == name ? Need::kHeader : Need::kNothing; },
               [&](const Message& image) { found.emplace_back(stamp_ns(image), image.place); }});
-    const Topic topic = choose_topic(bag, bag.topics(), name, "images", "");
+    const Topic topic = choose_topic(bag.list(), bag.topics(), name, "images", "");
     const std::string data = bag.read(found.at(0).second, topic.encoding);
     Wire wire(data, topic.encoding);
     return {found[0].first, topic.type == kImageType ? to_grey(parse_image(wire))

@@ -2,8 +2,10 @@
 
 #include <future>
 
+#include <random>
 #include "nodes/transport/link_receiver.h"
 #include "nodes/transport/link_sender.h"
+#include "tests/nodes/transport/cutting_proxy.h"
 #include "tests/support/scratch_folder.h"
 
 namespace cairn::test {
@@ -85,6 +87,30 @@ TEST_F(Link, KeepsEveryTickAndHoldsTheSenderToItsWindow) {
     for (const auto& [edge, bytes] : bundle.messages) EXPECT_EQ(bytes->size(), tick);
   }
   sending.get();
+}
+
+TEST_F(Link, LosesAndDoublesNothingWhereverItIsCut) {
+  constexpr std::uint64_t kTicks = 12;
+  for (unsigned seed = 0; seed < 6; ++seed) {
+    std::mt19937 random(seed);
+    std::uniform_int_distribution<std::int64_t> bytes(1, 5000);
+    listen();
+    const CuttingProxy proxy(options_.endpoint,
+                             {bytes(random), bytes(random), bytes(random), bytes(random)});
+    options_.endpoint = proxy.port();
+    options_.window = 1 + seed;
+    auto sending = std::async(std::launch::async, [&] {
+      LinkSender sender(options_);
+      sender.greet(edges_);
+      for (std::uint64_t tick = 0; tick <= kTicks; ++tick)
+        sender.send(
+            {tick, 0, tick == kTicks, {{"a", std::make_shared<std::string>(700 + tick, 'x')}}});
+    });
+    for (std::uint64_t tick = 0; tick <= kTicks; ++tick)
+      EXPECT_EQ(receiver_->receive(edges_, {}).value_or(Bundle{}).messages.at("a")->size(),
+                700 + tick);
+    sending.get();
+  }
 }
 
 TEST_F(Link, RefusesWrongEdgesAndASecondSender) {

@@ -1,42 +1,10 @@
-#include <csignal>
-
 #include "nodes/transport/socket.h"
+#include "tests/cli/background.h"
 #include "tests/cli/end_to_end.h"
+#include "tests/nodes/transport/cutting_proxy.h"
 
 namespace cairn::test {
 namespace {
-
-/// The real program in the background, in a folder of its own.
-class Background {
- public:
-  explicit Background(std::vector<std::string> words)
-      : process_(start_cairn(folder_, std::move(words))) {}
-  ~Background() {
-    if (process_ == 0) return;
-    signal(SIGKILL);
-    wait();
-  }
-
-  void signal(int number) const { kill(process_, number); }
-  Outcome wait() { return wait_for_program(folder_, std::exchange(process_, 0)); }
-
-  /// Waits for `words` in one of its files, and gives the rest of their line.
-  [[nodiscard]] std::string await(const std::string& words,
-                                  const std::string& file = "stderr") const {
-    for (int attempt = 0; attempt < 6000; ++attempt) {
-      const std::string text = folder_.read(file);
-      const std::size_t start = text.find(words);
-      const std::size_t end = text.find('\n', start);
-      if (end != std::string::npos) return text.substr(start, end - start).substr(words.size());
-      std::this_thread::sleep_for(std::chrono::milliseconds(10));
-    }
-    throw std::runtime_error("never printed '" + words + "': " + folder_.read("stderr"));
-  }
-
- private:
-  ScratchFolder folder_;
-  pid_t process_;
-};
 
 class Split : public EndToEnd {
  protected:
@@ -89,27 +57,60 @@ TEST_F(Split, TwoProcessesAndAReplayGiveTheMapOfOneProcess) {
   expect_same_results("one", "split");
 }
 
+TEST_F(Split, ALinkThatIsCutThreeTimesGivesTheSameMap) {
+  cairn("simulate --output site --frames 60 --deployments 1");
+  cairn("run offline --input site/drive01 --output one");
+  start_server();
+  const CuttingProxy proxy(address_, {30'000, 100'000, 70'000});
+  cairn("run robot --input site/drive01 --output robot --server " + proxy.port());
+  EXPECT_EQ(server_->wait().status, 0);
+  EXPECT_THAT(folder_.read("robot/profile.json"), testing::ContainsRegex("\"resumptions\": ?3"));
+  expect_same_results("one", "split");
+}
+
+TEST_F(Split, ALiveRobotGetsItsPoseInTheServersMap) {
+  cairn("simulate --output site --frames 110 --deployments 1");
+  cairn("run offline --input site/drive01 --output one --start-pose '20 10 0'");
+  start_server("--start-pose '20.4 10 0' --map '" + path("one/map.cairn").string() + "'");
+  cairn("run robot --input site/drive01 --speed 6 --server " + address_);
+  const std::vector<nlohmann::json> poses = json_lines(printed_, "placed");
+  ASSERT_FALSE(poses.empty());
+  EXPECT_EQ(poses.front().at("placed"), "no");
+  EXPECT_EQ(poses.back().at("placed"), "confirmed");
+  EXPECT_NEAR(poses.back().at("map_from_odom").at("x").get<double>(), 20, 0.3);
+}
+
+TEST_F(Split, BetweenThemTheyTakeEveryFlagOfOffline) {
+  const std::string both = attempt("run robot --help").out + attempt("run server --help").out;
+  std::istringstream words(attempt("run offline --help").out);
+  for (std::string word; words >> word;) {
+    if (word.starts_with("--")) {
+      EXPECT_THAT(both, testing::HasSubstr(word));
+    }
+  }
+}
+
 TEST_F(Split, TheServerKeepsWhatAKilledRobotSent) {
-  start_stream();
+  start_stream("--set source.resume_s=0.5");
   robot_->signal(SIGKILL);
   expect_end(*server_, 0, "was lost after");
   EXPECT_FALSE(folder_.read("split/trajectory.tum").empty());
 }
 
 TEST_F(Split, TheServerNoticesASilentRobot) {
-  start_stream("--set source.timeout_s=1 --set source.on_loss=fail");
+  start_stream("--set source.timeout_s=1 --set source.resume_s=0.5 --set source.on_loss=fail");
   robot_->signal(SIGSTOP);
   expect_end(*server_, 1, "was lost after");
 }
 
 TEST_F(Split, TheRobotReportsAKilledServer) {
-  start_stream();
+  start_stream("", "--set sender.resume_s=0.5");
   server_->signal(SIGKILL);
   expect_end(*robot_, 1, address_ + " was lost after");
 }
 
 TEST_F(Split, TheRobotNoticesASilentServer) {
-  start_stream("", "--set sender.timeout_s=1");
+  start_stream("", "--set sender.timeout_s=1 --set sender.resume_s=0.5");
   server_->signal(SIGSTOP);
   expect_end(*robot_, 1, address_ + " was lost after");
 }

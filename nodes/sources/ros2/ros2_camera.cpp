@@ -1,0 +1,122 @@
+#include "nodes/sources/ros2/ros2_camera.h"
+
+#include <fmt/format.h>
+#include "io/bags/bag.h"
+#include "io/bags/topic_choice.h"
+#include "io/text/numbers.h"
+#include "nodes/sources/recordings/frame_times.h"
+#include "nodes/sources/recordings/recording_calibration.h"
+#include "nodes/sources/recordings/ros_image.h"
+
+namespace cairn {
+namespace {
+
+/// image_transport offers every image again in other encodings, which cost its publisher time.
+void drop_compressed_twins(bags::TopicList& list) {
+  std::set<std::string> twins;
+  for (const bags::Topic& raw : bags::topics_of_type(list, bags::kImageType)) {
+    for (const char* ending : {"/compressed", "/compressedDepth", "/zstd"})
+      twins.insert(raw.name + ending);
+  }
+  std::erase_if(list.topics, [&](const bags::Topic& topic) { return twins.contains(topic.name); });
+}
+
+}  // namespace
+
+Ros2Camera::Ros2Camera(RecordingRequest request, std::string mounting,
+                       const Ros2InputOptions& options)
+    : request_(std::move(request)),
+      mounting_(std::move(mounting)),
+      input_(options, request_.fixes.detector.empty()) {
+  check_no_rate(request_, "a ROS 2 topic");
+  input_.subscriptions().look_for(std::bind_front(&Ros2Camera::subscribe, this),
+                                  [](const bags::TopicList&) { return true; });
+  if (!options.odometry_topic.empty()) input_.read_odometry();
+}
+
+std::optional<std::int64_t> Ros2Camera::advance() {
+  while (!stop_.stop_requested()) {
+    if (find_calibration() && take_pair()) return pair_[0].t_ns;
+    input_.subscriptions().poll();
+  }
+  return std::nullopt;
+}
+
+void Ros2Camera::subscribe(bags::TopicList list) {
+  const std::string& left = request_.topics["left"];
+  const std::string& right = request_.topics["right"];
+  if (left.empty() && right.empty()) drop_compressed_twins(list);
+  topics_ = bags::choose_stereo_topics(list, left, right);
+  if (request_.calibration.empty()) {
+    const std::optional<bags::Topic> of_left = bags::find_camera_info(list, topics_[0]);
+    const std::optional<bags::Topic> of_right = bags::find_camera_info(list, topics_[1]);
+    if (!of_left || !of_right || of_left->name == of_right->name) {
+      throw bags::TopicError(
+          fmt::format(
+              "{} holds no CameraInfo beside each of {} and {}; give a file with --calibration",
+              list.origin, topics_[0].name, topics_[1].name),
+          "");
+    }
+    infos_.subscribe({*of_left, *of_right}, input_.subscriptions());
+  }
+  if (request_.fixes.swap_sides) std::ranges::reverse(topics_);
+  for (const int camera : {0, 1}) {
+    input_.subscriptions().add(
+        topics_.at(camera), Subscriptions::Flow::kSteady,
+        [this, camera](const bags::Message& message) { take_image(message, camera); });
+  }
+}
+
+void Ros2Camera::take_image(const bags::Message& message, int camera) {
+  constexpr std::size_t kMaxWaiting = 8;
+  StampedImage stamped{bags::stamp_ns(message), image_of_message(message.topic, message.data,
+                                                                 !request_.fixes.detector.empty())};
+  stamped.image.set_origin(
+      fmt::format("{} at {} s", message.topic.name, format_seconds(stamped.t_ns)));
+  if (camera == 0 && calibration_.rectified.empty()) {
+    sized_like(stamped.image);  // The first one must give the size.
+    left_frame_ = bags::Wire(message.data, message.topic.encoding).header_with_frame().second;
+  }
+  std::deque<StampedImage>& waiting = waiting_.at(camera);
+  if (waiting.size() == kMaxWaiting) waiting.pop_front();
+  waiting.push_back(std::move(stamped));
+}
+
+bool Ros2Camera::find_calibration() {
+  if (!calibration_.rectified.empty()) return true;
+  if (waiting_[0].empty() || (request_.calibration.empty() && !infos_.is_complete())) return false;
+  const std::optional<Pose> mounting =
+      input_.mounting(mounting_, left_frame_.empty() ? infos_.left_frame() : left_frame_);
+  if (!mounting) return false;
+  request_.body_from_left = *mounting;
+  const GreyImage first = sized_like(waiting_[0].front().image);
+  calibration_ = request_.calibration.empty()
+                     ? infos_.calibration(*mounting, bags::is_rectified_topic(topics_[0]),
+                                          request_.fixes.baseline_m)
+                     : read_checked_calibration(request_, first.width, first.height);
+  return true;
+}
+
+bool Ros2Camera::take_pair() {
+  constexpr int kManyUnpaired = 20;
+  while (!waiting_[0].empty() && !waiting_[1].empty()) {
+    const std::int64_t skew_ns = waiting_[1].front().t_ns - waiting_[0].front().t_ns;
+    if (std::abs(skew_ns) <= kMaxSkewNs) {
+      for (const int camera : {0, 1}) {
+        pair_.at(camera) = std::move(waiting_.at(camera).front());
+        waiting_.at(camera).pop_front();
+      }
+      unpaired_in_a_row_ = 0;
+      return true;
+    }
+    waiting_.at(skew_ns > 0 ? 0 : 1).pop_front();
+    count("unpaired_images");
+    if (++unpaired_in_a_row_ != kManyUnpaired) continue;
+    input_.subscriptions().warn(fmt::format(
+        "the stamps on {} and {} are never within {} ms of each other; synchronise the cameras",
+        topics_[0].name, topics_[1].name, kMaxSkewNs / 1'000'000));
+  }
+  return false;
+}
+
+}  // namespace cairn

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "nodes/sources/ros2/camera_infos.h"
+#include "nodes/sources/ros2/ros2_input.h"
+
+namespace cairn {
+
+/// A stereo camera that ROS 2 publishes. It has a calibration once it has given a frame.
+class Ros2Camera : public Recording {
+ public:
+  /// `mounting` is the flag's text.
+  Ros2Camera(RecordingRequest request, std::string mounting, const Ros2InputOptions& options);
+
+  void set_stop_token(std::stop_token stop) { stop_ = std::move(stop); }
+  [[nodiscard]] Ros2Input& input() { return input_; }
+
+  [[nodiscard]] const Calibration& calibration() const override { return calibration_; }
+  [[nodiscard]] std::optional<std::uint64_t> length() const override { return std::nullopt; }
+  /// Waits for the next pair, until it is stopped.
+  std::optional<std::int64_t> advance() override;
+  [[nodiscard]] msg::Image read_image(int camera) override {
+    return std::move(pair_.at(camera).image);
+  }
+
+ private:
+  struct StampedImage {
+    std::int64_t t_ns = 0;
+    msg::Image image{};
+  };
+
+  void subscribe(bags::TopicList list);
+  void take_image(const bags::Message& message, int camera);
+  bool find_calibration();
+  bool take_pair();
+
+  RecordingRequest request_;
+  std::string mounting_;
+  Ros2Input input_;
+  std::stop_token stop_;
+  std::array<bags::Topic, 2> topics_;
+  CameraInfos infos_;
+  std::string left_frame_;
+  std::array<std::deque<StampedImage>, 2> waiting_;
+  std::array<StampedImage, 2> pair_;
+  int unpaired_in_a_row_ = 0;
+  Calibration calibration_;
+};
+
+}  // namespace cairn
