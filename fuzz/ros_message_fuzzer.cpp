@@ -1,8 +1,8 @@
 #include "fuzz/fuzz_input.h"
 #include "io/bags/camera_info_message.h"
 #include "io/bags/detection_message.h"
-#include "io/bags/image_message.h"
 #include "io/bags/frame_tree.h"
+#include "io/bags/image_message.h"
 #include "io/bags/odometry_message.h"
 
 /// The first byte chooses the serialization and the type.

@@ -25,7 +25,8 @@ void remove_abandoned(const std::filesystem::path& target) {
   for (const auto& entry : std::filesystem::directory_iterator(folder_of(target), unreadable)) {
     const std::filesystem::path name = entry.path().filename();
     const std::string number = name.stem().extension().string();
-    if (!name.native().starts_with(prefix) || name.extension() != ".tmp" || number.empty()) continue;
+    if (!name.native().starts_with(prefix) || name.extension() != ".tmp" || number.empty())
+      continue;
     pid_t owner = 0;
     const char* rest = std::from_chars(&number[1], number.data() + number.size(), owner).ptr;
     if (owner > 0 && *rest == '\0' && kill(owner, 0) != 0 && errno == ESRCH)

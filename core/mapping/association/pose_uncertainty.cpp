@@ -219,11 +219,14 @@ std::optional<Drift> PoseUncertainty::from_frame_with_loops(int keyframe) const 
     if (first >= keyframe || link.keyframe <= keyframe) continue;
     // The walk so far, given where the whole loop has ended.
     const PoseCovariance part = noise_between(first, keyframe);
-    const PoseCovariance whole = noise_between(first, link.keyframe) + from_body(link.keyframe, link.covariance);
+    const PoseCovariance whole =
+        noise_between(first, link.keyframe) + from_body(link.keyframe, link.covariance);
     const Drift bridge{.other = part - part * whole.ldlt().solve(part),
                        .by_bias = drift_until(keyframe).by_bias - drift_until(first).by_bias};
     for (const auto& [start, drift] : from_frame_) {
-      if (start <= first) paths.keep_better(best, drift + drift_between(drift_until(start), drift_until(first)) + bridge);
+      if (start <= first)
+        paths.keep_better(best,
+                          drift + drift_between(drift_until(start), drift_until(first)) + bridge);
     }
   }
   return best;

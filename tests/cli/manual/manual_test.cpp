@@ -12,8 +12,10 @@ class Manual : public EndToEnd {
   }
 
   [[nodiscard]] Outcome follow(const std::string& tutorial) const {
-    const std::string commands = manual("commands", CAIRN_SOURCE_DIR "/docs/getting-started/" + tutorial).out;
-    return run_program(folder_, {"/bin/bash", "-eo", "pipefail", "-c", "cairn() { '" CAIRN_PROGRAM "' \"$@\"; }\n" + commands});
+    const std::string commands =
+        manual("commands", CAIRN_SOURCE_DIR "/docs/getting-started/" + tutorial).out;
+    return run_program(folder_, {"/bin/bash", "-eo", "pipefail", "-c",
+                                 "cairn() { '" CAIRN_PROGRAM "' \"$@\"; }\n" + commands});
   }
 };
 
@@ -45,7 +47,9 @@ TEST_F(Manual, TheTutorialRunsAndGoesAsItSays) {
 TEST_F(Manual, TheTutorialOnLocalisingGoesAsItSays) {
   const Outcome outcome = follow("localise.md");
   EXPECT_EQ(outcome.status, 0) << outcome.err;
-  EXPECT_THAT(outcome.out, testing::ContainsRegex("\"assumed\"\n[^\n]*\"confirmed\"\n[^\n]*\"no\"\n[^\n]*\"confirmed\"\n.*Resumed.*Recognised the place"));
+  EXPECT_THAT(outcome.out,
+              testing::ContainsRegex("\"assumed\"\n[^\n]*\"confirmed\"\n[^\n]*\"no\"\n[^\n]*"
+                                     "\"confirmed\"\n.*Resumed.*Recognised the place"));
 }
 
 TEST_F(Manual, LocalisingWithoutImagesIsOneLineOfIncludes) {

@@ -71,7 +71,10 @@ TEST_F(Uncertainty, TheFarSideOfALoopIsKnownBetterThanAlongEitherWay) {
   bias_.setZero();
   const double open = in_frame(50).trace();
   EXPECT_DOUBLE_EQ(in_body(50, uncertainty_.from_frame_with_loops(50)).trace(), open);
-  uncertainty_.add_link({.keyframe = 99, .object = 1, .other_keyframe = 0, .covariance = isotropic_covariance(1e-4, 1e-6)});
+  uncertainty_.add_link({.keyframe = 99,
+                         .object = 1,
+                         .other_keyframe = 0,
+                         .covariance = isotropic_covariance(1e-4, 1e-6)});
   // A walk whose two ends are held has half the variance in the middle, and a beam an eighth.
   const double closed = in_body(50, uncertainty_.from_frame_with_loops(50)).trace();
   EXPECT_LT(closed, 0.5 * open);
