@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <spdlog/spdlog.h>
 #include "engine/runtime/latest_values.h"
 #include "engine/runtime/worker_pool.h"
 
@@ -61,6 +62,16 @@ class LiveFlow {
     return nullptr;
   }
 
+  void warn_if_clock_went_back(std::int64_t t_ns) {
+    constexpr int kNoStrayStamps = 10;
+    if (t_ns > last_t_ns_ || ++behind_in_a_row_ != kNoStrayStamps) return;
+    spdlog::warn(
+        "the clock of '{}' has stopped or gone back, and is {:.3g} s behind; every frame is "
+        "dropped until it catches up, so start the run again",
+        graph_.nodes[kSourceIndex].name,
+        1e-9 * (static_cast<double>(last_t_ns_) - static_cast<double>(t_ns)));
+  }
+
   void play() {
     NodeRunner& source = runners_.front();
     while (!control_.stop_requested()) {
@@ -68,8 +79,10 @@ class LiveFlow {
       if (!t_ns) return;
       if (const char* reason = reason_to_drop(*t_ns)) {
         source.count_drop(reason);
+        warn_if_clock_went_back(*t_ns);
         continue;
       }
+      behind_in_a_row_ = 0;
       last_t_ns_ = *t_ns;
       deliver(kSourceIndex, source.produce(ticks_++, *t_ns));
     }
@@ -81,6 +94,7 @@ class LiveFlow {
   RunControl& control_;
   std::uint64_t ticks_ = 0;
   std::int64_t last_t_ns_ = 0;
+  int behind_in_a_row_ = 0;
   LatestValues latest_{graph_};
   WorkerPool background_{graph_, runners_, pool_options(true)};
   WorkerPool foreground_{graph_, runners_, pool_options(false)};

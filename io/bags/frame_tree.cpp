@@ -22,7 +22,7 @@ std::optional<Pose> FrameTree::a_from_b(std::string_view a, std::string_view b) 
 std::optional<Pose> FrameTree::body_from_camera(std::string_view body,
                                                 std::string_view camera) const {
   constexpr double kUpright = 0.7;
-  const std::optional<Pose> pose = a_from_b(body, camera);
+  std::optional<Pose> pose = a_from_b(body, camera);
   if (!pose || camera.find("optical") != std::string_view::npos || (*pose)(2, 2) < kUpright)
     return pose;
   return *pose * level_body_from_camera();

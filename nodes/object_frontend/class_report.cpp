@@ -78,16 +78,15 @@ std::vector<std::string> ClassReport::warnings() const {
       lines.push_back(fmt::format(
           "objects of class {} are about {:.2g} m tall here, but their prior says {:.2g} m, so "
           "some are refused and the others misplaced; correct the prior, or measure it with "
-          "--classes +NAME and `cairn "
-          "map priors`, or check the baseline and the odometry's scale",
+          "--classes +NAME and `cairn map priors`, or check the baseline and the odometry's scale",
           excerpt(label), *height_m, prior.extents_m.z()));
     } else if (4 * misfits >= misfits + tally.runs[0] && misfits >= kMinMisfits) {
       lines.push_back(
           fmt::format("{} tracks of class {} fit no standing object, against {} that do; {}",
                       misfits, excerpt(label), tally.runs[0], kBoxRemedy));
     } else if (all >= kMinBoxes && 3 * used < all) {
-      const auto is_main_cause = [&](Verdict verdict) {
-        return 2 * tally.boxes.at(index_of(verdict)) > all - used;
+      const auto is_main_cause = [&, &boxes = tally.boxes](Verdict verdict) {
+        return 2 * boxes.at(index_of(verdict)) > all - used;
       };
       const char* remedy = kBoxRemedy;
       if (prior.is_size_unknown) {

@@ -11,6 +11,14 @@ namespace {
 /// The next adjustment soon goes on from where this one stops.
 constexpr SolveLimits kLimitsOnTheWay{.function_tolerance = 1e-2, .max_iterations = 2};
 
+Rig with_baselines_scaled(Rig rig, double scale) {
+  const Eigen::Vector3d first = rig.front().body_from_camera.translation();
+  for (Camera& camera : rig)
+    camera.body_from_camera.translation() +=
+        (scale - 1) * (camera.body_from_camera.translation() - first);
+  return rig;
+}
+
 }  // namespace
 
 void Adjuster::adjust_locally_if_due() {
@@ -130,15 +138,21 @@ std::vector<int> Adjuster::adjust_with_features(int first_free, int features_per
   Scope scope{.first_free = first_free,
               .end_free = graph_.keyframe_count(),
               .first_observing = std::max(first_free - options_.local_constant_poses, 0)};
+  // Stereo's metre is its baseline, which would undo what the map has told of the scale.
+  const double scale = 1 + graph_.bias.values[OdometryBias::kScale];
+  const Rig calibrated = std::exchange(graph_.rig, with_baselines_scaled(graph_.rig, scale));
   scope.features = triangulated_features(scope.first_observing, features_per_keyframe);
   scope.objects = objects_observed_since(graph_, scope.first_observing, min_boxes);
   scope.motions = motions_without_features(graph_, scope);
   adjust(scope, phases);
+  graph_.rig = calibrated;
 
   // Where features held the motion, the result is the new visual odometry measurement.
   for (int keyframe = std::max(first_free, 1); keyframe < scope.end_free; ++keyframe) {
-    if (std::ranges::binary_search(scope.motions, keyframe)) continue;
-    remeasure_motion(graph_, keyframe, graph_.keyframes[keyframe]);
+    Keyframe& current = graph_.keyframes[keyframe];
+    if (current.after_loss || std::ranges::binary_search(scope.motions, keyframe)) continue;
+    remeasure_motion(graph_, keyframe, current);
+    current.previous_from_body.translation() /= scale;
   }
   return scope.features;
 }

@@ -26,6 +26,15 @@ Feature continuation_of(const Feature& feature) {
   return {.observations = {last, feature.observations.end()}};
 }
 
+/// The poses on either side of a guessed motion say nothing of each other. A track outlasts one
+/// when the robot is put elsewhere, as by a hint.
+bool spans_guess(const FactorGraph& graph, const Feature& feature) {
+  const auto keyframes = graph.keyframes.begin();
+  return std::any_of(keyframes + feature.observations.front().keyframe + 1,
+                     keyframes + feature.observations.back().keyframe + 1,
+                     [](const Keyframe& keyframe) { return keyframe.after_loss; });
+}
+
 }  // namespace
 
 Eigen::Vector3d triangulate(const FactorGraph& graph, const Feature& feature) {
@@ -98,7 +107,8 @@ std::vector<int> FeatureTracks::select(const FactorGraph& graph, int first_keyfr
     int keyframes = 0;
     for_each_keyframe(graph.features[feature], first_keyframe, end_keyframe,
                       [&](int) { ++keyframes; });
-    if (keyframes >= budget.min_keyframes) candidates.push_back({feature, keyframes});
+    if (keyframes >= budget.min_keyframes && !spans_guess(graph, graph.features[feature]))
+      candidates.push_back({feature, keyframes});
   }
   // Ties are shuffled, since the tracker numbers its tracks by their place in the image.
   std::ranges::sort(candidates, {}, [](const Candidate& candidate) {

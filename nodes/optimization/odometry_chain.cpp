@@ -52,7 +52,7 @@ OdometryBiasPrior OdometryChain::bias_prior() const {
 void OdometryChain::expect_motions_from(OdometrySource source) {
   FactorGraph& graph = belief_.graph;
   if (options_.odometry_sigma_m <= 0) graph.noise.odometry_sigma_m = usual_position_sigma_m(source);
-  belief_.odometry = prior_belief(source, options_);
+  belief_.odometry = prior_belief(source, options_, belief_.prior.has_map());
   graph.odometry_noise_factor = belief_.odometry.noise_factor();
   bias_prior_.sigmas = belief_.odometry.bias_covariance.diagonal().cwiseSqrt();
 }

@@ -5,6 +5,7 @@
 #include "nodes/node_types.h"
 #include "nodes/optimization/optimizer_messages.h"
 #include "nodes/optimization/optimizer_parameters.h"
+#include "nodes/optimization/pending_hint.h"
 #include "nodes/optimization/place_summary.h"
 
 namespace cairn {
@@ -16,6 +17,7 @@ class OptimizerNode : public Node {
   static constexpr Input<msg::ObjectObservations> kObjects{"objects", "Tracks of boxes", true};
   static constexpr Input<msg::SitePrior> kPrior{"prior", "Classes, earlier map and start pose"};
   static constexpr Input<msg::PoseHint> kHint{"hint", "Where someone says the robot is", true};
+  static constexpr Input<msg::Odometry> kOdometry{"odometry", "Ties a hint to a keyframe", true};
   static constexpr Output<msg::Estimate> kEstimate{"estimate", "After each adjustment"};
   static constexpr Output<msg::KeyframePoses> kPoses{"keyframe_poses",
                                                      "When an epoch or the run ends"};
@@ -25,9 +27,15 @@ class OptimizerNode : public Node {
 
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
-    if (const auto features = tick.read(kFeatures)) add_keyframe(*features, tick);
-    if (const auto hint = tick.read(kHint)) hint_ = pose_hint(*hint);
-    if (hint_ && epochs_) take_hint(*epochs_, *hint_, tick);
+    hint_.follow(tick.t_ns(), tick.read(kOdometry));
+    if (const auto hint = tick.read(kHint)) hint_.give(pose_hint(*hint));
+    const auto features = tick.read(kFeatures);
+    bool has_news = features && add_keyframe(*features, tick);
+    if (!epochs_) return;
+    Epochs& epochs = *epochs_;
+    if (const auto hint = hint_.take()) has_news |= take_hint(epochs.current(), *hint, tick);
+    if (has_news) tick.write(kEstimate, estimate_message(epochs));
+    if (features) save_if_due(epochs, tick);
   }
 
   void finish(Tick& tick) override {
@@ -51,7 +59,8 @@ class OptimizerNode : public Node {
   }
 
  private:
-  void add_keyframe(const msg::AdmittedFeatures& features, Tick& tick) {
+  /// This and `take_hint` return whether there is a new estimate.
+  bool add_keyframe(const msg::AdmittedFeatures& features, Tick& tick) {
     if (!epochs_)
       epochs_.emplace(options_, std::move(prior_), from_message(features.keyframe().rig()));
     Epochs& epochs = *epochs_;
@@ -61,10 +70,12 @@ class OptimizerNode : public Node {
     KeyframeInput input = keyframe_input(features);
     input.t_ns = tick.t_ns();
     if (const auto objects = tick.read(kObjects)) input.objects = object_input(*objects);
-    if (epochs.add_keyframe(std::move(input), tick.sequence())) {
-      tick.count("outliers_removed", epochs.current().latest_outliers());
-      tick.write(kEstimate, estimate_message(epochs));
-    }
+    if (!epochs.add_keyframe(std::move(input), tick.sequence())) return false;
+    tick.count("outliers_removed", epochs.current().latest_outliers());
+    return true;
+  }
+
+  void save_if_due(Epochs& epochs, Tick& tick) {
     if (epochs.is_full()) {
       end_epoch(epochs, tick);
     } else if (checkpoint_is_due(tick.t_ns())) {
@@ -74,16 +85,15 @@ class OptimizerNode : public Node {
     }
   }
 
-  void take_hint(Epochs& epochs, const PoseHint& hint, Tick& tick) {
-    const HintEffect effect = epochs.current().take_hint(hint);
-    hint_.reset();
+  static bool take_hint(Optimizer& optimizer, const PoseHint& hint, Tick& tick) {
+    const HintEffect effect = optimizer.take_hint(hint);
     tick.count("hints", 1);
-    if (epochs.current().prior().first_own_id == 0) {
+    if (optimizer.prior().first_own_id == 0) {
       tick.warn("a pose hint was ignored, since this deployment defines the map's frame");
     } else if (effect == HintEffect::kParted) {
       tick.warn("a pose hint overruled a confirmed pose; it is assumed until the map bears it out");
     }
-    if (effect != HintEffect::kNone) tick.write(kEstimate, estimate_message(epochs));
+    return effect != HintEffect::kNone;
   }
 
   static std::vector<int> refine(Epochs& epochs, bool ends_run, Tick& tick) {
@@ -145,7 +155,7 @@ class OptimizerNode : public Node {
   SitePrior prior_;
   std::optional<Epochs> epochs_;
   PlaceSummary places_;
-  std::optional<PoseHint> hint_;  ///< Until there is a keyframe for it.
+  PendingHint hint_;
   std::optional<std::int64_t> checkpoint_t_ns_;
 };
 
@@ -156,7 +166,8 @@ NodeType optimizer_node_type() {
   return with_options<N>(
       {.name = "optimizer",
        .help = "Associates objects, recognises places, and adjusts poses, features and objects.",
-       .inputs = {N::kFeatures.spec(), N::kObjects.spec(), N::kPrior.spec(), N::kHint.spec()},
+       .inputs = {N::kFeatures.spec(), N::kObjects.spec(), N::kPrior.spec(), N::kHint.spec(),
+                  N::kOdometry.spec()},
        .outputs = {N::kEstimate.spec(), N::kPoses.spec(), N::kGraph.spec()}},
       optimizer_parameters());
 }

@@ -59,7 +59,7 @@ class MapWriterNode : public Node {
     if (description_.empty()) keep_earlier_maps(tick);
     write_map(options_.map_path, *map);
     write_objects(options_.objects_path, object_rows(*map));
-    description_ = describe_map(*map);
+    description_ = map->deployments() == input_deployments_ ? "unchanged" : describe_map(*map);
     for (const msg::MapObject& gone : map->retired()) {
       retired_[gone.id()] = fmt::format(
           "Retired: {} {} at {:.1f} {:.1f}, which should have been seen and was not.",
@@ -76,8 +76,6 @@ class MapWriterNode : public Node {
       tick.warn("no map was made, so " + options_.map_path.string() + " was not written");
       return;
     }
-    if (!input_bytes_.empty() && read_bytes(options_.map_path) == input_bytes_)
-      description_ = "unchanged";
     tick.summarize(fmt::format("Map: {}, in {} and {}", description_, options_.map_path.string(),
                                options_.objects_path.string()));
     for (const auto& [id, line] : retired_) tick.summarize(line);
@@ -86,7 +84,7 @@ class MapWriterNode : public Node {
  private:
   /// Neither a deployment that went wrong nor a forgotten --map must cost the map of earlier ones.
   void keep_earlier_maps(Tick& tick) {
-    if (is_map_file(options_.input_map)) input_bytes_ = read_bytes(options_.input_map);
+    if (is_map_file(options_.input_map)) input_deployments_ = deployments_in(options_.input_map);
     if (!is_map_file(options_.map_path)) return;
     const std::string old_bytes = read_bytes(options_.map_path);
     std::error_code missing;
@@ -102,7 +100,7 @@ class MapWriterNode : public Node {
 
   MapWriterOptions options_;
   int least_objects_ = 0;  ///< A map that was too small to resume gives way only to one as large.
-  std::string input_bytes_;
+  std::optional<std::uint32_t> input_deployments_;
   std::string description_;
   std::map<std::uint32_t, std::string> retired_;
 };

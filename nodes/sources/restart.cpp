@@ -33,7 +33,8 @@ RestartNotes resume_from(const RestartFiles& files, msg::SitePrior& prior) {
     msg::LongTermMap own = read_map(files.own_map);
     if (own.objects_size() >= kFewestObjectsToResume) {
       notes.summary.push_back(
-          fmt::format("Resumed {}, with {} objects.", files.own_map.string(), own.objects_size()));
+          fmt::format("Resumed {}, with {} objects{}.", files.own_map.string(), own.objects_size(),
+                      prior.map().objects().empty() ? "" : ", in place of --map"));
       *prior.mutable_map() = std::move(own);
     } else if (!own.objects().empty()) {
       notes.warnings.push_back(

@@ -14,6 +14,6 @@ struct InboxMessage {
 };
 
 /// Throws InputError with the cause and the fix.
-InboxMessage parse_inbox_message(std::string_view json);
+InboxMessage parse_inbox_message(std::string_view text);
 
 }  // namespace cairn

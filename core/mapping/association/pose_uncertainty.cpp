@@ -94,8 +94,9 @@ std::optional<Drift> PoseUncertainty::Paths::from_frame() const {
   }
   for (const PoseLink& link : owner_->links_) {
     if (!link.map_error) continue;
-    const Drift own{.other = owner_->from_body(
-                        link.keyframe, kLeftByAdjustment * link.covariance + *link.map_error)};
+    const double left = link.object ? kLeftByAdjustment : 1;
+    const Drift own{.other =
+                        owner_->from_body(link.keyframe, left * link.covariance + *link.map_error)};
     keep_better(best, own + drifts_[node_at(link.keyframe)]);
   }
   return best;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 #include "engine/node.h"
 #include "io/bags/bag_files.h"
 #include "io/bags/cdr_writer.h"
@@ -43,6 +44,15 @@ class Ros2Publisher {
         fmt::format("QoS mismatch on {}: a subscriber gets nothing, because its {} differs; give "
                     "it ROS's default",
                     name_, *policy));
+  }
+
+  /// For a thread that has no tick to fail in.
+  void publish_if_possible(const bags::CdrWriter& message) {
+    try {
+      writer_->write(message.bytes());
+    } catch (const std::runtime_error& error) {
+      spdlog::warn("cannot publish on {}: {}", name_, error.what());
+    }
   }
 
  private:

@@ -2,6 +2,7 @@
 #include "io/bags/topic_choice.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
+#include "nodes/outputs/ros2/placed_topic.h"
 #include "nodes/outputs/ros2/ros2_output.h"
 #include "schemas/live_pose.pb.h"
 
@@ -13,6 +14,7 @@ struct Ros2PoseOptions : Ros2OutputOptions {
   std::string base_frame = "base_link";
   bool publishes_odom_frame = true;
   std::string odometry_topic;
+  double stale_s = 2;
 };
 
 class Ros2PoseNode : public Node {
@@ -22,7 +24,7 @@ class Ros2PoseNode : public Node {
                                                   true};
 
   explicit Ros2PoseNode(Ros2PoseOptions options) : options_(std::move(options)) {
-    if (options_.is_on()) topics_ = std::make_unique<Topics>(options_.prefix);
+    if (options_.is_on()) topics_ = std::make_unique<Topics>(options_.prefix, options_.stale_s);
   }
 
   void process(Tick& tick) override {
@@ -36,22 +38,21 @@ class Ros2PoseNode : public Node {
                           tick);
     publish_transforms(*live, tick);
     publish_odometry(*live, tick);
-    if (std::exchange(placed_, live->placed()) != live->placed())
-      topics_->placed.publish(bags::CdrWriter().text(msg::Placed_Name(placed_)), tick);
-    if (placed_ != msg::no) extend_path(*live, tick);
+    topics_->placed.set(live->placed(), tick);
+    if (live->placed() != msg::no) extend_path(*live, tick);
   }
 
  private:
   struct Topics {
-    explicit Topics(const std::string& prefix)
+    Topics(const std::string& prefix, double stale_s)
         : pose(prefix + "/pose", bags::kPoseType),
           odometry(prefix + "/odom", bags::kOdometryType),
-          placed(prefix + "/placed", "std_msgs/String", {.is_durable = true, .depth = 1}),
+          placed(prefix + "/placed", std::chrono::duration<double>(stale_s)),
           path(prefix + "/path", "nav_msgs/Path", {.is_durable = true, .depth = 1}) {}
 
     Ros2Publisher pose;
     Ros2Publisher odometry;
-    Ros2Publisher placed;
+    PlacedTopic placed;
     Ros2Publisher path;
     Ros2Publisher transforms{"/tf", bags::kTransformsType, {.depth = 100}};
   };
@@ -116,7 +117,6 @@ class Ros2PoseNode : public Node {
 
   Ros2PoseOptions options_;
   std::unique_ptr<Topics> topics_;
-  msg::Placed placed_ = msg::unstated;
   std::deque<std::pair<std::int64_t, Pose>> path_;
   std::optional<std::int64_t> path_t_ns_;
 };
@@ -135,7 +135,9 @@ NodeType ros2_pose_node_type() {
           .add("publishes_odom_frame", &O::publishes_odom_frame,
                "whether /tf gets the body in that frame, or only that frame in the map")
           .add("odometry_topic", &O::odometry_topic,
-               "the robot's own odometry; if there is one, it owns that frame"));
+               "the robot's own odometry; if there is one, it owns that frame")
+          .add("stale_s", &O::stale_s, "without a pose, after which the robot counts as not placed",
+               {.min = 0.01, .max = 1e6, .unit = "s"}));
 }
 
 }  // namespace cairn
