@@ -1,6 +1,15 @@
 #include "nodes/optimization/odometry_chain.h"
+#include <cmath>
+#include <utility>
 
 namespace cairn {
+namespace {
+
+// A map may have been made with another calibration or by another robot, and no image shows a wrong
+// baseline. So until the map has measured stereo's scale, it may be this far off.
+constexpr double kOtherCalibrationSigma = 0.02;
+
+}  // namespace
 
 void OdometryChain::append(const KeyframeInput& input) {
   FactorGraph& graph = belief_.graph;
@@ -36,6 +45,26 @@ bool OdometryChain::rescale(double tolerated_share) {
   return !belief_.is_tied_to_map() && scale_.catch_up(belief_.graph, tolerated_share);
 }
 
+bool OdometryChain::trust_calibration_if_borne_out() {
+  if (!calibrated_scale_variance_ || !belief_.is_tied_to_map()) return false;
+  const double narrow = *calibrated_scale_variance_;
+  calibrated_scale_variance_.reset();
+  const double wide = std::pow(kOtherCalibrationSigma, 2);
+  OdometryBias::Covariance& covariance = belief_.odometry.bias_covariance;
+  // The narrow prior is the wide one and a measurement of 0. How much better the map's evidence
+  // predicts that measurement than the wide prior did is the likelihood ratio of the two.
+  const double measurement = 1 / (1 / narrow - 1 / wide);
+  const double innovation = covariance(OdometryBias::kScale, OdometryBias::kScale) + measurement;
+  const double ratio =
+      std::sqrt((wide + measurement) / innovation) *
+      std::exp(-std::pow(belief_.graph.bias.values[OdometryBias::kScale], 2) / (2 * innovation));
+  if (ratio < 1) return false;
+  const OdometryBias::Vector cross = covariance.col(OdometryBias::kScale);
+  covariance -= cross * cross.transpose() / innovation;
+  bias_prior_.sigmas[OdometryBias::kScale] = std::sqrt(narrow);
+  return true;
+}
+
 void OdometryChain::end_epoch() {
   bias_prior_ = {belief_.graph.bias.values,
                  belief_.odometry.bias_covariance.diagonal().cwiseSqrt()};
@@ -52,7 +81,13 @@ OdometryBiasPrior OdometryChain::bias_prior() const {
 void OdometryChain::expect_motions_from(OdometrySource source) {
   FactorGraph& graph = belief_.graph;
   if (options_.odometry_sigma_m <= 0) graph.noise.odometry_sigma_m = usual_position_sigma_m(source);
-  belief_.odometry = prior_belief(source, options_, belief_.prior.has_map());
+  belief_.odometry = prior_belief(source, options_);
+  if (source == OdometrySource::kStereoCamera && belief_.prior.has_map() &&
+      options_.odometry_scale_sigma <= 0) {
+    calibrated_scale_variance_ =
+        std::exchange(belief_.odometry.bias_covariance(OdometryBias::kScale, OdometryBias::kScale),
+                      std::pow(kOtherCalibrationSigma, 2));
+  }
   graph.odometry_noise_factor = belief_.odometry.noise_factor();
   bias_prior_.sigmas = belief_.odometry.bias_covariance.diagonal().cwiseSqrt();
 }

@@ -19,6 +19,9 @@ class OdometryChain {
   /// unless a map gives the scale. Returns whether it did; the poses then need adjusting.
   bool rescale(double tolerated_share);
 
+  /// Call it after a place has been adjusted. If the map's first one speaks for the calibrated
+  /// scale, that is held from then on, and true is returned; the poses then need adjusting.
+  bool trust_calibration_if_borne_out();
   /// What has been learnt of the odometry's bias becomes its prior.
   void end_epoch();
 
@@ -32,6 +35,7 @@ class OdometryChain {
   DeploymentBelief& belief_;
   OdometryScale scale_;
   OdometryBiasPrior bias_prior_;
+  std::optional<double> calibrated_scale_variance_;  ///< While the calibration is in doubt.
   Pose odom_from_latest_ = Pose::Identity();
 };
 

@@ -10,7 +10,7 @@ struct UsualErrors {
   OdometryBiasOptions bias;
 };
 
-UsualErrors usual_errors(OdometrySource source, bool has_map) {
+UsualErrors usual_errors(OdometrySource source) {
   constexpr OdometryBelief::Weights kAsStated{0.97, 0.025, 0.005};
   // Wheels and other systems' cameras or lidars.
   constexpr OdometryBiasOptions kOutside{0.03, 0.01, 3e-4};
@@ -21,12 +21,10 @@ UsualErrors usual_errors(OdometrySource source, bool has_map) {
       return {kAsStated, kOutside};
     case OdometrySource::kOneCamera:  // Its scale is only as good as the classes' heights.
       return {kAsStated, {0.1, 0.003, 5e-5}};
-    case OdometrySource::kStereoCamera:
+    case OdometrySource::kStereoCamera:  // What a good calibration leaves.
       break;
   }
-  // What a good calibration leaves. But a map may have been made with another one, or by another
-  // robot, and no image shows a wrong baseline.
-  return {kAsStated, {has_map ? 0.02 : 0.003, 0.001, 1e-5}};
+  return {kAsStated, {0.003, 0.001, 1e-5}};
 }
 
 }  // namespace
@@ -36,8 +34,8 @@ double usual_position_sigma_m(OdometrySource source) {
   return source == OdometrySource::kStereoCamera ? kStereoSigmaM : NoiseModel().odometry_sigma_m;
 }
 
-OdometryBelief prior_belief(OdometrySource source, const OdometryBiasOptions& options, bool has_map) {
-  const UsualErrors usual = usual_errors(source, has_map);
+OdometryBelief prior_belief(OdometrySource source, const OdometryBiasOptions& options) {
+  const UsualErrors usual = usual_errors(source);
   const auto sigma = [&](double OdometryBiasOptions::*member) {
     return options.*member > 0 ? options.*member : usual.bias.*member;
   };

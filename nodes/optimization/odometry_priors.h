@@ -17,6 +17,6 @@ struct OdometryBiasOptions {
 /// The nominal sigma of the position after one metre, beyond what a tracker states.
 double usual_position_sigma_m(OdometrySource source);
 
-OdometryBelief prior_belief(OdometrySource source, const OdometryBiasOptions& options, bool has_map);
+OdometryBelief prior_belief(OdometrySource source, const OdometryBiasOptions& options);
 
 }  // namespace cairn

@@ -256,6 +256,7 @@ void Optimizer::associate() {
   const auto cause = belief_.placement.cause(stretches - 1);
   if (associator_.associate_latest() == GraphChange::kMoved) {
     adjuster_.adjust_after_jump();
+    if (odometry_.trust_calibration_if_borne_out()) adjuster_.adjust_after_jump();
     const int count = graph_.keyframe_count();
     associate_again({std::exchange(associated_again_until_, count), count});
   }

@@ -71,7 +71,8 @@ class MapWriterNode : public Node {
 
   void finish(Tick& tick) override {
     // Without a tick, the earlier map has reached no node, and what comes here is empty.
-    if (tick.sequence() > 0) process(tick);
+    if (tick.sequence() == 0) least_objects_ = std::max(least_objects_, 1);
+    process(tick);
     if (description_.empty()) {
       tick.warn("no map was made, so " + options_.map_path.string() + " was not written");
       return;

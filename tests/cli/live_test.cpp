@@ -96,6 +96,15 @@ TEST_F(LiveRun, OverloadAndBadTimesAreCounted) {
   EXPECT_EQ(poses().back()["t"], 0.7);
 }
 
+TEST_F(LiveRun, AClockThatGoesBackForGoodIsNamed) {
+  simulate(14);
+  std::string times = "100\n100.1\n";
+  for (int frame = 2; frame < 14; ++frame) times += std::to_string(0.1 * frame) + "\n";
+  folder_.write("site/drive01/times.txt", times);
+  EXPECT_THAT(attempt("run live --input site/drive01 --output out --speed 10").err,
+              testing::HasSubstr("has stopped or gone back, and is 99 s behind"));
+}
+
 TEST_F(LiveRun, RecoversFromACoveredLensAndAGapAndKeepsTheMap) {
   simulate(70);
   for (const int camera : {0, 1}) {

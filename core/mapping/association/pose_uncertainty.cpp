@@ -4,6 +4,13 @@
 #include <set>
 
 namespace cairn {
+namespace {
+
+/// A link is as sure as one match made it. The adjustment that follows uses every box of every
+/// object around, and in simulation leaves a third of that error.
+constexpr double kLeftByAdjustment = 1.0 / 9;
+
+}  // namespace
 
 PoseUncertainty::Paths::Paths(const PoseUncertainty& owner, int keyframe,
                               const Eigen::Vector3d& position)
@@ -85,9 +92,6 @@ void PoseUncertainty::Paths::find_best_path_from_map() {
 }
 
 std::optional<Drift> PoseUncertainty::Paths::from_frame() const {
-  // A link is as sure as one match made it. The adjustment that follows uses every box of every
-  // object around, and in simulation leaves a third of that error.
-  constexpr double kLeftByAdjustment = 1.0 / 9;
   std::optional<Drift> best;
   for (const auto& [keyframe, drift] : owner_->from_frame_) {
     keep_better(best, drift + from_keyframe(keyframe));
@@ -220,8 +224,8 @@ std::optional<Drift> PoseUncertainty::from_frame_with_loops(int keyframe) const 
     if (first >= keyframe || link.keyframe <= keyframe) continue;
     // The walk so far, given where the whole loop has ended.
     const PoseCovariance part = noise_between(first, keyframe);
-    const PoseCovariance whole =
-        noise_between(first, link.keyframe) + from_body(link.keyframe, link.covariance);
+    const PoseCovariance whole = noise_between(first, link.keyframe) +
+                                 from_body(link.keyframe, kLeftByAdjustment * link.covariance);
     const Drift bridge{.other = part - part * whole.ldlt().solve(part),
                        .by_bias = drift_until(keyframe).by_bias - drift_until(first).by_bias};
     for (const auto& [start, drift] : from_frame_) {

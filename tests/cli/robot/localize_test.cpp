@@ -96,6 +96,38 @@ TEST_F(OnTheRobot, AWrongHintOverrulesThePoseOnlyUntilTheMapSpeaks) {
   EXPECT_EQ(poses.back().at("placed"), "confirmed");
 }
 
+TEST_F(OnTheRobot, AStreamOfHintsThatFaceBackwardsKeepsThePoseNearThem) {
+  cairn("simulate --output site --frames 150 --deployments 1");
+  cairn("run offline --input site/drive01 --output first");
+  Background run(words_of("run localize --speed 5 --inbox * --output out --input " +
+                          absolute("site/drive01") + " --map " + absolute("first/map.cairn")));
+  const std::string inbox = run.await("hints on ");
+  std::ignore = run.await(R"("placed":"confirmed")", "stdout");
+  for (int hint = 0; hint < 8; ++hint)
+    std::ignore = client("--inbox " + inbox + " --poses ipc://unused hint 40 40 3");
+  const Outcome outcome = run.wait();
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  int at_hint = 0;
+  for (const json& pose : json_lines(outcome.out, "placed")) {
+    EXPECT_LT(std::abs(pose.at("z").get<double>()), 1) << pose.at("t");
+    if ((pose_of_fields(pose).translation() - Eigen::Vector3d(40, 40, 0)).norm() > 2) continue;
+    ++at_hint;
+    EXPECT_GE(pose.at("covariance").at(0).get<double>(), 0.24);
+  }
+  EXPECT_GT(at_hint, 0);
+}
+
+TEST_F(OnTheRobot, ABaselineThatDiffersFromTheMapsIsMeasuredAndCorrected) {
+  cairn("simulate --output site --frames 200");
+  cairn("run offline --input site/drive01 --output first");
+  cairn(
+      "run localize --input site/drive02 --map first/map.cairn --output out --speed 8 --baseline "
+      "0.208");  // For 0.2.
+  EXPECT_GE(confirmed_share(printed_, "site/drive02"), 0.6);
+  EXPECT_THAT(printed_,
+              testing::ContainsRegex("corrected its distances by -(3\\.[4-9]|4\\.[0-2])%"));
+}
+
 TEST_F(OnTheRobot, ThePythonClientSendsLateBoxesAndReadsPoses) {
   cairn("simulate --output site --frames 70 --deployments 1");
   std::filesystem::rename(path("site/drive01/detections.csv"), path("boxes.csv"));

@@ -86,6 +86,13 @@ TEST_F(Ros2, LocalisesFromAHintAndLeavesTheOdomFrameToTheRobot) {
   EXPECT_LT((pose_in(frames[0]) * wheels_from_map * here - here).norm(), 0.2);
 }
 
+TEST_F(Ros2, IsNotPlacedOncePosesStop) {
+  cairn("simulate --output site --frames 20 --deployments 1");
+  drive("ros2 --set ros2_pose.stale_s=0.3", "");
+  EXPECT_THAT(heard_["/cairn/placed"], testing::Contains("confirmed"));
+  EXPECT_EQ(heard_.at("/cairn/placed").back(), "no");
+}
+
 TEST_F(Ros2, MapsFromOdometryAndBoxesAlone) {
   cairn("simulate --output site --frames 60 --deployments 1");
   const Outcome run = drive("ros2-objects", "images=none odometry=yes box_delay=1");

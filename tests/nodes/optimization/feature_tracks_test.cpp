@@ -27,5 +27,15 @@ TEST(FeatureTracks, CutsLongTracksAndLeavesOutShortOnes) {
   EXPECT_EQ(tracks.select(graph, 2, 10, {.min_keyframes = 3}), (std::vector<int>{1, 2}));
 }
 
+TEST(FeatureTracks, LeavesOutTracksAcrossAGuessedMotion) {
+  FactorGraph graph;
+  FeatureTracks tracks(4);
+  for (int keyframe = 0; keyframe < 10; ++keyframe) {
+    graph.keyframes.push_back({.after_loss = keyframe == 6});
+    tracks.add(graph, {{7, {.keyframe = keyframe}}});
+  }
+  EXPECT_EQ(tracks.select(graph, 0, 10, {.min_keyframes = 3}), (std::vector<int>{0, 2}));
+}
+
 }  // namespace
 }  // namespace cairn

@@ -94,6 +94,7 @@ TEST(PoseOutput, WeakTrackingShowsInTheStateAndWidensTheCovariance) {
   const ScratchFolder folder;
   NodeHarness node(pose_output_node_type(), {{"path", folder.path() / "online.tum"}});
   const auto pose = [&] { return node.get<msg::LivePose>("pose").value_or(msg::LivePose()); };
+  node.put("prior", msg::SitePrior());
   drive_to(node, 0);
   msg::Odometry weak;
   weak.set_state(msg::Odometry::TRACKING);
@@ -180,6 +181,7 @@ TEST(PoseOutput, SaysThatTheDiskIsFull) {
   const ScratchFolder folder;
   create_symlink("/dev/full", folder.path() / "online.tum");
   NodeHarness node(pose_output_node_type(), {{"path", folder.path() / "online.tum"}});
+  node.put("prior", msg::SitePrior());
   EXPECT_THAT([&] { drive_to(node, 1); },
               testing::ThrowsMessage<std::system_error>(HasSubstr("online.tum: No space left")));
 }
