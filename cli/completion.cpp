@@ -4,6 +4,7 @@
 
 #include "cli/builtin_nodes.h"
 #include "cli/commands.h"
+#include "cli/inspect.h"
 #include "cli/pipeline_flags.h"
 #include "engine/config/pipeline_file.h"
 
@@ -11,14 +12,6 @@ namespace cairn {
 namespace {
 
 using Words = std::vector<std::string>;
-
-Words long_flags(const CLI::App& command) {
-  Words flags;
-  for (const CLI::Option* option : command.get_options()) {
-    for (const std::string& name : option->get_lnames()) flags.push_back("--" + name);
-  }
-  return flags;
-}
 
 Words run_flags(const std::string& pipeline) {
   CLI::App parser;
@@ -52,7 +45,7 @@ Words candidates(const CLI::App& app, const Words& before, bool wants_flag) {
     if (before.back() == "--set") return settable_keys(before[1]);
     if (wants_flag && name == "run") return run_flags(before[1]);
   }
-  if (wants_flag) return long_flags(*command);
+  if (wants_flag) return name == "inspect" ? inspect_flags() : long_flags(*command);
   if (used < before.size()) return {};
   if (takes_pipeline || name == "series") return predefined_pipelines();
   if (name == "nodes") return names_of(builtin_node_types());

@@ -52,6 +52,14 @@ void add_pipeline_flags(CLI::App& parser, const std::vector<ArgumentEntry>& argu
       ->check(CLI::Range(1, kMaxThreads));
 }
 
+std::vector<std::string> long_flags(const CLI::App& command) {
+  std::vector<std::string> flags;
+  for (const CLI::Option* option : command.get_options()) {
+    for (const std::string& name : option->get_lnames()) flags.push_back("--" + name);
+  }
+  return flags;
+}
+
 bool parse_flags(CLI::App& parser, std::span<const std::string> words) {
   parser.allow_extras();
   try {

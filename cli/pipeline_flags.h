@@ -12,6 +12,8 @@ namespace cairn {
 void add_pipeline_flags(CLI::App& parser, const std::vector<ArgumentEntry>& arguments,
                         RunRequest& request);
 
+std::vector<std::string> long_flags(const CLI::App& command);
+
 /// Returns false, having printed the help, if `words` ask for it.
 bool parse_flags(CLI::App& parser, std::span<const std::string> words);
 

@@ -21,9 +21,13 @@ void cairn::fuzz(std::string_view bytes) try {
     case 1:
       parse_compressed_image(wire);
       break;
-    case 2:
-      parse_camera_info(wire);
+    case 2: {
+      const CameraInfo right = parse_camera_info(wire);
+      CameraInfo left = right;
+      left.p[3] = 0;
+      require(calibration_from_camera_info({left, right}, {}).rectified.size() == 2);
       break;
+    }
     case 3:
       parse_detections(wire);
       break;
@@ -34,6 +38,7 @@ void cairn::fuzz(std::string_view bytes) try {
       bags::FrameTree frames;
       frames.add(wire);
       static_cast<void>(frames.body_from_camera("a", "b"));
+      static_cast<void>(frames.left_from_right("a", "b"));
       break;
     }
     case 6:

@@ -1,4 +1,6 @@
-cairn_add_library(text PUBLIC cairn_geometry fmt::fmt PRIVATE tomlplusplus::tomlplusplus yaml-cpp)
+cairn_add_library(text
+  PUBLIC cairn_geometry fmt::fmt
+  PRIVATE PkgConfig::tinyxml2 spdlog::spdlog tomlplusplus::tomlplusplus yaml-cpp)
 cairn_add_library(images
   PUBLIC cairn_text opencv_core
   PRIVATE JPEG::JPEG opencv_imgproc PkgConfig::deflate PNG::PNG)

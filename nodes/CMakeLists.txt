@@ -22,6 +22,8 @@ cairn_add_stage(transport cairn_mcap nlohmann_json::nlohmann_json spdlog::spdlog
 
 cairn_add_module(messages/dds PkgConfig::cyclonedds)
 target_sources(cairn_dds PRIVATE messages/dds_raw_type_module.cpp)
+cairn_add_module(messages/rare_images opencv_imgcodecs)
+cairn_add_module(sources/recordings/video_file opencv_imgproc PkgConfig::ffmpeg)
 cairn_add_module(sources/recordings/video_input opencv_imgproc opencv_videoio)
 cairn_add_module(detection/detector/network onnx_proto opencv_dnn opencv_imgcodecs opencv_imgproc)
 target_sources(cairn_network PRIVATE detection/detector/onnx_model_module.cpp)

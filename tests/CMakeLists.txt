@@ -25,7 +25,7 @@ endif()
 cairn_add_tests(engine cairn_engine)
 cairn_add_tests(core cairn_messages cairn_support Ceres::ceres)
 cairn_add_tests(io cairn_inspection BZip2::BZip2 JPEG::JPEG nlohmann_json::nlohmann_json
-                opencv_calib3d PkgConfig::lz4 PNG::PNG SQLite::SQLite3)
+                opencv_calib3d opencv_imgcodecs PkgConfig::lz4 PNG::PNG SQLite::SQLite3)
 cairn_add_tests(nodes cairn_inspection cairn_simulation cairn_stages cairn_support onnx_proto)
 cairn_add_tests(tools cairn_evaluation cairn_simulation nlohmann_json::nlohmann_json)
 cairn_add_tests(cli cairn_images cairn_messages cairn_support nlohmann_json::nlohmann_json)
@@ -48,4 +48,5 @@ target_compile_definitions(cli_test PRIVATE
   CAIRN_STALE_PLUGIN="$<TARGET_FILE:stale_plugin>"
   CAIRN_NO_PLUGIN="$<TARGET_FILE:cairn_schemas>")
 add_dependencies(cli_test cairn box_gate crashing_plugin ros2_robot stale_plugin)
+add_dependencies(io_test cairn)
 add_dependencies(nodes_test cairn)

@@ -9,6 +9,26 @@
 namespace cairn {
 namespace {
 
+/// A comment may be in any code page.
+void make_comments_ascii(std::string& text) {
+  // Without multi-line strings, the quotes of a line show where it begins.
+  const bool has_long_strings =
+      text.find(R"(""")") != std::string::npos || text.find("'''") != std::string::npos;
+  char within = 0;
+  for (std::size_t at = 0; at < text.size() && !has_long_strings; ++at) {
+    char& c = text[at];
+    if (within == '"' && c == '\\') {
+      ++at;
+    } else if (c == '\n' || (c == within && c != '#')) {
+      within = 0;
+    } else if (within == 0 && (c == '"' || c == '\'' || c == '#')) {
+      within = c;
+    } else if (within == '#' && static_cast<unsigned char>(c) >= 0x80) {
+      c = '?';
+    }
+  }
+}
+
 std::string scalar_text(const TomlEntry& entry) {
   if (const auto* text = entry.value->as_string()) return text->get();
   if (const auto* integer = entry.value->as_integer()) return fmt::to_string(integer->get());
@@ -66,8 +86,9 @@ void TomlEntry::reject_key(const std::vector<std::string>& known) const {
 toml::table read_toml(const std::filesystem::path& file) {
   std::ifstream stream(file, std::ios::binary);
   if (!stream) reject({file}, "cannot be read; check its permissions");
-  const std::string text(std::istreambuf_iterator<char>(stream), {});
+  std::string text(std::istreambuf_iterator<char>(stream), {});
   if (text.find('\0') != std::string::npos) reject({file}, "is not UTF-8 text; save it as UTF-8");
+  make_comments_ascii(text);
   try {
     return toml::parse(text, file.string());
   } catch (const toml::parse_error& error) {

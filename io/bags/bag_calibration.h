@@ -1,29 +1,49 @@
 #pragma once
 
 #include <map>
-
 #include "io/bags/bag.h"
 #include "io/bags/camera_info_message.h"
+#include "io/bags/camera_names.h"
+#include "io/bags/frame_tree.h"
 
 namespace cairn::bags {
 
-/// Keeps the first CameraInfo of one or two topics out of a scan that may serve others too.
+/// `calibration_from_camera_info` with the pose between the cameras' frames. Throws InputError,
+/// which begins with `origin`.
+StatedCalibration calibration_from_topics(std::string_view origin,
+                                          const std::vector<CameraInfo>& cameras,
+                                          const FrameTree& frames,
+                                          const CalibrationRequest& request);
+
+/// Keeps what a bag says of its cameras and fixed frames, out of a scan that may serve others too.
 class CalibrationCollector {
  public:
-  explicit CalibrationCollector(std::vector<Topic> topics) : topics_(std::move(topics)) {}
+  /// `topics` are the CameraInfo of the cameras in use, left first.
+  CalibrationCollector(Bag& bag, std::vector<Topic> topics)
+      : bag_(bag), topics_(std::move(topics)) {}
 
   [[nodiscard]] bool wants(const Topic& topic) const;
   void take(const Message& message);
-  /// `baseline_m` replaces the length of the baseline, unless 0. Throws InputError.
-  [[nodiscard]] Calibration calibration(const Bag& bag, const Pose& body_from_left,
-                                        bool images_are_rectified, double baseline_m = 0) const;
+  /// A scan of its own.
+  void collect();
+
+  [[nodiscard]] const FrameTree& frames() const { return frames_; }
+  /// Throws InputError.
+  [[nodiscard]] StatedCalibration calibration(const CalibrationRequest& request) const;
+  [[nodiscard]] CameraName camera(const Topic& info_topic) const;
+  /// The bag's other cameras.
+  [[nodiscard]] std::vector<CameraName> cameras_besides(
+      const std::vector<Topic>& info_topics) const;
 
  private:
+  Bag& bag_;
   std::vector<Topic> topics_;
   std::map<std::string, CameraInfo> found_;
+  FrameTree frames_;
+  FrameTree streams_;  ///< The RealSense Viewer's, by their namespaces.
 };
 
 /// Without regard to images: the CameraInfo on `topic`, or else the only camera or stereo pair.
-Calibration read_bag_calibration(Bag& bag, std::string_view topic, const Pose& body_from_left);
+std::vector<Topic> choose_info_topics(const TopicList& list, std::string_view topic);
 
 }  // namespace cairn::bags

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <yaml-cpp/yaml.h>
 
+#include <regex>
 #include "engine/errors.h"
 #include "io/bags/storage.h"
+#include "io/text/numbers.h"
 #include "io/text/text_file.h"
 
 namespace cairn::bags {
@@ -33,12 +35,19 @@ std::vector<std::string> listed_parts(const fs::path& folder) try {
   return {};
 }
 
-/// "drive_12.db3.zstd" gives "drive".
-std::string name_without_part(fs::path file) {
+struct BagPart {
+  std::string bag;
+  std::string number{};
+};
+
+/// "drive_12.db3.zstd" is part 12 of "drive". ROS 1 also dates each part anew, as in
+/// "drive_2024-05-01-10-00-00_12.bag".
+BagPart part_of(fs::path file) {
+  static const std::regex kPart(R"((.*?)(_?\d{4}(-\d\d){5})?_(\d+))");
   if (file.extension() == ".zstd" || file.extension() == ".active") file = file.stem();
   const std::string stem = file.stem();
-  const std::size_t last = stem.find_last_not_of("0123456789");
-  return last != std::string::npos && stem[last] == '_' ? stem.substr(0, last) : stem;
+  std::smatch match;
+  return std::regex_match(stem, match, kPart) ? BagPart{match[1], match[4]} : BagPart{stem};
 }
 
 }  // namespace
@@ -77,12 +86,18 @@ std::vector<fs::path> find_bag_files(const fs::path& path, std::set<std::string>
   warnings.clear();  // The files were renamed, so the list says nothing about them.
   files = bag_files_in(path);
   if (files.empty()) throw InputError(path.string() + " is not a ROS 1 or ROS 2 bag");
+  std::set<double> numbers;
   for (const fs::path& file : files) {
-    if (name_without_part(file) == name_without_part(files.front())) continue;
+    const BagPart part = part_of(file);
+    if (part.bag == part_of(files.front()).bag &&
+        numbers.insert(parse_number(part.number).value_or(-1)).second)
+      continue;
     throw InputError(fmt::format("{} holds several bags, such as {} and {}; name one",
                                  path.string(), files.front().filename().string(),
                                  file.filename().string()));
   }
+  if (*numbers.rbegin() - *numbers.begin() >= static_cast<double>(numbers.size()))
+    warnings.insert(path.string() + " lacks some of its numbered parts; the others were read");
   return files;
 }
 

@@ -32,27 +32,29 @@ Eigen::AlignedBox2d upright_box(const Detection& detection) {
 
 }  // namespace
 
-void add_boxes(const Message& message, std::uint32_t camera, std::vector<RecordedBox>& boxes) {
+std::string add_boxes(const Message& message, std::uint32_t camera,
+                      std::vector<RecordedBox>& boxes) {
   Wire wire(message.data, message.topic.encoding);
   const std::vector<Detection> detections = parse_detections(wire);
-  const bool has_stamp = wire.header() != 0;
+  const auto [t_ns, frame] = wire.header_with_frame();
+  const bool has_stamp = t_ns != 0;
   for (const Detection& detection : detections) {
     boxes.push_back({has_stamp || detection.t_ns == 0 ? stamp_ns(message) : detection.t_ns, camera,
                      detection.label.substr(0, utf8_prefix_length(detection.label)),
                      std::isfinite(detection.score) ? detection.score : 0, upright_box(detection)});
   }
+  return std::string(frame);
 }
 
 bool is_bag_with_detections(const std::filesystem::path& path) {
   return is_bag(path) && !topics_of_type(Bag(path).list(), kDetectionsType).empty();
 }
 
-std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
-                                             const std::string& class_names) {
-  const auto cameras = choose_box_topics(bag.list(), topic);
-  std::vector<Topic> topics;
-  std::ranges::transform(cameras, std::back_inserter(topics),
-                         [](const auto& camera) { return camera.first; });
+BagBoxes read_bag_detections(Bag& bag, std::string_view topic, const std::string& class_names) {
+  std::vector<Topic> topics = choose_box_topics(bag.list(), topic);
+  std::vector<CameraName> origins;
+  origins.reserve(topics.size());
+  for (const Topic& chosen : topics) origins.push_back({chosen.name});
   const std::vector<Topic> labels = topics_of_type(bag.list(), kLabelInfoType);
   if (labels.size() == 1 && class_names.empty()) topics.push_back(labels.front());
 
@@ -63,15 +65,14 @@ std::vector<RecordedBox> read_bag_detections(Bag& bag, std::string_view topic,
       names = parse_label_info(Wire(message.data, message.topic.encoding));
       return;
     }
-    const auto& camera =
-        same_topic(message.topic, cameras.front().first) ? cameras.front() : cameras.back();
-    add_boxes(message, camera.second, boxes);
+    const std::uint32_t origin = same_topic(message.topic, topics.front()) ? 0 : 1;
+    origins.at(origin).frame = add_boxes(message, origin, boxes);
   });
   for (RecordedBox& box : boxes) {
     if (const auto name = names.find(box.label); name != names.end()) box.label = name->second;
   }
   prepare_boxes(boxes, bag.path(), class_names);
-  return boxes;
+  return {std::move(boxes), std::move(origins)};
 }
 
 RecordedOdometry read_bag_odometry(Bag& bag, std::string_view topic) {

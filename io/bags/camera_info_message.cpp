@@ -12,8 +12,7 @@ void crop_and_bin(std::span<double> row, std::uint32_t offset_px, std::uint32_t 
 }  // namespace
 
 CameraInfo parse_camera_info(Wire wire) {
-  wire.header();
-  CameraInfo info;
+  CameraInfo info{.frame = std::string(wire.header_with_frame().second)};
   info.height = wire.number<std::uint32_t>();
   info.width = wire.number<std::uint32_t>();
   info.distortion_model = wire.text();

@@ -1,8 +1,17 @@
 #include "io/bags/frame_tree.h"
 
 #include "io/bags/odometry_message.h"
+#include "io/text/text_file.h"
 
 namespace cairn::bags {
+
+bool is_optical_frame(std::string_view frame) {
+  return lower_case(frame).find("optical") != std::string::npos;
+}
+
+void FrameTree::add(const std::string& parent, const std::string& child, Wire wire) {
+  joints_[child] = {parent, take_pose(wire)};
+}
 
 void FrameTree::add(Wire wire) {
   for (auto left = wire.number<std::uint32_t>(); left > 0; --left) {
@@ -23,9 +32,16 @@ std::optional<Pose> FrameTree::body_from_camera(std::string_view body,
                                                 std::string_view camera) const {
   constexpr double kUpright = 0.7;
   std::optional<Pose> pose = a_from_b(body, camera);
-  if (!pose || camera.find("optical") != std::string_view::npos || (*pose)(2, 2) < kUpright)
-    return pose;
+  if (!pose || is_optical_frame(camera) || (*pose)(2, 2) < kUpright) return pose;
   return *pose * level_body_from_camera();
+}
+
+std::optional<Pose> FrameTree::left_from_right(std::string_view left,
+                                               std::string_view right) const {
+  std::optional<Pose> pose = a_from_b(left, right);
+  if (!pose || is_optical_frame(left) || std::abs((*pose)(0, 3)) >= std::abs((*pose)(1, 3)))
+    return pose;
+  return level_body_from_camera().inverse() * *pose * level_body_from_camera();
 }
 
 FrameTree::Joint FrameTree::root_of(std::string_view frame) const {

@@ -197,10 +197,17 @@ std::string to_bgr(const RawImage& raw) {
   return std::move(bytes.pixels);
 }
 
-std::string_view parse_compressed_image(Wire wire) {
+CompressedImage parse_compressed_image(Wire wire) {
   wire.header();
-  wire.text();  // The format, which the file's content tells more reliably.
-  return wire.bytes();
+  // As in "bayer_rggb8; png compressed bayer_rggb8": what the camera gave, and what the file holds.
+  const std::string format = lower_case(wire.text());
+  CompressedImage image{wire.bytes()};
+  const auto is_colour = [](std::string_view word) {
+    return word.starts_with("bgr") || word.starts_with("rgb");
+  };
+  if (format.starts_with("bayer_") && std::ranges::none_of(split_words(format, "; "), is_colour))
+    image.bayer_encoding = format.substr(0, std::string_view("bayer_rggb").size()) + "8";
+  return image;
 }
 
 }  // namespace cairn::bags

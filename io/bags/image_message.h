@@ -25,7 +25,12 @@ GreyImage to_grey(const RawImage& raw);
 /// their colours at their own, lower resolution.
 std::string to_bgr(const RawImage& raw);
 
-/// The PNG or JPEG file inside a sensor_msgs/CompressedImage.
-std::string_view parse_compressed_image(Wire wire);
+/// A sensor_msgs/CompressedImage.
+struct CompressedImage {
+  std::string_view file_bytes{};
+  std::string bayer_encoding{};  ///< Such as "bayer_rggb8", if the file holds the sensor's mosaic.
+};
+
+CompressedImage parse_compressed_image(Wire wire);
 
 }  // namespace cairn::bags

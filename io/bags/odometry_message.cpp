@@ -50,8 +50,8 @@ OdometryMessage parse_pose_with_covariance(Wire wire) {
 
 OdometryMessage parse_odometry(Wire wire) {
   wire.header();
-  wire.text();  // The child frame.
-  OdometryMessage message{.pose = take_pose(wire)};
+  const std::string_view frame = wire.frame();
+  OdometryMessage message{.pose = take_pose(wire), .frame = std::string(frame)};
   if (wire.at_end()) return message;
   message.pose_covariance = take_covariance(wire);
   wire.doubles<6>();  // The velocity.
@@ -60,7 +60,7 @@ OdometryMessage parse_odometry(Wire wire) {
 }
 
 RecordedOdometry odometry_of(const std::vector<OdometryMessage>& messages) {
-  RecordedOdometry odometry;
+  RecordedOdometry odometry{.poses = {}, .frame = messages.front().frame};
   const OdometryMessage* before = &messages.front();
   for (const OdometryMessage& message : messages) {
     const double step_s = 1e-9 * static_cast<double>(message.t_ns - before->t_ns);

@@ -12,6 +12,7 @@ struct OdometryMessage {
   Pose pose = Pose::Identity();
   PoseCovariance pose_covariance = PoseCovariance::Zero();  ///< Along the fixed frame's axes.
   MotionVariances velocity_variances = MotionVariances::Zero();
+  std::string frame{};  ///< The one that moves.
 };
 
 /// A geometry_msgs/Pose or Transform.

@@ -39,14 +39,10 @@ std::vector<Topic> image_topics(const TopicList& list) {
 std::vector<Topic> without_depth(std::vector<Topic> images) {
   std::erase_if(images, [](const Topic& topic) {
     const std::string lower = lower_case(topic.name);
-    return lower.find("/depth/") != std::string::npos || lower.ends_with("depth");
+    return lower.find("/depth/") != std::string::npos ||
+           lower.find("/depth_0/") != std::string::npos || lower.ends_with("depth");
   });
   return images;
-}
-
-bool names_right_camera(const Topic& topic) {
-  const std::string name = lower_case(topic.name);
-  return std::ranges::count(split_words(name, "/_"), "right") > 0;
 }
 
 }  // namespace
@@ -63,15 +59,16 @@ bool same_topic(const Topic& a, const Topic& b) {
 }
 
 bool are_left_and_right(const Topic& left, const Topic& right) {
-  constexpr std::array<std::array<std::string_view, 2>, 9> kSides{{{"left", "right"},
-                                                                   {"cam0", "cam1"},
-                                                                   {"cam_0", "cam_1"},
-                                                                   {"camera0", "camera1"},
-                                                                   {"camera_0", "camera_1"},
-                                                                   {"image_0", "image_1"},
-                                                                   {"image_00", "image_01"},
-                                                                   {"infra1", "infra2"},
-                                                                   {"fisheye1", "fisheye2"}}};
+  constexpr std::array<std::array<std::string_view, 2>, 10> kSides{{{"left", "right"},
+                                                                    {"cam0", "cam1"},
+                                                                    {"cam_0", "cam_1"},
+                                                                    {"camera0", "camera1"},
+                                                                    {"camera_0", "camera_1"},
+                                                                    {"image_0", "image_1"},
+                                                                    {"image_00", "image_01"},
+                                                                    {"infra1", "infra2"},
+                                                                    {"infrared_1", "infrared_2"},
+                                                                    {"fisheye1", "fisheye2"}}};
   const std::string left_name = lower_case(left.name);
   const std::string right_name = lower_case(right.name);
   return left_name != right_name && std::ranges::any_of(kSides, [&](const auto& sides) {
@@ -137,7 +134,7 @@ std::optional<Topic> find_camera_info(const TopicList& list, const Topic& topic)
     std::vector<Topic> inside;
     for (const Topic& info : infos) {
       const std::string name = "/" + std::string(without_root(info.name));
-      if (name == space + "/camera_info") return info;
+      if (name == space + "/camera_info" || name == space + "/info/camera_info") return info;
       if (name.substr(0, name.rfind('/')) == space) inside.push_back(info);
     }
     if (inside.size() == 1) return inside.front();
@@ -145,20 +142,10 @@ std::optional<Topic> find_camera_info(const TopicList& list, const Topic& topic)
   return std::nullopt;
 }
 
-std::vector<std::pair<Topic, std::uint32_t>> choose_box_topics(const TopicList& list,
-                                                               std::string_view name) {
-  const std::vector<Topic> topics = topics_of_type(list, kDetectionsType);
-  if (name.empty() && topics.size() == 2 && are_left_and_right(topics[0], topics[1]))
-    return {{topics[0], 0}, {topics[1], 1}};
-  const Topic topic = choose_topic(list, topics, name, "Detection2DArray", "--detections-topic");
-  return {{topic, names_right_camera(topic) ? 1 : 0}};
-}
-
-bool is_rectified_topic(const Topic& topic) {
-  const std::string name = lower_case(topic.name);
-  return std::ranges::any_of(split_words(name, "/_"), [](std::string_view word) {
-    return word == "rect" || word == "rectified";
-  });
+std::vector<Topic> choose_box_topics(const TopicList& list, std::string_view name) {
+  std::vector<Topic> topics = topics_of_type(list, kDetectionsType);
+  if (name.empty() && topics.size() == 2 && are_left_and_right(topics[0], topics[1])) return topics;
+  return {choose_topic(list, topics, name, "Detection2DArray", "--detections-topic")};
 }
 
 }  // namespace cairn::bags

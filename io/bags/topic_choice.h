@@ -29,13 +29,8 @@ class TopicError : public InputError {
   std::size_t problem_size_;
 };
 
-/// The left camera's boxes, and the right one's if they have a topic of their own. Each is given
-/// with its camera's number.
-std::vector<std::pair<Topic, std::uint32_t>> choose_box_topics(const TopicList& list,
-                                                               std::string_view name);
-
-/// As in image_rect and image_rect_color, but not in "unrectified" or "direct".
-[[nodiscard]] bool is_rectified_topic(const Topic& topic);
+/// One topic of boxes, or a left and a right one.
+std::vector<Topic> choose_box_topics(const TopicList& list, std::string_view name);
 
 std::vector<Topic> topics_of_type(const TopicList& list, std::string_view type);
 

@@ -7,6 +7,7 @@
 
 #include "io/calibration/calibration_formats.h"
 #include "io/text/text_file.h"
+#include "io/text/yaml_text.h"
 
 namespace cairn {
 namespace {
@@ -14,7 +15,7 @@ namespace {
 struct CalibrationFormat {
   std::string_view name;
   std::string_view marks;  ///< A line of such a file starts with one of these words.
-  Calibration (*read)(const CalibrationRequest&);
+  StatedCalibration (*read)(const CalibrationRequest&);
 };
 
 // OpenCV comes before KITTI, since both have a key P2.
@@ -31,22 +32,28 @@ constexpr auto kCalibrationFormats = std::to_array<CalibrationFormat>({
 
 const CalibrationFormat& recognise_calibration(const std::filesystem::path& path) {
   read_bytes(path, kMaxCalibrationBytes);  // Refuses a large file before it is split into lines.
-  const std::vector<TextLine> lines = read_lines(path);
+  const std::string text = read_as_yaml(path);
+  std::vector<std::string> lines;
+  for (const std::string_view line :
+       split_words(text, trimmed(text).starts_with('{') ? "\n{," : "\n"))
+    std::erase(lines.emplace_back(trimmed(line)), '"');  // JSON is YAML too.
   std::vector<std::string_view> names;
   for (const CalibrationFormat& format : kCalibrationFormats) {
     for (const std::string_view mark : split_words(format.marks, "|")) {
-      const auto marked = [&](const TextLine& line) { return line.text.starts_with(mark); };
+      const auto marked = [&](const std::string& line) { return line.starts_with(mark); };
       if (std::ranges::any_of(lines, marked)) return format;
     }
     names.push_back(format.name);
   }
-  throw InputError(fmt::format("{} is not a calibration that Cairn knows; expected one of: {}",
-                               path.string(), fmt::join(names, ", ")));
+  throw InputError(
+      fmt::format("{} is not a calibration that Cairn knows; expected one of: {}. OpenCV's may be "
+                  "XML or JSON too",
+                  path.string(), fmt::join(names, ", ")));
 }
 
 /// One file for each calibration.
 std::set<std::string> calibrations_in(const std::filesystem::path& folder) {
-  constexpr std::array kExtensions{".yaml", ".yml", ".txt", ".conf", ".ini"};
+  constexpr std::array kExtensions{".yaml", ".yml", ".txt", ".conf", ".ini", ".xml"};
   std::set<std::string> found;
   std::error_code unreadable;
   for (const auto& entry : std::filesystem::directory_iterator(folder, unreadable)) {
@@ -63,7 +70,7 @@ std::set<std::string> calibrations_in(const std::filesystem::path& folder) {
 
 }  // namespace
 
-Calibration read_calibration(const CalibrationRequest& request) {
+StatedCalibration read_calibration(const CalibrationRequest& request) {
   CalibrationRequest of_file = request;
   std::error_code unreadable;
   if (is_directory(request.path, unreadable)) {

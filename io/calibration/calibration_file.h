@@ -1,8 +1,11 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/geometry/lens.h"
 
@@ -20,11 +23,26 @@ struct CalibrationRequest {
   bool may_guess_size = false;  ///< Instead of refusing a format that needs the size.
   double baseline_m = 0;        ///< Replaces the length of the file's baseline, unless 0.
   bool left_only = false;       ///< A second camera's file or entries are then not needed.
+  /// Then a rectification that the file holds is taken as done. Other files are read as ever.
+  bool images_are_rectified = false;
+  /// The images that were called left are the right camera's. It is heeded only where the
+  /// calibration cannot tell which of its cameras is the left one.
+  bool is_reversed = false;
+  std::vector<std::string> topics{};  ///< Of the images. Kalibr names its cameras by them.
+};
+
+/// A calibration, left camera first, with what else its source says.
+struct StatedCalibration : Calibration {
+  /// Its source puts the right camera first, or gives the baseline an unusual sign.
+  bool is_order_in_doubt = false;
+  /// For each camera, what to add to its stamps to get the robot's time.
+  std::array<std::int64_t, 2> time_shifts_ns{};
+  std::vector<std::string> warnings{};
 };
 
 /// Reads one camera or a stereo pair; the format is told from the content. Of a pair of files,
 /// either may be named. KITTI's calib.txt gives a width and height of 0. Throws InputError.
-Calibration read_calibration(const CalibrationRequest& request);
+StatedCalibration read_calibration(const CalibrationRequest& request);
 
 /// The name of the file's format; nothing if it is no calibration or cannot be read.
 std::optional<std::string_view> calibration_format(const std::filesystem::path& path);

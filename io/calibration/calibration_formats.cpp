@@ -1,6 +1,8 @@
 #include "io/calibration/calibration_formats.h"
 
 #include <algorithm>
+#include "io/text/text_file.h"
+#include "io/text/yaml_map.h"
 
 namespace cairn {
 namespace {
@@ -33,13 +35,46 @@ std::vector<std::filesystem::path> camera_files(const CalibrationRequest& reques
   return request.left_only ? std::vector{request.path} : with_partner_file(request.path);
 }
 
-Calibration rectified_as_requested(const std::vector<Lens>& lenses, Pose right_from_left,
-                                   const CalibrationRequest& request) {
-  if (lenses.size() == 1) return rectified_calibration(lenses[0], request.body_from_left);
+StatedCalibration rectified_as_requested(const std::vector<Lens>& lenses, Pose right_from_left,
+                                         const CalibrationRequest& request) {
+  if (lenses.size() == 1) return {rectified_calibration(lenses[0], request.body_from_left)};
   if (request.baseline_m > 0) {
-    right_from_left.translation() = request.baseline_m * right_from_left.translation().normalized();
+    const Eigen::Vector3d direction = right_from_left.translation().isZero(0)
+                                          ? Eigen::Vector3d(-Eigen::Vector3d::UnitX())
+                                          : right_from_left.translation().normalized();
+    right_from_left.translation() = request.baseline_m * direction;
   }
-  return rectified_calibration(lenses.at(0), lenses.at(1), right_from_left, request.body_from_left);
+  if (right_from_left.inverse().translation().x() < 0)
+    return {rectified_calibration(lenses.at(1), lenses.at(0), right_from_left.inverse(),
+                                  request.body_from_left),
+            true};
+  return {
+      rectified_calibration(lenses.at(0), lenses.at(1), right_from_left, request.body_from_left)};
+}
+
+std::optional<std::string> named_lens_model(const YamlMap& file) {
+  if (file.has("xi") || file.has("xi1")) return "omnidirectional";
+  for (const char* key : {"fisheye_model", "fisheye", "is_fisheye"}) {
+    const std::string value = lower_case(file.text(key, ""));
+    if (value == "1" || value == "true") return "fisheye";
+  }
+  // A pinhole may have any distortion.
+  for (const char* key : {"camera_model", "model_type", "lens_model", "model"}) {
+    std::string value = file.text(key, "pinhole");
+    if (!value.empty() && lower_case(value) != "pinhole") return value;
+  }
+  if (file.has("distortion_model")) return file.text("distortion_model", "");
+  return file.has("fisheye_model") ? std::optional<std::string>("radtan") : std::nullopt;
+}
+
+void warn_if_model_is_unclear(const YamlMap& file, std::span<const double> coefficients,
+                              StatedCalibration& calibration) {
+  if (named_lens_model(file) || coefficients.size() != 4 ||
+      (coefficients[2] == 0 && coefficients[3] == 0))
+    return;
+  calibration.warnings.emplace_back(
+      "the calibration names no lens model, and its four coefficients are taken for k1, k2, p1 and "
+      "p2; add `distortion_model: fisheye` if they are a fisheye's, or else `radtan`");
 }
 
 Camera pinhole_from_matrix(std::span<const double> k, double width, double height) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "io/calibration/calibration_file.h"
 #include "io/calibration/rectification.h"
 
 namespace cairn {
@@ -18,13 +19,14 @@ struct CameraInfo {
   std::array<double, 9> k{};
   std::array<double, 9> r{};   ///< rectified_from_recorded; all 0 stands for no rotation.
   std::array<double, 12> p{};  ///< The rectified camera; all 0 stands for `k`.
+  std::string frame{};
 };
 
-/// One camera, or left and right, rectified as their own `r` and `p` say. With
-/// `images_are_rectified`, as on an image_rect topic, only `p` counts. `baseline_m` replaces the
-/// length of their baseline, unless 0. Throws CalibrationError.
-Calibration calibration_from_camera_info(std::span<const CameraInfo> cameras,
-                                         const Pose& body_from_left,
-                                         bool images_are_rectified = false, double baseline_m = 0);
+/// One camera, or left and right, rectified as their own `r` and `p` say. For rectified images only
+/// `p` counts. The baseline is the request's, or else that of `p`, or else that of
+/// `left_from_right`, which a robot's frames may give. Throws CalibrationError.
+StatedCalibration calibration_from_camera_info(std::vector<CameraInfo> cameras,
+                                               const CalibrationRequest& request,
+                                               std::optional<Pose> left_from_right = std::nullopt);
 
 }  // namespace cairn

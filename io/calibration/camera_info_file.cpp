@@ -6,6 +6,7 @@
 
 #include "io/calibration/calibration_formats.h"
 #include "io/calibration/camera_info.h"
+#include "io/text/number_style.h"
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
 #include "io/text/yaml_map.h"
@@ -20,7 +21,7 @@ std::uint32_t to_image_side(double pixels) {
 CameraInfo yaml_camera_info(const YamlMap& file) {
   CameraInfo info{.width = to_image_side(file.numbers("image_width", 1)[0]),
                   .height = to_image_side(file.numbers("image_height", 1)[0]),
-                  .distortion_model = file.text("distortion_model", "plumb_bob")};
+                  .distortion_model = named_lens_model(file).value_or("plumb_bob")};
   const auto fill = [&](const std::string& key, std::span<double> matrix) {
     if (file.has(key)) std::ranges::copy(file.numbers(key, matrix.size()), matrix.begin());
   };
@@ -37,7 +38,7 @@ using OstCamera = std::map<std::string, std::vector<double>>;
 std::vector<OstCamera> read_ost_cameras(const std::filesystem::path& path) {
   std::vector<OstCamera> cameras;
   std::string heading;
-  for (const TextLine& line : read_lines(path)) {
+  for (const TextLine& line : with_plain_numbers(path, read_lines(path))) {
     if (line.text == "[image]") cameras.emplace_back();
     const auto numbers = parse_finite_numbers(split_words(line.text));
     if (!numbers) {
@@ -72,20 +73,23 @@ CameraInfo ost_camera_info(OstCamera camera) {
 
 }  // namespace
 
-Calibration read_camera_info(const CalibrationRequest& request) {
+StatedCalibration read_camera_info(const CalibrationRequest& request) {
   std::vector<CameraInfo> cameras;
   for (const std::filesystem::path& path : camera_files(request)) {
     cameras.push_back(yaml_camera_info(YamlMap(path)));
   }
-  return calibration_from_camera_info(cameras, request.body_from_left, false, request.baseline_m);
+  StatedCalibration calibration = calibration_from_camera_info(cameras, request);
+  if (!calibration.lenses.empty())
+    warn_if_model_is_unclear(YamlMap(request.path), cameras[0].d, calibration);
+  return calibration;
 }
 
-Calibration read_ost(const CalibrationRequest& request) {
+StatedCalibration read_ost(const CalibrationRequest& request) {
   std::vector<CameraInfo> cameras;
   for (OstCamera& camera : read_ost_cameras(request.path)) {
     cameras.push_back(ost_camera_info(std::move(camera)));
   }
-  return calibration_from_camera_info(cameras, request.body_from_left, false, request.baseline_m);
+  return calibration_from_camera_info(cameras, request);
 }
 
 }  // namespace cairn

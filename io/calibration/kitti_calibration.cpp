@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "io/calibration/calibration_formats.h"
+#include "io/text/number_style.h"
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
 
@@ -16,7 +17,7 @@ struct KittiEntry {
 KittiEntry read_kitti_entry(const std::filesystem::path& path, std::string_view name, int camera,
                             std::size_t count) {
   const std::string key = fmt::format("{}{}:", name, camera);
-  for (const TextLine& line : read_lines(path)) {
+  for (const TextLine& line : with_plain_numbers(path, read_lines(path))) {
     if (!line.text.starts_with(key)) continue;
     const std::optional<std::vector<double>> numbers =
         parse_finite_numbers(split_words(std::string_view(line.text).substr(key.size())));
@@ -33,7 +34,7 @@ KittiEntry read_kitti_entry(const std::filesystem::path& path, std::string_view 
 }
 
 /// The rectified pair of two 3 x 4 projection matrices, without an image size.
-Calibration read_kitti_projections(const CalibrationRequest& request, std::string_view name) {
+StatedCalibration read_kitti_projections(const CalibrationRequest& request, std::string_view name) {
   using Projection = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>;
   const int camera = request.kitti_left_camera;
   const Projection left(read_kitti_entry(request.path, name, camera, 12).numbers.data());
@@ -45,7 +46,7 @@ Calibration read_kitti_projections(const CalibrationRequest& request, std::strin
                        .cx = left(0, 2),
                        .cy = left(1, 2),
                        .body_from_camera = request.body_from_left};
-  Calibration calibration;
+  StatedCalibration calibration;
   if (request.left_only) {
     calibration.rectified = Rig{pinhole};
     return calibration;
@@ -66,11 +67,11 @@ Calibration read_kitti_projections(const CalibrationRequest& request, std::strin
 
 }  // namespace
 
-Calibration read_kitti_calibration(const CalibrationRequest& request) {
+StatedCalibration read_kitti_calibration(const CalibrationRequest& request) {
   return read_kitti_projections(request, "P");
 }
 
-Calibration read_kitti_raw_calibration(const CalibrationRequest& request) {
+StatedCalibration read_kitti_raw_calibration(const CalibrationRequest& request) {
   const auto entry = [&](std::string_view name, int side, std::size_t count) {
     return read_kitti_entry(request.path, name, request.kitti_left_camera + side, count).numbers;
   };
@@ -83,7 +84,7 @@ Calibration read_kitti_raw_calibration(const CalibrationRequest& request) {
   const Camera cropped = camera("S_rect_0", 0);
   if (request.image_width != recorded.width || request.image_height != recorded.height) {
     check_pinhole(cropped);
-    Calibration calibration = read_kitti_projections(request, "P_rect_0");
+    StatedCalibration calibration = read_kitti_projections(request, "P_rect_0");
     calibration.set_image_size(cropped.width, cropped.height);
     return calibration;
   }

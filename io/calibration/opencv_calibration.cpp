@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/calibration/calibration_formats.h"
+#include "io/calibration/camera_info.h"
 #include "io/text/yaml_map.h"
 
 namespace cairn {
@@ -30,9 +31,18 @@ std::vector<double> opencv_image_size(const YamlMap& file, std::span<const doubl
   throw CalibrationError("it holds no image size; add image_width and image_height");
 }
 
+/// R is a matrix, or a rotation vector.
+Pose opencv_pose(const YamlMap& file) {
+  const std::vector<double> shift = file.numbers("T", 3);
+  if (file.numbers("R").size() != 3) return pose_from_rows(file.numbers("R", 9), shift);
+  const Eigen::Vector3d turn(file.numbers("R").data());
+  return checked_pose(Eigen::AngleAxisd(turn.norm(), turn.normalized()).matrix(),
+                      Eigen::Vector3d(shift.data()));
+}
+
 }  // namespace
 
-Calibration read_opencv_stereo(const CalibrationRequest& request) {
+StatedCalibration read_opencv_stereo(const CalibrationRequest& request) {
   constexpr double kMaxPlausibleM = 1;
   const std::vector<std::filesystem::path> paths =
       request.path.filename().string().find("extrinsics") == std::string::npos
@@ -43,26 +53,40 @@ Calibration read_opencv_stereo(const CalibrationRequest& request) {
   const bool is_lone = !extrinsics.has("R") && !intrinsics.has("M2") && !intrinsics.has("K2") &&
                        !intrinsics.has("cameraMatrix2");
   std::vector<Lens> lenses;
+  std::vector<CameraInfo> projections;  // Of cv::stereoRectify.
   std::vector<double> size;
+  std::vector<double> d;
+  const auto with_warning = [&](StatedCalibration calibration) {
+    warn_if_model_is_unclear(intrinsics, d, calibration);
+    return calibration;
+  };
   for (const int camera : {1, 2}) {
     const auto k = opencv_camera_numbers(intrinsics, camera, {"M", "K", "cameraMatrix"}, true);
-    const auto d = opencv_camera_numbers(intrinsics, camera, {"D", "distCoeffs"}, false);
+    d = opencv_camera_numbers(intrinsics, camera, {"D", "distCoeffs"}, false);
     if (size.empty()) size = opencv_image_size(intrinsics, k, request);
     lenses.push_back(make_lens(pinhole_from_matrix(k, size[0], size[1]),
-                               intrinsics.text("distortion_model", "radtan"), d));
-    if (request.left_only || is_lone)
-      return rectified_as_requested(lenses, Pose::Identity(), request);
+                               named_lens_model(intrinsics).value_or("radtan"), d));
+    if (request.images_are_rectified && extrinsics.has("P1") && extrinsics.has("P2")) {
+      const auto p = extrinsics.numbers("P" + std::to_string(camera), 12);
+      projections.push_back({.width = static_cast<std::uint32_t>(lenses[0].camera.width),
+                             .height = static_cast<std::uint32_t>(lenses[0].camera.height)});
+      std::ranges::copy(p, projections.back().p.begin());
+    }
+    if (!request.left_only && !is_lone) continue;
+    return projections.empty()
+               ? with_warning(rectified_as_requested(lenses, Pose::Identity(), request))
+               : calibration_from_camera_info(projections, request);
   }
   if (!extrinsics.has("R")) extrinsics.reject("R", "should be given, here or in extrinsics.yml");
-  const Pose right_from_left =
-      pose_from_rows(extrinsics.numbers("R", 9), extrinsics.numbers("T", 3));
+  const Pose right_from_left = opencv_pose(extrinsics);
   const double length = right_from_left.translation().norm();
   if (request.baseline_m == 0 && length > kMaxPlausibleM) {
     extrinsics.reject("T", fmt::format("is {:.3g} long, which looks like chessboard squares or "
                                        "millimetres; give the baseline in metres with --baseline",
                                        length));
   }
-  return rectified_as_requested(lenses, right_from_left, request);
+  if (!projections.empty()) return calibration_from_camera_info(projections, request);
+  return with_warning(rectified_as_requested(lenses, right_from_left, request));
 }
 
 }  // namespace cairn

@@ -106,7 +106,9 @@ void check_pinhole(const Camera& camera) {
 void check_baseline(double baseline_m) {
   constexpr double kMaxBaselineM = 10;
   if (!std::isfinite(baseline_m) || std::abs(baseline_m) < 1e-4) {
-    throw CalibrationError("the cameras have no baseline; calibrate them as a stereo pair");
+    throw CalibrationError(
+        "the cameras have no baseline; give it with --baseline, or calibrate them as a stereo "
+        "pair");
   }
   if (baseline_m < 0) {
     throw CalibrationError(
@@ -128,19 +130,30 @@ Pose checked_pose(const Eigen::Matrix3d& matrix, const Eigen::Vector3d& translat
 }
 
 Lens make_lens(const Camera& camera, std::string_view model, std::span<const double> coefficients) {
-  constexpr std::array kFisheye{"equidistant", "equi", "fisheye"};
-  constexpr std::array kRadial{
-      "plumb_bob", "rational_polynomial", "radtan", "radial-tangential", "none", ""};
+  constexpr std::array kFisheye{"equidistant",   "equi",           "fisheye",
+                                "kannalabrandt", "kannalabrandt4", "opencvfisheye"};
+  constexpr std::array kRadial{"plumbbob",     "rationalpolynomial",
+                               "radtan",       "radialtangential",
+                               "brownconrady", "opencv",
+                               "none",         ""};
+  // RealSense's variants differ from it only in what they do with the coefficients.
+  constexpr std::array kRadialIfZero{"modifiedbrownconrady", "inversebrownconrady"};
   check_pinhole(camera);
-  const bool fisheye = std::ranges::count(kFisheye, model) > 0;
-  if (!fisheye && std::ranges::count(kRadial, model) == 0) {
+  std::string name = lower_case(model);
+  std::erase_if(name, [](char c) { return c == ' ' || c == '_' || c == '-'; });
+  if (name == "none") coefficients = {};
+  const bool is_unclear = name.empty() && coefficients.size() == 4;
+  while (!coefficients.empty() && coefficients.back() == 0) {
+    coefficients = coefficients.first(coefficients.size() - 1);
+  }
+  const bool fisheye = std::ranges::count(kFisheye, name) > 0;
+  const bool is_radial = std::ranges::count(kRadial, name) > 0 ||
+                         (coefficients.empty() && std::ranges::count(kRadialIfZero, name) > 0);
+  if ((!fisheye && !is_radial) || (is_unclear && coefficients.size() > 2)) {
     throw CalibrationError(
         fmt::format("the distortion model is {}; Cairn knows plumb_bob (radtan), "
                     "rational_polynomial and equidistant",
                     excerpt(model)));
-  }
-  while (!coefficients.empty() && coefficients.back() == 0) {
-    coefficients = coefficients.first(coefficients.size() - 1);
   }
   const std::size_t most = fisheye ? 4 : 8;
   if (coefficients.size() > most ||

@@ -23,7 +23,7 @@ void check_baseline(double baseline_m);
 /// Throws CalibrationError unless `matrix` is a rotation, up to the rounding of a text file.
 Pose checked_pose(const Eigen::Matrix3d& matrix, const Eigen::Vector3d& translation);
 
-/// `model` is named as ROS, Kalibr or EuRoC name it. Throws CalibrationError.
+/// `model` is named as ROS, Kalibr, EuRoC or RealSense name it. Throws CalibrationError.
 Lens make_lens(const Camera& camera, std::string_view model, std::span<const double> coefficients);
 
 /// The lenses with their rectified rig, whose cameras look the same way, square to the baseline.

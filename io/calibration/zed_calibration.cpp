@@ -5,6 +5,7 @@
 #include <map>
 
 #include "io/calibration/calibration_formats.h"
+#include "io/text/number_style.h"
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
 
@@ -29,13 +30,16 @@ class ZedFile {
  public:
   explicit ZedFile(const std::filesystem::path& path) : path_(path) {
     std::string section;
-    for (const TextLine& line : read_lines(path)) {
+    for (const TextLine& line : with_plain_numbers(path, read_lines(path))) {
       const std::string_view text = line.text;
       const std::size_t equals = text.find('=');
       if (text.starts_with('[')) section = text.substr(0, kMaxSectionLength);
       if (equals == std::string_view::npos) continue;
-      values_[fmt::format("{} {}", section, trimmed(text.substr(0, equals)))] = {
-          line.number, std::string(trimmed(text.substr(equals + 1)))};
+      std::string value(
+          trimmed(text.substr(0, text.find_first_of("#;", equals)).substr(equals + 1)));
+      std::erase(value, '"');
+      values_[fmt::format("{} {}", section, trimmed(text.substr(0, equals)))] = {line.number,
+                                                                                 std::move(value)};
     }
   }
 
@@ -76,23 +80,28 @@ ZedMode choose_zed_mode(const ZedFile& file, const CalibrationRequest& request) 
 Lens zed_lens(const ZedFile& file, std::string_view side, const ZedMode& mode) {
   const std::string section = fmt::format("[{}_CAM_{}] ", side, mode.name);
   const std::string rational = fmt::format("[{}_DISTO] ", side);
-  const std::string& source = file.has(rational + "k6") ? rational : section;
+  const std::string& source = file.has(rational + "k4") ? rational : section;
   std::vector<double> coefficients{file.number(source + "k1")};
   for (const char* name : {"k2", "p1", "p2", "k3", "k4", "k5", "k6"}) {
     coefficients.push_back(file.number_or_zero(source + name));
   }
+  // A ZED Mini's file names no model. Its four coefficients, and no tangential ones, are a
+  // fisheye's.
+  const auto& k = coefficients;
+  const bool is_fisheye = k[5] != 0 && k[2] == 0 && k[3] == 0 && k[6] == 0 && k[7] == 0;
+  if (is_fisheye) coefficients = std::vector{k[0], k[1], k[4], k[5]};
   return make_lens({.width = mode.width,
                     .height = mode.height,
                     .fx = file.number(section + "fx"),
                     .fy = file.number(section + "fy"),
                     .cx = file.number(section + "cx"),
                     .cy = file.number(section + "cy")},
-                   "rational_polynomial", coefficients);
+                   is_fisheye ? "equidistant" : "rational_polynomial", coefficients);
 }
 
 }  // namespace
 
-Calibration read_zed(const CalibrationRequest& request) {
+StatedCalibration read_zed(const CalibrationRequest& request) {
   const ZedFile file(request.path);
   const ZedMode mode = choose_zed_mode(file, request);
   const auto of_mode = [&](std::string_view name) {

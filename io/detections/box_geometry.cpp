@@ -16,9 +16,16 @@ std::optional<Eigen::AlignedBox2d> clip_to_image(const Eigen::AlignedBox2d& box,
 }
 
 Eigen::AlignedBox2d in_pixels(const RecordedBox& box, const Camera& camera) {
-  if (!box.normalised || box.pixels.isEmpty()) return box.pixels;
+  if (box.pixels.isEmpty()) return box.pixels;
   const Eigen::Vector2d size(camera.width, camera.height);
-  return {box.pixels.min().cwiseProduct(size), box.pixels.max().cwiseProduct(size)};
+  if (!box.normalised) {
+    if (box.image_size.isZero()) return box.pixels;
+    const Eigen::Array2d scale = size.array() / box.image_size.array().cast<double>();
+    return from_pixel_corners({((box.pixels.min().array() + 0.5) * scale).matrix(),
+                               ((box.pixels.max().array() + 0.5) * scale).matrix()});
+  }
+  return from_pixel_corners(
+      {box.pixels.min().cwiseProduct(size), box.pixels.max().cwiseProduct(size)});
 }
 
 /// Warps the ellipse inside the box. The corners show background, and would inflate the result.
@@ -42,9 +49,10 @@ std::optional<Eigen::AlignedBox2d> rectified_box(const RecordedBox& box,
     return std::nullopt;
   }
   const auto camera = static_cast<int>(box.camera);
-  const Camera& recording = calibration.recording_camera(camera);
+  const Camera& recording =
+      box.is_rectified ? calibration.rectified[camera] : calibration.recording_camera(camera);
   auto recorded = clip_to_image(in_pixels(box, recording), recording);
-  if (!recorded || calibration.lenses.empty()) return recorded;
+  if (!recorded || calibration.lenses.empty() || box.is_rectified) return recorded;
   const Camera& rectified = calibration.rectified[camera];
   const LensWarp warp(calibration.lenses[camera], rectified);
   return clip_to_image(warp_box(*recorded, warp), rectified);

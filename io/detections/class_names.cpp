@@ -5,6 +5,7 @@
 
 #include "engine/errors.h"
 #include "io/text/text_file.h"
+#include "io/text/yaml_text.h"
 
 namespace cairn {
 namespace {
@@ -34,7 +35,7 @@ std::vector<std::string> names_between_commas(std::string_view list) {
 
 std::vector<std::string> read_yaml_names(const std::filesystem::path& path) {
   try {
-    const YAML::Node listed = YAML::Load(read_text(path))["names"];
+    const YAML::Node listed = YAML::Load(read_as_yaml(path))["names"];
     if (!listed.IsMap()) return listed.as<std::vector<std::string>>();
     std::vector<std::string> names;
     for (const auto& entry : listed) {
@@ -54,7 +55,8 @@ std::vector<std::string> read_yaml_names(const std::filesystem::path& path) {
 }
 
 std::vector<std::string> read_names_file(const std::filesystem::path& path) {
-  if (path.extension() == ".yaml" || path.extension() == ".yml") return read_yaml_names(path);
+  const std::string ending = lower_case(path.extension().string());
+  if (ending == ".yaml" || ending == ".yml") return read_yaml_names(path);
   std::vector<std::string> names;
   for (TextLine& line : read_lines(path)) names.push_back(std::move(line.text));
   return names;

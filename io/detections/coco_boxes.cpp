@@ -58,6 +58,21 @@ CocoNames coco_names(const CocoJson& root, const char* list, const char* field) 
   return names;
 }
 
+std::map<std::string, Eigen::Vector2i> coco_image_sizes(const CocoJson& root) {
+  std::map<std::string, Eigen::Vector2i> sizes;
+  if (!root.contains("images")) return sizes;
+  for (const CocoJson& image : root.at("images")) {
+    const auto side = [&](const char* key) {
+      return image.contains(key) && image.at(key).is_number()
+                 ? static_cast<int>(std::clamp(image.at(key).get<double>(), 0.0, 1e9))
+                 : 0;
+    };
+    if (side("width") > 0 && side("height") > 0)
+      sizes[coco_id(image.at("id"))] = {side("width"), side("height")};
+  }
+  return sizes;
+}
+
 std::string name_or_id(const CocoNames& names, const CocoJson& id) {
   const auto name = names.find(coco_id(id));
   return name == names.end() ? coco_id(id) : name->second;
@@ -74,7 +89,7 @@ RecordedBox parse_coco_box(const CocoJson& entry, const CocoNames& images,
   if (bbox.size() != 4) throw InputError("its bbox is not [x, y, width, height]");
   const Eigen::Vector2d corner{coco_number(bbox.at(0)), coco_number(bbox.at(1))};
   const Eigen::Vector2d size{coco_number(bbox.at(2)), coco_number(bbox.at(3))};
-  box.pixels = box_between(corner, corner + size);
+  box.pixels = from_pixel_corners(box_between(corner, corner + size));
   return box;
 }
 
@@ -91,6 +106,7 @@ std::vector<RecordedBox> read_coco_boxes(const std::filesystem::path& path) {
     const CocoJson root = parse_coco(path);
     const CocoNames images = coco_names(root, "images", "file_name");
     const CocoNames categories = coco_names(root, "categories", "name");
+    const auto sizes = coco_image_sizes(root);
     std::vector<RecordedBox> boxes;
     std::size_t number = 0;
     for (const CocoJson& entry : root.is_array() ? root : root.at("annotations")) {
@@ -98,6 +114,8 @@ std::vector<RecordedBox> read_coco_boxes(const std::filesystem::path& path) {
       // A crowd's box holds many objects.
       if (entry.contains("iscrowd") && entry.at("iscrowd") == 1) continue;
       boxes.push_back(parse_coco_box(entry, images, categories));
+      if (const auto size = sizes.find(coco_id(entry.at("image_id"))); size != sizes.end())
+        boxes.back().image_size = size->second;
     }
     return boxes;
   } catch (const CocoJson::exception& error) {

@@ -138,8 +138,8 @@ std::optional<std::string> diagnose_corners(const std::vector<RecordedBox>& boxe
 }
 
 bool is_image_name(std::string_view file_name) {
-  constexpr std::array<std::string_view, 7> kEndings{".png", ".jpg", ".jpeg", ".bmp",
-                                                     ".pgm", ".tif", ".tiff"};
+  constexpr auto kEndings = std::to_array<std::string_view>(
+      {".png", ".jpg", ".jpeg", ".bmp", ".pgm", ".ppm", ".pnm", ".tif", ".tiff", ".webp", ".jp2"});
   const std::string name = lower_case(file_name);
   return std::ranges::any_of(kEndings, [&](auto ending) { return name.ends_with(ending); });
 }

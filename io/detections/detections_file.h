@@ -23,9 +23,16 @@ struct RecordedBox {
   std::optional<std::uint32_t> frame{};  ///< Position in the recording, from 0.
   std::string image{};                   ///< An `image_key`.
   bool was_reversed = false;             ///< Its corners were put right.
+  Eigen::Vector2i image_size{0, 0};      ///< As the file states it; 0 if it does not.
+  bool is_rectified = false;             ///< It was found in the rectified image instead.
 
   [[nodiscard]] bool has_time() const { return !frame && image.empty(); }
 };
+
+/// Cairn counts from the centre of the first pixel. This is for a box that counts from its corner.
+inline Eigen::AlignedBox2d from_pixel_corners(const Eigen::AlignedBox2d& box) {
+  return box.isEmpty() ? box : box.translated(Eigen::Vector2d::Constant(-0.5));
+}
 
 struct DetectionsFormat {
   /// Names for classes that are numbers; see `read_class_names`.

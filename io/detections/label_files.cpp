@@ -6,6 +6,7 @@
 
 #include "engine/errors.h"
 #include "io/detections/detection_formats.h"
+#include "io/text/number_style.h"
 #include "io/text/numbers.h"
 
 namespace cairn {
@@ -33,8 +34,9 @@ struct LabelWords {
     spaced = !semicolons && split_words(line).size() >= 5 && line.find(", ") == std::string::npos;
     const char separator = semicolons ? ';' : ',';
     for (const std::string_view word : spaced ? split_words(line) : label_cells(line, separator)) {
-      std::ranges::replace(words.emplace_back(trimmed(word)), ',', '.');
-      std::erase(words.back(), '"');
+      std::string bare(trimmed(word));
+      std::erase(bare, '"');
+      words.push_back(NumberStyle().plain(bare).value_or(bare));
     }
   }
 
@@ -77,11 +79,12 @@ struct LabelLine : LabelWords {
 
 /// frame, id, x, y, width, height, [score, [class, visibility | x, y, z]]
 RecordedBox parse_mot_box(const LabelLine& line) {
+  const Eigen::Vector2d corner = line.point(2) - Eigen::Vector2d::Ones();  // Pixels count from 1.
   const bool has_class = line.words.size() == 9 && line.number(7) >= 0;
   const bool has_score = line.words.size() > 6 && line.number(6) != -1;
   return {.label = has_class ? line.words[7] : "0",
           .confidence = has_score ? line.number(6) : 1,
-          .pixels = box_between(line.point(2), line.point(2) + line.point(4)),
+          .pixels = from_pixel_corners(box_between(corner, corner + line.point(4))),
           .frame = line.frame(1)};
 }
 
@@ -95,9 +98,13 @@ RecordedBox parse_kitti_box(const LabelLine& line, bool tracking) {
   return box;
 }
 
-/// class, [confidence,] centre, size, [confidence, [track]]
-RecordedBox parse_yolo_box(const LabelLine& line, bool confidence_second) {
-  const bool has_confidence = line.words.size() > 5;
+/// What the sixth word of a YOLO line means, if that is its last.
+enum class YoloColumns { kConfidenceLast, kConfidenceSecond, kTrackLast };
+
+/// class, [confidence,] centre, size, [confidence,] [track]
+RecordedBox parse_yolo_box(const LabelLine& line, YoloColumns columns) {
+  const bool confidence_second = columns == YoloColumns::kConfidenceSecond;
+  const bool has_confidence = line.words.size() > (columns == YoloColumns::kTrackLast ? 6 : 5);
   const std::size_t centre = has_confidence && confidence_second ? 2 : 1;
   const Eigen::Vector2d half = line.point(centre + 2) / 2;
   RecordedBox box{.label = line.words[0],
@@ -131,6 +138,18 @@ bool yolo_confidence_is_second(const std::vector<LabelLine>& lines, std::string_
           "--set detections.yolo_confidence=second, or =last");
 }
 
+YoloColumns find_yolo_columns(const std::vector<LabelLine>& lines, std::string_view choice) {
+  // A confidence of exactly 1 reads the same as a track.
+  const auto may_end_in_track = [](const LabelLine& line) {
+    return line.words.size() != 6 ||
+           (line.number(5) >= 0 && line.number(5) == std::floor(line.number(5)));
+  };
+  if (choice != "second" && std::ranges::all_of(lines, may_end_in_track))
+    return YoloColumns::kTrackLast;
+  return yolo_confidence_is_second(lines, choice) ? YoloColumns::kConfidenceSecond
+                                                  : YoloColumns::kConfidenceLast;
+}
+
 /// Some detectors write logits.
 void squash_scores(std::vector<RecordedBox>& boxes) {
   const auto is_logit = [](const auto& box) { return box.confidence < 0 || box.confidence > 1; };
@@ -141,7 +160,7 @@ void squash_scores(std::vector<RecordedBox>& boxes) {
 std::vector<LabelLine> split_label_lines(std::span<const LabelFile> files) {
   std::vector<LabelLine> lines;
   for (const LabelFile& file : files) {
-    for (const TextLine& text : file.lines) {
+    for (const TextLine& text : with_plain_numbers(file.path, file.lines)) {
       if (text.text.find_first_not_of(",;") == std::string::npos) continue;
       const LabelLine& line =
           lines.emplace_back(LabelLine{LabelWords(text.text), &file.path, text.number});
@@ -171,12 +190,13 @@ std::vector<RecordedBox> read_label_files(std::span<const LabelFile> files,
   const std::vector<LabelLine> lines = split_label_lines(files);
   if (lines.empty()) return {};
   const LabelKind kind = lines[0].kind();
-  const bool second = kind == LabelKind::kYolo && yolo_confidence_is_second(lines, yolo_confidence);
+  const YoloColumns columns = kind == LabelKind::kYolo ? find_yolo_columns(lines, yolo_confidence)
+                                                       : YoloColumns::kConfidenceLast;
   std::vector<RecordedBox> boxes;
   for (const LabelLine& line : lines) {
     RecordedBox box = kind == LabelKind::kMot ? parse_mot_box(line)
                       : kind == LabelKind::kYolo
-                          ? parse_yolo_box(line, second)
+                          ? parse_yolo_box(line, columns)
                           : parse_kitti_box(line, kind == LabelKind::kKittiTracking);
     if (!box.frame) box.image = image_key(line.path->filename().string());
     if (lower_case(box.label) != "dontcare") boxes.push_back(std::move(box));

@@ -17,7 +17,9 @@ GreyImage decode_image(std::string_view file_bytes) {
     return decode_any_png(file_bytes);
   }
   if (file_bytes.starts_with("\xFF\xD8")) return decode_jpeg(file_bytes);
-  throw ImageError(file_bytes.empty() ? "the file is empty" : "it is neither PNG nor JPEG");
+  throw ImageError(file_bytes.empty()
+                       ? "the file is empty"
+                       : "it is neither PNG nor JPEG, nor another known kind of image");
 }
 
 void narrow_to_8_bits(std::span<const std::uint16_t> samples, GreyImage& image) {

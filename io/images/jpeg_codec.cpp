@@ -1,5 +1,6 @@
 #include "io/images/jpeg_codec.h"
 
+#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <memory>
@@ -19,9 +20,13 @@ namespace {
   throw ImageError(message.data());
 }
 
-/// Warnings mean lost pixels, except for the padding that many webcams write.
+/// Warnings mean lost pixels, except for the padding and the careless headers that many cameras
+/// write.
 void throw_on_jpeg_warning(j_common_ptr decoder, int level) {
-  if (level < 0 && decoder->err->msg_code != JWRN_EXTRANEOUS_DATA) throw_jpeg_error(decoder);
+  constexpr std::array kHarmless{JWRN_EXTRANEOUS_DATA, JWRN_NOT_SEQUENTIAL, JWRN_JFIF_MAJOR,
+                                 JWRN_ADOBE_XFORM};
+  if (level < 0 && std::ranges::count(kHarmless, decoder->err->msg_code) == 0)
+    throw_jpeg_error(decoder);
 }
 
 }  // namespace

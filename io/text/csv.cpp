@@ -81,6 +81,25 @@ CsvTable::CsvTable(std::filesystem::path path,
     }
     line += std::ranges::count(before.substr(0, before.size() - rest.size()), '\n');
   }
+  learn_number_styles();
+}
+
+void CsvTable::learn_number_styles() {
+  const auto may_have_marks = [](const CsvRow& row) {
+    return std::ranges::any_of(row.cells, [](const std::string& cell) {
+      return cell.find_first_of(", '\xC2\xE2") != std::string::npos;
+    });
+  };
+  if (std::ranges::none_of(rows_, may_have_marks)) return;
+  NumberStyle of_file;
+  styles_.resize(header_.size());
+  for (const CsvRow& row : rows_) {
+    for (std::size_t column = 0; column < header_.size(); ++column) {
+      of_file.learn(row.cells[column]);
+      styles_[column].learn(row.cells[column]);
+    }
+  }
+  for (NumberStyle& style : styles_) style.fall_back_on(of_file);
 }
 
 std::size_t CsvTable::find_header(std::string_view text,
@@ -149,9 +168,11 @@ void CsvTable::reject(const CsvRow& row, std::string_view column, std::string_vi
 }
 
 std::string CsvTable::with_decimal_point(const CsvRow& row, std::string_view column) const {
-  std::string cell = text(row, column);
-  if (separator_ != ',') std::ranges::replace(cell, ',', '.');
-  return cell;
+  if (styles_.empty()) return text(row, column);
+  const std::optional<std::string> cell =
+      styles_.at(std::ranges::find(header_, column) - header_.begin()).plain(text(row, column));
+  if (!cell) reject(row, column, kUnclearNumber);
+  return *cell;
 }
 
 std::string csv_cell(std::string_view text) {

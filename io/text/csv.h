@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "io/text/number_style.h"
+
 namespace cairn {
 
 struct CsvRow {
@@ -14,9 +16,9 @@ struct CsvRow {
 };
 
 /// A table whose columns are found by name, in any order and letter case. Cells are separated by
-/// commas, or by semicolons, tabs or bars, and then decimal commas are understood too. A title
-/// above the header, blank rows and repeats of the header are skipped. All errors are InputErrors
-/// that name the file and the line.
+/// commas, or by semicolons, tabs or bars. Decimal commas and marks of thousands are understood. A
+/// title above the header, blank rows and repeats of the header are skipped. All errors are
+/// InputErrors that name the file and the line.
 class CsvTable {
  public:
   /// The header is the first row that holds all of `required_columns`, which are in lower case.
@@ -40,12 +42,14 @@ class CsvTable {
 
  private:
   std::size_t find_header(std::string_view text, const std::vector<std::string_view>& required);
+  void learn_number_styles();
   [[nodiscard]] std::string with_decimal_point(const CsvRow& row, std::string_view column) const;
 
   std::filesystem::path path_;
   char separator_ = ',';
   std::vector<std::string> header_;
   std::vector<CsvRow> rows_;
+  std::vector<NumberStyle> styles_;  ///< By column; empty if all numbers are plain.
 };
 
 /// `text` as one cell. An apostrophe goes before what a spreadsheet would run as a formula.

@@ -64,6 +64,10 @@ std::optional<PoseSigmas> parse_pose_sigmas(std::string_view text, std::string_v
   return PoseSigmas{n[0], n[1]};
 }
 
+std::optional<Pose> given_mounting(std::string_view text) {
+  return trimmed(text).empty() ? std::nullopt : std::optional(parse_mounting(text));
+}
+
 Pose parse_mounting(std::string_view text) {
   if (trimmed(text).empty()) return level_body_from_camera();
   const std::vector<double> n = numbers_in_flag(text);

@@ -26,5 +26,7 @@ std::optional<PoseSigmas> parse_pose_sigmas(std::string_view text, std::string_v
 /// `body_from_camera` from "x y z roll pitch yaw": the camera's place in the body, and its turn
 /// away from looking level along x (positive pitch looks down). Empty is level at the origin.
 Pose parse_mounting(std::string_view text);
+/// The same, but nothing for an empty text.
+std::optional<Pose> given_mounting(std::string_view text);
 
 }  // namespace cairn

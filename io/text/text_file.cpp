@@ -1,7 +1,6 @@
 #include "io/text/text_file.h"
 
 #include <fmt/format.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <array>
@@ -10,27 +9,10 @@
 #include <system_error>
 
 #include "engine/errors.h"
+#include "io/text/code_pages.h"
 
 namespace cairn {
 namespace {
-
-struct Transcoded {
-  std::string utf8;  ///< Up to the first invalid sequence.
-  bool complete = false;
-};
-
-Transcoded transcode(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  std::string utf8(2 * bytes.size(), '\0');
-  char* from = bytes.data();
-  char* to = utf8.data();
-  std::size_t from_left = bytes.size();
-  std::size_t to_left = utf8.size();
-  iconv(converter, &from, &from_left, &to, &to_left);
-  iconv_close(converter);
-  utf8.resize(utf8.size() - to_left);
-  return {std::move(utf8), from_left == 0};
-}
 
 /// Without a byte-order mark, UTF-16 shows in the zero half of its first character.
 const char* detect_encoding(std::string_view bytes) {
@@ -81,9 +63,15 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes)
 
 std::string read_text(const std::filesystem::path& path) {
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  std::string bytes = read_bytes(path);
+  const std::string bytes = read_bytes(path);
   const char* encoding = detect_encoding(bytes);
-  const Transcoded decoded = transcode(std::move(bytes), encoding);
+  Transcoded decoded = transcode(bytes, encoding);
+  if (!decoded.complete && encoding == std::string_view("UTF-8") &&
+      bytes.find('\0') == std::string::npos)
+    decoded = {
+        from_code_page(path, with_unix_line_ends(bytes.substr(
+                                 bytes.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0))),
+        true};
   std::string text = with_unix_line_ends(decoded.utf8);
   if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
 

@@ -13,7 +13,8 @@ inline constexpr std::size_t kMaxFileBytes = std::size_t{1} << 30;
 /// A whole file. Throws InputError if it cannot be read, or is larger than `max_bytes`.
 std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes = kMaxFileBytes);
 
-/// A user's text file, in UTF-8 or UTF-16 and with any line ends, as UTF-8 with '\n'.
+/// A user's text file, in UTF-8, UTF-16 or a Windows code page and with any line ends, as UTF-8
+/// with '\n'.
 std::string read_text(const std::filesystem::path& path);
 
 struct TextLine {

@@ -4,6 +4,7 @@
 
 #include "engine/errors.h"
 #include "io/text/atomic_file.h"
+#include "io/text/number_style.h"
 #include "io/text/numbers.h"
 #include "io/text/pose_text.h"
 #include "io/text/text_file.h"
@@ -12,7 +13,7 @@ namespace cairn {
 namespace {
 
 StampedPose parse_tum_line(const std::filesystem::path& path, const TextLine& line) {
-  const std::vector<std::string_view> words = split_words(line.text, " \t,");
+  const std::vector<std::string_view> words = split_words(line.text, " \t,;");
   const std::optional<std::vector<double>> numbers = parse_finite_numbers(words);
   if (!numbers || numbers->size() != 8) {
     fail_at(path, line.number,
@@ -29,7 +30,7 @@ StampedPose parse_tum_line(const std::filesystem::path& path, const TextLine& li
 
 Trajectory read_trajectory(const std::filesystem::path& path) {
   Trajectory trajectory;
-  for (const TextLine& line : read_lines(path)) {
+  for (const TextLine& line : with_plain_numbers(path, read_lines(path))) {
     const StampedPose stamped = parse_tum_line(path, line);
     if (!trajectory.empty() && stamped.t_ns <= trajectory.back().t_ns) {
       fail_at(path, line.number, "the time repeats or goes back; sort the lines and drop repeats");

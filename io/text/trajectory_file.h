@@ -24,6 +24,7 @@ struct RecordedOdometry {
   Trajectory poses;
   /// Empty, or for each pose those of the motion from the one before.
   std::vector<MotionVariances> variances{};
+  std::string frame{};  ///< The one that moves, if it has a name.
 };
 
 /// Reads TUM lines, `t x y z qx qy qz qw`. There is at least one, and times ascend.

@@ -8,6 +8,7 @@
 #include "io/calibration/calibration_file.h"
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
+#include "io/text/yaml_text.h"
 
 namespace cairn {
 namespace {
@@ -18,7 +19,7 @@ std::size_t yaml_line(const YAML::Mark& mark) {
 
 YAML::Node load_yaml(const std::filesystem::path& path) {
   read_bytes(path, kMaxCalibrationBytes);
-  std::string text = read_text(path);
+  std::string text = read_as_yaml(path);
   if (const std::size_t at = text.find("%YAML:"); at != std::string::npos) text[at] = '#';
   try {
     return YAML::Load(text);

@@ -12,7 +12,7 @@ namespace cairn {
 /// name the file and the line.
 class YamlMap {
  public:
-  /// Also takes OpenCV's first line, "%YAML:1.0", which is no YAML.
+  /// Also takes OpenCV's first line, "%YAML:1.0", which is no YAML, and OpenCV's XML.
   explicit YamlMap(const std::filesystem::path& path);
 
   [[nodiscard]] bool has(const std::string& key) const;

@@ -2,6 +2,7 @@
 
 #include <set>
 #include "engine/node.h"
+#include "io/bags/bag_measurements.h"
 #include "nodes/detection/box_schedule.h"
 #include "schemas/detections.pb.h"
 #include "schemas/images.pb.h"
@@ -33,9 +34,13 @@ class BoxFile {
 
  private:
   std::vector<RecordedBox> load_boxes(const BoxFileOptions& options);
+  void assign_cameras(const msg::FrameInfo& info, bool has_images);
 
   std::filesystem::path path_;
+  BoxMatching matching_;
+  bags::BagBoxes of_bag_;  ///< Until the first frame.
   std::set<std::string> warnings_;
+  bool has_scaled_ = false;
   BoxSchedule schedule_;
 };
 

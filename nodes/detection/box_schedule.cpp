@@ -4,10 +4,28 @@
 
 #include <cmath>
 
+#include <algorithm>
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
 
 namespace cairn {
+namespace {
+
+/// Ultralytics names the labels of the video walk.mp4 walk_1, walk_2 and so on. Gives "walk_" if
+/// all names are of that kind.
+std::string video_stem(const std::map<std::string, std::vector<RecordedBox>>& by_name) {
+  const std::string& first = by_name.begin()->first;
+  std::string stem = first.substr(0, first.rfind('_') + 1);
+  const auto is_its_frame = [&](const auto& entry) {
+    const std::string& name = entry.first;
+    return name.starts_with(stem) && name.size() > stem.size() && name[stem.size()] != '0' &&
+           name.find_first_not_of("0123456789", stem.size()) == std::string::npos;
+  };
+  if (!std::ranges::all_of(by_name, is_its_frame)) stem.clear();
+  return stem;
+}
+
+}  // namespace
 
 BoxSchedule::BoxSchedule(std::vector<RecordedBox> boxes, const BoxMatching& matching)
     : matching_(matching),
@@ -21,6 +39,7 @@ BoxSchedule::BoxSchedule(std::vector<RecordedBox> boxes, const BoxMatching& matc
     const std::string key = box.frame ? std::to_string(*box.frame) : box.image;
     untimed_[key].push_back(std::move(box));
   }
+  if (by_name_) video_stem_ = video_stem(untimed_);
 }
 
 std::vector<RecordedBox> BoxSchedule::match(const FrameIdentity& frame) {
@@ -37,13 +56,15 @@ std::vector<RecordedBox> BoxSchedule::match(const FrameIdentity& frame) {
 }
 
 std::string BoxSchedule::key_of(const FrameIdentity& frame) const {
-  if (by_name_ && !frame.image_file.empty()) return image_key(frame.image_file);
+  const std::int64_t position = static_cast<std::int64_t>(frame.index) - matching_.frame_offset;
+  std::string name = image_key(frame.image_file);
+  if (by_name_ && !name.empty() && name.starts_with(video_stem_)) return name;
   // Images that were taken out of a video or a bag are named by their time or by their position.
   if (std::string time = std::to_string(frame.t_ns);
       by_name_ && frame.t_ns > 1'000'000'000 && untimed_.contains(time)) {
     return time;
   }
-  return std::to_string(static_cast<std::int64_t>(frame.index) - matching_.frame_offset);
+  return video_stem_ + std::to_string(position + (video_stem_.empty() ? 0 : 1));
 }
 
 std::string BoxSchedule::why_none_matched() const {

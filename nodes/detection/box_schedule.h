@@ -28,6 +28,10 @@ class BoxSchedule {
   std::vector<RecordedBox> match(const FrameIdentity& frame);
 
   [[nodiscard]] bool by_name() const { return by_name_; }
+  /// What labels are called before their number, if they have been taken for a video's; else empty.
+  [[nodiscard]] std::string video_name() const {
+    return by_name_ && !image_key(last_.image_file).starts_with(video_stem_) ? video_stem_ : "";
+  }
   [[nodiscard]] std::size_t size() const { return size_; }
   /// How many boxes `match` has returned at least once.
   [[nodiscard]] std::size_t matched() const { return timeline_.matched() + matched_untimed_; }
@@ -41,6 +45,7 @@ class BoxSchedule {
   BoxMatching matching_;
   std::size_t size_;
   bool by_name_;
+  std::string video_stem_;  ///< Of labels that are named for the frames of a video.
   BoxTimeline timeline_{std::vector<RecordedBox>{}};
   std::map<std::string, std::vector<RecordedBox>> untimed_;  // Those not yet matched.
   std::size_t matched_untimed_ = 0;

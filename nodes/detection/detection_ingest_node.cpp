@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "io/detections/class_names.h"
+#include "io/text/code_pages.h"
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
 #include "nodes/detection/box_file.h"
@@ -65,6 +66,12 @@ class DetectionIngestNode : public Node {
           loose, origin.string()));
     }
     tick.summarize(summary());
+    if (const std::string video = file_.schedule().video_name(); !video.empty()) {
+      tick.summarize(
+          fmt::format("Labels: {} is taken as the first frame's, as Ultralytics counts a video's; "
+                      "if they count from 0, set frame_offset=1.",
+                      excerpt(video + "1")));
+    }
     if (kept_ == 0 && looked_) {
       tick.warn(fmt::format("no box of {} was used: {}",
                             origin.empty() ? "the detector" : origin.string(), why_none()));
@@ -98,7 +105,10 @@ class DetectionIngestNode : public Node {
 
   /// Adds `box` to `detections` if it is usable. Returns the counter that it belongs to.
   std::string_view admit(const msg::Detection& box, msg::Detections& detections) {
-    const auto label = labels_.find(lower_case(box.label()));
+    auto label = labels_.find(lower_case(box.label()));
+    for (const std::string& reading : possible_readings(box.label())) {
+      if (label == labels_.end()) label = labels_.find(lower_case(reading));
+    }
     if (label == labels_.end()) {
       constexpr std::size_t kMaxNamed = 200;  // Another process may send any names, for months.
       const std::string name = lower_case(box.label());

@@ -36,14 +36,15 @@ bool keeps_own_time(const std::string& input, double speed) {
 std::unique_ptr<Recording> open_live_input(const LiveSourceOptions& options) {
   RecordingRequest request{.input = options.input,
                            .calibration = options.calibration,
-                           .body_from_left = parse_mounting(options.mounting),
+                           .body_from_left = given_mounting(options.mounting),
                            .keep_bad_times = keeps_own_time(options.input, options.speed),
-                           .fixes = options};
+                           .fixes = options,
+                           .base_frame = options.base_frame};
   request.topics = {{"left", options.left_topic}, {"right", options.right_topic}};
   if (options.input == bags::kRos2Input) {
     if (!options.right.empty())
       throw InputError("--right is for a video; for ROS 2, give --right-topic");
-    return std::make_unique<Ros2Camera>(request, options.mounting, options);
+    return std::make_unique<Ros2Camera>(request, options);
   }
   if (!options.odometry_topic.empty())
     throw InputError(
@@ -140,8 +141,9 @@ NodeType live_source_node_type() {
           .add("left_topic", &Options::left_topic,
                "the left images of a bag or ROS 2, if several topics fit")
           .add("right_topic", &Options::right_topic, "the right ones, if several topics fit")
-          .add("mounting", &Options::mounting,
-               "the left camera in the body, 'x y z roll pitch yaw'; level if not given")
+          .add(
+              "mounting", &Options::mounting,
+              "the left camera in the body, 'x y z roll pitch yaw'; else from /tf_static, or level")
           .add("speed", &Options::speed,
                "multiplies the rate of a recording or video file; 0 does not pace it",
                {.min = 0, .max = 1e6})

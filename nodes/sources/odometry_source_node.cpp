@@ -5,56 +5,24 @@
 #include <utility>
 
 #include "core/estimation/odometry_model.h"
-#include "io/bags/bag_calibration.h"
-#include "io/bags/bag_files.h"
-#include "io/bags/bag_measurements.h"
-#include "io/calibration/calibration_file.h"
-#include "io/detections/detections_file.h"
 #include "io/images/image_codec.h"
 #include "io/text/numbers.h"
 #include "io/text/pose_text.h"
+#include "nodes/messages/camera_name_messages.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
+#include "nodes/sources/odometry_recording.h"
 #include "nodes/sources/odometry_schedule.h"
+#include "nodes/sources/recording_options.h"
 #include "schemas/features.pb.h"
 #include "schemas/images.pb.h"
 
 namespace cairn {
 namespace {
 
-struct OdometrySourceOptions : OdometryScheduleOptions {
-  std::filesystem::path odometry;
+struct OdometrySourceOptions : OdometryScheduleOptions, OdometryRecordingRequest {
   std::string odometry_sigma;
-  std::filesystem::path calibration;
-  std::filesystem::path detections;
-  std::string mounting;
-  std::string odometry_topic;
-  std::string calibration_topic;
-  std::string detections_topic;
-  int image_width = 0;
-  int image_height = 0;
 };
-
-/// The smallest image that holds every box and reaches as far past the principal point as before
-/// it.
-Eigen::Vector2i guess_image_size(const Camera& camera, const std::vector<RecordedBox>& boxes) {
-  Eigen::AlignedBox2d image(Eigen::Vector2d::Zero(), Eigen::Vector2d(2 * camera.cx, 2 * camera.cy));
-  for (const RecordedBox& box : boxes) image.extend(box.pixels);
-  return (image.max().array().ceil() + 1).max(1).min(kMaxImageSide).cast<int>();
-}
-
-Calibration load_calibration(const OdometrySourceOptions& options) {
-  const Pose mounting = parse_mounting(options.mounting);
-  bags::check_topic_has_bag(options.calibration, options.calibration_topic, "--calibration-topic");
-  if (!bags::is_bag(options.calibration)) {
-    return read_calibration({.path = options.calibration,
-                             .body_from_left = mounting,
-                             .image_width = options.image_width,
-                             .image_height = options.image_height});
-  }
-  bags::Bag bag(options.calibration);
-  return read_bag_calibration(bag, options.calibration_topic, mounting);
-}
 
 class OdometrySourceNode : public Source {
  public:
@@ -63,24 +31,22 @@ class OdometrySourceNode : public Source {
   static constexpr Output<msg::FrameInfo> kInfo{"info", "the calibration, at every tick"};
 
   explicit OdometrySourceNode(const OdometrySourceOptions& options)
-      : calibration_(load_calibration(options)),
-        sigmas_(parse_pose_sigmas(options.odometry_sigma, "--odometry-sigma")) {
-    std::vector<RecordedBox> boxes;
-    if (bags::is_bag(options.detections)) {
-      bags::Bag bag(options.detections);
-      boxes = read_bag_detections(bag, options.detections_topic);
-    } else if (!options.detections.empty()) {
-      // YOLO labels have neither times nor pixels, so their column order does not matter here.
-      boxes = read_detections(options.detections, {.yolo_confidence = "last"});
-    }
-    const bool timed = !boxes.empty() && boxes[0].has_time();
+      : sigmas_(parse_pose_sigmas(options.odometry_sigma, "--odometry-sigma")),
+        recording_(read_odometry_recording(options)) {
+    const std::int64_t shift_ns = recording_.calibration.time_shifts_ns[0];
     std::vector<std::int64_t> detections_ns;
-    if (timed) std::ranges::transform(boxes, std::back_inserter(detections_ns), &RecordedBox::t_ns);
-    odometry_ = load_odometry(options);
-    ticks_ = schedule_odometry(odometry_.poses, detections_ns, options);
+    for (const RecordedBox& box : std::exchange(recording_.boxes, {})) {
+      if (box.has_time()) detections_ns.push_back(box.t_ns + shift_ns);
+    }
+    if (shift_ns != 0 && !detections_ns.empty()) {
+      recording_.notes.decisions.push_back(
+          fmt::format("Times: the calibration's time shift of {} s is added to the boxes', unless "
+                      "time_offset_s is set.",
+                      format_seconds(shift_ns)));
+    }
+    ticks_ = schedule_odometry(recording_.odometry.poses, detections_ns, options);
     warn_of_jumps(options.odometry);
     warn_of_gaps(options.odometry);
-    if (!calibration_.has_image_size()) choose_image_size(options, boxes);
   }
 
   std::optional<std::int64_t> advance() override {
@@ -91,7 +57,9 @@ class OdometrySourceNode : public Source {
   [[nodiscard]] std::optional<std::uint64_t> length() const override { return ticks_.size(); }
 
   void process(Tick& tick) override {
-    for (const std::string& line : std::exchange(warnings_, {})) tick.warn(line);
+    const RecordingNotes notes = std::exchange(recording_.notes, {});
+    for (const std::string& line : notes.decisions) tick.summarize(line);
+    for (const std::string& line : notes.warnings) tick.warn(line);
     const OdometryTick& now = ticks_.at(next_ - 1);
     // A live run may pass over ticks, and keyframes with them.
     const auto passed = std::span(ticks_).subspan(written_, next_ - written_);
@@ -107,25 +75,18 @@ class OdometrySourceNode : public Source {
     tick.write(kOdometry, odometry);
 
     msg::FrameInfo info;
-    *info.mutable_calibration() = to_message(calibration_);
+    *info.mutable_calibration() = to_message(recording_.calibration);
     info.set_index(next_ - 1);
+    info.set_time_shift_ns(recording_.calibration.time_shifts_ns[0]);
+    write_camera_names(recording_.cameras, info);
     tick.write(kInfo, info);
   }
 
  private:
-  RecordedOdometry load_odometry(const OdometrySourceOptions& options) {
-    bags::check_topic_has_bag(options.odometry, options.odometry_topic, "--odometry-topic");
-    if (!bags::is_bag(options.odometry)) return {read_trajectory(options.odometry)};
-    bags::Bag bag(options.odometry);
-    RecordedOdometry odometry = read_bag_odometry(bag, options.odometry_topic);
-    warnings_ = bag.warnings();
-    return odometry;
-  }
-
   void warn_of_jumps(const std::filesystem::path& path) {
     const auto first = std::ranges::find_if(ticks_, &OdometryTick::after_jump);
     if (first == ticks_.end()) return;
-    warnings_.insert(
+    recording_.notes.warnings.push_back(
         fmt::format("{} jumps at {} s, as when its source restarts or closes a loop; each of its "
                     "{} jumps counts as a loss of tracking",
                     path.string(), format_seconds(first->t_ns),
@@ -135,23 +96,11 @@ class OdometrySourceNode : public Source {
   void warn_of_gaps(const std::filesystem::path& path) {
     const auto first = std::ranges::find_if(ticks_, &OdometryTick::after_gap);
     if (first == ticks_.end()) return;
-    warnings_.insert(fmt::format(
+    recording_.notes.warnings.push_back(fmt::format(
         "{} has no poses from {} to {} s, while the robot moved; the boxes in each of its {} gaps "
         "are not used",
         path.string(), format_seconds(std::prev(first)->t_ns), format_seconds(first->t_ns),
         std::ranges::count_if(ticks_, &OdometryTick::after_gap)));
-  }
-
-  void choose_image_size(const OdometrySourceOptions& options,
-                         const std::vector<RecordedBox>& boxes) {
-    Eigen::Vector2i size(options.image_width, options.image_height);
-    if (size.minCoeff() == 0) {
-      size = guess_image_size(calibration_.rectified[0], boxes);
-      warnings_.insert(fmt::format(
-          "{} gives no image size, so {} x {} is assumed; set image_width and image_height",
-          options.calibration.string(), size.x(), size.y()));
-    }
-    calibration_.set_image_size(size.x(), size.y());
   }
 
   /// Since the latest keyframe. The flag wins over the messages.
@@ -160,8 +109,8 @@ class OdometrySourceNode : public Source {
       return random_walk_covariance(keyframe_from_odom_ * now.odom_from_body, sigmas_->metres,
                                     sigmas_->radians);
     }
-    if (odometry_.variances.empty()) return std::nullopt;
-    return variances_between(odometry_, keyframe_t_ns_, now.t_ns).asDiagonal();
+    if (recording_.odometry.variances.empty()) return std::nullopt;
+    return variances_between(recording_.odometry, keyframe_t_ns_, now.t_ns).asDiagonal();
   }
 
   void write_keyframe(Tick& tick, const OdometryTick& now, bool after_jump) {
@@ -175,14 +124,12 @@ class OdometrySourceNode : public Source {
     keyframe.set_id(keyframes_++);
     keyframe.set_after_loss(after_jump);
     *keyframe.mutable_odom_from_body() = to_message(odom_from_body);
-    *keyframe.mutable_rig() = to_message(calibration_.rectified);
+    *keyframe.mutable_rig() = to_message(recording_.calibration.rectified);
     tick.write(kKeyframes, keyframe);
   }
 
-  Calibration calibration_;
   std::optional<PoseSigmas> sigmas_;
-  std::set<std::string> warnings_;
-  RecordedOdometry odometry_;
+  OdometryRecording recording_;
   std::vector<OdometryTick> ticks_;
   std::size_t next_ = 0;
   std::size_t written_ = 0;
@@ -214,8 +161,15 @@ NodeType odometry_source_node_type() {
           .add("odometry_topic", &Options::odometry_topic, "in a bag, if several topics fit")
           .add("calibration_topic", &Options::calibration_topic, "in a bag, if several topics fit")
           .add("detections_topic", &Options::detections_topic, "in a bag, if several topics fit")
-          .add("mounting", &Options::mounting,
-               "the left camera in the body, 'x y z roll pitch yaw'; level if not given")
+          .add(
+              "mounting", &Options::mounting,
+              "the left camera in the body, 'x y z roll pitch yaw'; else from /tf_static, or level")
+          .add("odometry_frame", &Options::odometry_frame,
+               "whether the poses have x forward, or z as a camera has",
+               {.choices = {"auto", "body", "optical"}})
+          .add("base_frame", &Options::base_frame,
+               "the body's frame, if the odometry is a camera's")
+          .add("images", &Options::images, kImagesHelp, {.choices = {"auto", "raw", "rectified"}})
           .add("image_width", &Options::image_width, "for a calibration that gives none", side)
           .add("image_height", &Options::image_height, "for a calibration that gives none", side)
           .add("keyframe_distance_m", &Options::keyframe_distance_m, "travel between keyframes",

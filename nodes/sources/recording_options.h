@@ -5,16 +5,22 @@
 
 namespace cairn {
 
+inline constexpr const char* kImagesHelp =
+    "whether the images, and so the boxes, are rectified already";
+
 /// Adds the parameters that put right what a recording or its calibration leaves out or mixes up.
 /// `Options` derives from `RecordingFixes`.
 template <class Options>
 ParameterTable<Options> with_recording_fixes(ParameterTable<Options> table) {
   return table
-      .add("rate_hz", &RecordingFixes::rate_hz, "of numbered images; 0 takes their times file",
+      .add("rate_hz", &RecordingFixes::rate_hz,
+           "of numbered images or a bare video stream; 0 takes their times file",
            {.min = 0, .max = 1e4, .unit = "Hz"})
       .add("baseline_m", &RecordingFixes::baseline_m, "replaces the calibration file's, unless 0",
            {.min = 0, .max = 10, .unit = "m"})
       .add("swap_sides", &RecordingFixes::swap_sides, "exchange the left and right images")
+      .add("images", &RecordingFixes::images, kImagesHelp,
+           {.choices = {"auto", "raw", "rectified"}})
       .add("detector", &RecordingFixes::detector,
            "a model that will see the frames, so videos and bags keep their colours");
 }

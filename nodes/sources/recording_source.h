@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/node.h"
+#include "nodes/messages/camera_name_messages.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/sources/recordings/recording.h"
 #include "nodes/sources/recordings/recording_calibration.h"
@@ -27,6 +28,7 @@ class RecordingSource : public Source {
     *info.mutable_calibration() = to_message(recording_->calibration());
     info.set_index(frames_passed_ - 1);
     info.set_is_live(is_live_);
+    write_camera_names(recording_->camera_names(), info);
     tick.write(kInfo, info);
 
     msg::RecordedFrame frame;
@@ -52,6 +54,7 @@ class RecordingSource : public Source {
   void pass_on_notes(Tick& tick) {
     RecordingNotes notes = recording_->take_notes();
     for (std::string& line : notes.warnings) tick.warn(std::move(line));
+    for (std::string& line : notes.decisions) tick.summarize(std::move(line));
     for (const auto& [counter, amount] : notes.counters) tick.count(counter, amount);
   }
 

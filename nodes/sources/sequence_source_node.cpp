@@ -13,6 +13,7 @@ struct SequenceSourceOptions : RecordingFixes {
   std::string left_topic;
   std::string right_topic;
   bool left_only = false;
+  std::string base_frame = "base_link";
 };
 
 class SequenceSourceNode : public RecordingSource {
@@ -21,10 +22,11 @@ class SequenceSourceNode : public RecordingSource {
       : RecordingSource(open_recording(
             {.input = options.input,
              .calibration = options.calibration,
-             .body_from_left = parse_mounting(options.mounting),
+             .body_from_left = given_mounting(options.mounting),
              .topics = {{"left", options.left_topic}, {"right", options.right_topic}},
              .fixes = options,
-             .left_only = options.left_only})) {}
+             .left_only = options.left_only,
+             .base_frame = options.base_frame})) {}
 };
 
 }  // namespace
@@ -43,8 +45,10 @@ NodeType sequence_source_node_type() {
           .add("right_topic", &Options::right_topic, "a bag's right images, if several topics fit")
           .add("left_only", &Options::left_only,
                "play only the left camera; the recording then needs no other")
-          .add("mounting", &Options::mounting,
-               "the left camera in the body, 'x y z roll pitch yaw'; level if not given"));
+          .add(
+              "mounting", &Options::mounting,
+              "the left camera in the body, 'x y z roll pitch yaw'; else from /tf_static, or level")
+          .add("base_frame", &Options::base_frame, "the body's frame in a bag's /tf_static"));
 }
 
 }  // namespace cairn

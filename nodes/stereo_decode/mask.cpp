@@ -5,13 +5,14 @@
 #include "engine/errors.h"
 #include "io/images/rectification/rectifier.h"
 #include "io/text/text_file.h"
+#include "nodes/messages/image_file.h"
 
 namespace cairn {
 
 MaskFile::MaskFile(std::filesystem::path path) : path_(std::move(path)) {
   if (path_.empty()) return;
   try {
-    image_ = decode_image(read_bytes(path_));
+    image_ = decode_image_file(read_bytes(path_));
   } catch (const ImageError& error) {
     throw InputError(fmt::format("cannot read the mask {}: {}; give a PNG or JPEG image",
                                  path_.string(), error.what()));

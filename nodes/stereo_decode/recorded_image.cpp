@@ -5,12 +5,13 @@
 #include <utility>
 
 #include "engine/errors.h"
+#include "nodes/messages/image_file.h"
 
 namespace cairn {
 
 GreyImage take_pixels(msg::Image& image) {
   if (image.data().empty()) throw ImageError("it is missing, empty or may not be read");
-  if (image.encoding() == msg::Image::FILE) return decode_image(image.data());
+  if (image.encoding() == msg::Image::FILE) return decode_image_file(image.data());
   if (image.data().size() != std::size_t{image.width()} * image.height()) {
     throw ImageError("its pixels do not fill its width and height");
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <set>
+#include "io/text/text_file.h"
 
 namespace cairn::eval {
 namespace {
@@ -38,7 +39,8 @@ const ObjectRow* nearest_of_class(const ObjectRow& estimate, const std::vector<O
   double nearest_m = std::numeric_limits<double>::infinity();
   for (const ObjectRow& candidate : truth) {
     const double distance_m = (candidate.centre - estimate.centre).norm();
-    if (candidate.label != estimate.label || distance_m >= nearest_m) continue;
+    if (distance_m >= nearest_m || lower_case(candidate.label) != lower_case(estimate.label))
+      continue;
     nearest = &candidate;
     nearest_m = distance_m;
   }

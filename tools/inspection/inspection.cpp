@@ -138,12 +138,14 @@ void inspect_classes(const std::vector<RecordedBox>& boxes, const std::string& c
 }
 
 std::vector<RecordedBox> boxes_to_inspect(const InspectionRequest& request) {
+  if (!request.recording.fixes.detector.empty()) return {};
   const std::filesystem::path file =
       find_detections(request.detections, request.recording.input, request.detections_topic);
   if (file.empty()) return {};
   if (!bags::is_bag(file)) return read_detections(file, request.detections_format);
   bags::Bag bag(file);
-  return read_bag_detections(bag, request.detections_topic, request.detections_format.class_names);
+  return read_bag_detections(bag, request.detections_topic, request.detections_format.class_names)
+      .boxes;
 }
 
 void inspect_boxes(const InspectionRequest& request, const FrameSurvey& survey, Inspection& found) {
@@ -154,7 +156,7 @@ void inspect_boxes(const InspectionRequest& request, const FrameSurvey& survey, 
   }
   std::string text = std::to_string(boxes.size());
   if (!survey.times_ns.empty()) {
-    BoxSchedule schedule(boxes, {});
+    BoxSchedule schedule(boxes, request.matching);
     for (std::size_t i = 0; i < survey.times_ns.size(); ++i) {
       schedule.match({survey.times_ns[i], i, survey.left_files[i]});
     }
@@ -184,6 +186,7 @@ FrameSurvey inspect_recording(const RecordingRequest& request, const std::filesy
   RecordingNotes notes = recording->take_notes();
   found.problems = std::move(notes.warnings);
   inspect_cameras(recording->calibration(), request.left_only, found);
+  for (const std::string& line : notes.decisions) found.facts.emplace_back("Decided", line);
   inspect_times(survey, found);
   if (!request.left_only) inspect_skew(survey, found);
   inspect_images(survey, found);
@@ -231,8 +234,15 @@ Inspection inspect_calibration(const RecordingRequest& request, std::string_view
   CalibrationRequest file{.path = request.input,
                           .may_guess_size = true,
                           .baseline_m = request.fixes.baseline_m,
-                          .left_only = request.left_only};
-  inspect_cameras(read_calibration(file), request.left_only, found);
+                          .left_only = request.left_only,
+                          .images_are_rectified = request.fixes.images == "rectified"};
+  const StatedCalibration calibration = read_calibration(file);
+  found.problems = calibration.warnings;
+  inspect_cameras(calibration, request.left_only, found);
+  if (calibration.is_order_in_doubt)
+    found.facts.emplace_back("Sides", "the file's second camera lies to the left");
+  if (calibration.time_shifts_ns[0] != 0)
+    found.facts.emplace_back("Time shift", format_seconds(calibration.time_shifts_ns[0]) + " s");
   try {
     file.may_guess_size = false;
     read_calibration(file);
@@ -250,7 +260,7 @@ Inspection inspect(const InspectionRequest& request) {
   }
   const std::filesystem::path& input = request.recording.input;
   if (bags::is_bag(input)) return inspect_bag(request);
-  const std::set<std::string> text_files{".conf", ".txt", ".yaml", ".yml"};
+  const std::set<std::string> text_files{".conf", ".txt", ".xml", ".yaml", ".yml"};
   if (text_files.contains(input.extension())) {
     read_calibration({input});  // Throws, and says why the file is no calibration.
   }

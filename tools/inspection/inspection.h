@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/detections/detections_file.h"
+#include "nodes/detection/box_schedule.h"
 #include "nodes/sources/recordings/recording.h"
 
 namespace cairn {
@@ -12,6 +13,7 @@ struct InspectionRequest {
   std::string detections_topic;
   DetectionsFormat detections_format;
   std::string classes = "outdoor";
+  BoxMatching matching{};
 };
 
 struct Inspection {

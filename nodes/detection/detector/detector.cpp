@@ -60,8 +60,9 @@ std::vector<FoundBox> Detector::detect(const Picture& picture) {
 
   const Eigen::Array2f stretch = size / fitted.cast<float>();
   for (FoundBox& box : boxes) {
-    box.pixels.min() = (box.pixels.min().array() * stretch).max(0);
-    box.pixels.max() = (box.pixels.max().array() * stretch).min(size - 1);
+    // The model counts from the first pixel's corner.
+    box.pixels.min() = (box.pixels.min().array() * stretch - 0.5F).max(0);
+    box.pixels.max() = (box.pixels.max().array() * stretch - 0.5F).min(size - 1);
   }
   std::erase_if(boxes, [](const FoundBox& box) { return box.pixels.sizes().minCoeff() < 1; });
   return boxes;

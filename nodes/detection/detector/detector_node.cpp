@@ -2,6 +2,7 @@
 #include "nodes/detection/detector/background_detector.h"
 #include "nodes/detection/detector/detector.h"
 #include "nodes/messages/geometry_messages.h"
+#include "nodes/messages/image_file.h"
 #include "nodes/node_types.h"
 #include "schemas/detections.pb.h"
 #include "schemas/features.pb.h"
@@ -20,7 +21,7 @@ std::optional<Picture> picture_of(const msg::Image& image) {
   if (image.data().empty()) return std::nullopt;
   if (image.encoding() == msg::Image::FILE) {
     try {
-      return Picture{decode_image(image.data()), image.data()};
+      return Picture{decode_image_file(image.data()), image.data()};
     } catch (const ImageError&) {
       return std::nullopt;
     }

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <ctime>
+#include <regex>
 #include "io/text/numbers.h"
 
 namespace cairn {
@@ -44,6 +46,20 @@ std::optional<std::int64_t> parse_time(std::string_view text, const TimeUnit& un
   const double exponent =
       mark == std::string_view::npos ? 0 : parse_number(text.substr(mark + 1)).value_or(0);
   return parse_seconds(fmt::format("{}e{:.0f}", text.substr(0, mark), exponent + unit.exponent));
+}
+
+std::optional<std::string> time_in_name(const std::string& name) {
+  static const std::regex kUnix(R"((?:^|\D)(\d{10})[-_](\d{1,9})(?!\d))");
+  static const std::regex kDate(
+      R"((?:^|\D)(20\d\d)\D?([01]\d)\D?([0-3]\d)\D?([0-2]\d)\D?([0-5]\d)\D?([0-5]\d)\D?(\d{0,9})(?!\d))");
+  std::smatch match;
+  if (std::regex_search(name, match, kUnix))
+    return fmt::format("{}.{:0>9}", match.str(1), match.str(2));
+  if (!std::regex_search(name, match, kDate)) return std::nullopt;
+  std::tm date{};
+  const std::string text = match.format("$1 $2 $3 $4 $5 $6");
+  if (strptime(text.c_str(), "%Y %m %d %H %M %S", &date) == nullptr) return std::nullopt;
+  return fmt::format("{}.{:0<9}", timegm(&date), match.str(7));
 }
 
 std::int64_t median_period_ns(std::span<const std::int64_t> times_ns) {

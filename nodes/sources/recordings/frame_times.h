@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -22,6 +23,10 @@ TimeUnit guess_time_unit(std::span<const double> stamps);
 
 /// Exact nanoseconds. Nothing if `text` is no number, or lies beyond 146 years.
 std::optional<std::int64_t> parse_time(std::string_view text, const TimeUnit& unit);
+
+/// The time in a name such as "2024-05-01_10-00-59.800", "20240501_100059_800" or
+/// "1714557659_800000000", in decimal seconds. A date is taken as UTC.
+std::optional<std::string> time_in_name(const std::string& name);
 
 /// The median step between neighbours; 0 if there are none.
 std::int64_t median_period_ns(std::span<const std::int64_t> times_ns);

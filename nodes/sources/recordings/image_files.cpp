@@ -3,22 +3,29 @@
 #include <fmt/format.h>
 
 #include "engine/errors.h"
-#include "io/images/image_codec.h"
-#include "io/images/rectification/row_trim.h"
 #include "io/text/text_file.h"
+#include "nodes/messages/image_file.h"
 #include "nodes/sources/recordings/recording_calibration.h"
 
 namespace cairn {
 namespace {
 
+/// Throws InputError or ImageError.
+ImagePair read_pair(const FileFrame& frame) {
+  return {decode_image_file(read_bytes(frame.files[0])),
+          decode_image_file(read_bytes(frame.files[1]))};
+}
+
 /// The first whole pair, which shows that the recording can be used at all.
-std::array<GreyImage, 2> first_readable_files(const std::filesystem::path& folder,
-                                              const std::vector<FileFrame>& frames) {
-  std::string cause = "expected PNG or JPEG files with the same numbers on both sides";
-  for (const FileFrame& frame : frames) {
-    if (frame.files[0].empty() || frame.files[1].empty()) continue;
+std::size_t first_readable_pair(const std::filesystem::path& folder,
+                                const std::vector<FileFrame>& frames, GreyImage& left) {
+  std::string cause =
+      "expected images, such as PNG or JPEG files, with the same numbers on both sides";
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    if (frames[i].files[0].empty() || frames[i].files[1].empty()) continue;
     try {
-      return {decode_image(read_bytes(frame.files[0])), decode_image(read_bytes(frame.files[1]))};
+      left = read_pair(frames[i])[0];
+      return i;
     } catch (const std::runtime_error& error) {
       cause = error.what();
     }
@@ -28,9 +35,27 @@ std::array<GreyImage, 2> first_readable_files(const std::filesystem::path& folde
 
 class ImageFiles : public Recording {
  public:
-  ImageFiles(FileListing listing, Calibration calibration)
-      : listing_(std::move(listing)), calibration_(std::move(calibration)) {
+  ImageFiles(FileListing listing, const RecordingRequest& request) : listing_(std::move(listing)) {
     notes().warnings = listing_.warnings;
+    if (request.fixes.swap_sides) exchange_sides();
+    GreyImage image;
+    const std::size_t first = first_readable_pair(request.input, listing_.frames, image);
+    const std::filesystem::path& left =
+        listing_.frames[first].files.at(request.fixes.swap_sides ? 1 : 0);
+    ReadingEvidence evidence{
+        [&](const ImageReading& reading) {
+          CalibrationRequest wanted =
+              calibration_request(request, reading, image.width, image.height);
+          wanted.kitti_left_camera = listing_.kitti_left_camera;
+          return read_checked_calibration(request, wanted);
+        },
+        canonical(request.input).filename() / left.parent_path().lexically_relative(request.input)};
+    evidence.pair = [&](std::size_t frame) { return pair_at(first + frame); };
+    if (request.left_only) evidence.ask_pair = [&] { return reading_of_pair(request); };
+    const SettledReading settled = settle_reading(evidence, request.fixes, notes());
+    if (settled.needs_exchange(request.fixes)) exchange_sides();
+    calibration_ = settled.calibration;
+    set_measured_reading(settled.if_measured());
   }
 
   [[nodiscard]] const Calibration& calibration() const override { return calibration_; }
@@ -63,6 +88,17 @@ class ImageFiles : public Recording {
   }
 
  private:
+  void exchange_sides() {
+    for (FileFrame& frame : listing_.frames) std::swap(frame.files[0], frame.files[1]);
+  }
+
+  [[nodiscard]] std::optional<ImagePair> pair_at(std::size_t frame) const try {
+    return frame < listing_.frames.size() ? std::optional(read_pair(listing_.frames[frame]))
+                                          : std::nullopt;
+  } catch (const std::runtime_error&) {
+    return std::nullopt;
+  }
+
   [[nodiscard]] const FileFrame& current() const { return listing_.frames.at(next_ - 1); }
 
   FileListing listing_;
@@ -73,21 +109,7 @@ class ImageFiles : public Recording {
 }  // namespace
 
 std::unique_ptr<Recording> open_image_files(FileListing listing, const RecordingRequest& request) {
-  if (request.fixes.swap_sides) {
-    for (FileFrame& frame : listing.frames) std::swap(frame.files[0], frame.files[1]);
-  }
-  const std::array<GreyImage, 2> first = first_readable_files(request.input, listing.frames);
-  Calibration calibration =
-      read_checked_calibration(request, first[0].width, first[0].height, listing.kitti_left_camera);
-  if (request.left_only)
-    return std::make_unique<ImageFiles>(std::move(listing), std::move(calibration));
-  if (const std::optional<double> offset_px = trim_row_offset(calibration, first)) {
-    listing.warnings.push_back(
-        fmt::format("the calibration leaves rows {:.2f} px apart in the first frame; the right "
-                    "camera's pitch is trimmed to cancel that",
-                    std::abs(*offset_px)));
-  }
-  return std::make_unique<ImageFiles>(std::move(listing), std::move(calibration));
+  return std::make_unique<ImageFiles>(std::move(listing), request);
 }
 
 }  // namespace cairn

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include <set>
 #include "engine/errors.h"
+#include "io/detections/detections_file.h"
 #include "io/text/numbers.h"
 #include "nodes/sources/recordings/frame_times.h"
 #include "nodes/sources/recordings/times_file.h"
@@ -24,16 +26,31 @@ std::string number_in(std::string_view name, bool longest) {
   return std::string(chosen);
 }
 
+bool is_png_or_jpeg(const std::filesystem::path& file) {
+  const std::string ending = lower_case(file.extension().string());
+  return ending == ".png" || ending == ".jpg" || ending == ".jpeg";
+}
+
 /// By the longest number in their names, or else by the last.
 std::vector<NamedImage> images_by_number(const std::filesystem::path& folder, bool longest) {
   std::map<std::pair<double, std::filesystem::path>, std::string> stamps;
   for (const std::filesystem::path& file : std::filesystem::directory_iterator(folder)) {
-    const std::string extension = lower_case(file.extension().string());
-    if (extension != ".png" && extension != ".jpg" && extension != ".jpeg") continue;
+    if (!is_image_name(file.filename().string())) continue;
     const std::string stem = file.stem().string();
     const std::string stamp = number_in(stem, longest);
     const std::optional<double> number = parse_number(stamp);
     if (number && !stem.starts_with('.')) stamps[{*number, file}] = stamp;
+  }
+  // Beside a PNG or JPEG frame, a file of another kind mostly holds its depths or a mask.
+  const auto is_common = [](const auto& entry) { return is_png_or_jpeg(entry.first.second); };
+  if (!std::ranges::all_of(stamps, is_common)) {
+    std::set<double> taken;
+    for (const auto& entry : stamps) {
+      if (is_common(entry)) taken.insert(entry.first.first);
+    }
+    std::erase_if(stamps, [&](const auto& entry) {
+      return !is_common(entry) && taken.contains(entry.first.first);
+    });
   }
   std::vector<NamedImage> images;
   images.reserve(stamps.size());
@@ -47,6 +64,18 @@ bool has_repeats(const std::vector<NamedImage>& images) {
     return image.stamp.text;
   };
   return std::ranges::adjacent_find(images, {}, stamp_of) != images.end();
+}
+
+/// Nothing unless every name holds a time that is written in several parts.
+std::optional<std::vector<NamedImage>> by_time_in_names(std::vector<NamedImage> images) {
+  for (NamedImage& image : images) {
+    const std::optional<std::string> time = time_in_name(image.file.stem());
+    if (!time) return std::nullopt;
+    image.stamp.text = *time;
+  }
+  std::ranges::stable_sort(images, {},
+                           [](const NamedImage& image) { return parse_seconds(image.stamp.text); });
+  return images;
 }
 
 struct TimedImages {
@@ -81,10 +110,56 @@ TimedImages in_order_of_time(const std::vector<NamedImage>& images,
 
 std::vector<NamedImage> list_named_images(const std::filesystem::path& folder) {
   std::vector<NamedImage> images = images_by_number(folder, true);
-  if (!has_repeats(images)) return images;
-  // The longest number may be a date that the frames share, as in "20240501_0007".
-  std::vector<NamedImage> by_last = images_by_number(folder, false);
-  return has_repeats(by_last) ? images : by_last;
+  if (has_repeats(images)) {
+    // The longest number may be a date that the frames share, as in "20240501_0007".
+    std::vector<NamedImage> by_last = images_by_number(folder, false);
+    if (!has_repeats(by_last)) images = std::move(by_last);
+  }
+  std::optional<std::vector<NamedImage>> timed = by_time_in_names(images);
+  if (!timed || images.empty() || has_repeats(*timed)) return images;
+  const bool is_part_of_time = images[0].stamp.text.size() >= std::string_view("1714557659").size();
+  const bool number_serves =
+      !is_part_of_time && !has_repeats(images) &&
+      std::ranges::equal(images, *timed, {}, &NamedImage::file, &NamedImage::file);
+  return number_serves ? images : *timed;
+}
+
+void warn_of_odd_order(FileListing& listing) {
+  const auto goes_back = [](const FileFrame& a, const FileFrame& b) {
+    return a.files[0].native().size() == b.files[0].native().size() && b.files[0] < a.files[0];
+  };
+  const auto odd = std::ranges::adjacent_find(listing.frames, goes_back);
+  if (odd == listing.frames.end()) return;
+  listing.warnings.push_back(
+      fmt::format("{} is played after {}, against the order of their names; if that is wrong, name "
+                  "the images by one number",
+                  std::next(odd)->files[0].string(), odd->files[0].filename().string()));
+}
+
+void warn_of_unused_files(FileListing& listing) {
+  const std::set<std::string> kNoImages{".csv", ".json", ".txt", ".xml", ".yaml", ".yml"};
+  std::map<std::filesystem::path, std::set<std::filesystem::path>> used;
+  for (const FileFrame& frame : listing.frames) {
+    for (const std::filesystem::path& file : frame.files)
+      used[file.parent_path()].insert(file.filename());
+  }
+  for (const auto& [folder, names] : used) {
+    std::set<std::string> unused;
+    std::error_code unreadable;
+    for (const std::filesystem::path& file :
+         std::filesystem::directory_iterator(folder, unreadable)) {
+      const std::string stem = file.stem().string();
+      if (!is_png_or_jpeg(file) && !names.contains(file.filename()) && !stem.starts_with('.') &&
+          !number_in(stem, true).empty() &&
+          !kNoImages.contains(lower_case(file.extension().string())) &&
+          is_regular_file(file, unreadable))
+        unused.insert(file.filename());
+    }
+    if (unused.empty()) continue;
+    listing.warnings.push_back(fmt::format(
+        "ignored {} numbered files in {}, such as {}; if they are frames, convert them to PNG",
+        unused.size(), folder.string(), excerpt(*unused.begin())));
+  }
 }
 
 NumberedPairs pair_numbered_images(const PathPair& folders) {

@@ -12,9 +12,13 @@ struct NamedImage {
   std::filesystem::path file;
 };
 
-/// The folder's PNG and JPEG files, in order of the longest number in their names, or of the last
-/// if only that tells them apart.
+/// The folder's images, in order of the longest number in their names, or of the last
+/// if only that tells them apart. A time of several parts is taken whole.
 std::vector<NamedImage> list_named_images(const std::filesystem::path& folder);
+
+void warn_of_odd_order(FileListing& listing);
+/// Counts the files beside the frames that may be frames too, but are of no known kind or doubled.
+void warn_of_unused_files(FileListing& listing);
 
 using NumberedPairs = std::map<std::size_t, PathPair>;
 

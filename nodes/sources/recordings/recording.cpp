@@ -6,6 +6,7 @@
 #include "io/bags/bag_files.h"
 #include "nodes/sources/recordings/bag_recording.h"
 #include "nodes/sources/recordings/folder_layouts.h"
+#include "nodes/sources/recordings/image_lists.h"
 #include "nodes/sources/recordings/stereo_video.h"
 #include "nodes/sources/recordings/video_address.h"
 
@@ -33,6 +34,8 @@ std::unique_ptr<Recording> open_recording(const RecordingRequest& request) {
     if (bags::is_bag(request.input)) return open_bag_recording(request);
     check_no_topics(request);
     if (auto listing = list_image_folder(request)) {
+      warn_of_odd_order(*listing);
+      warn_of_unused_files(*listing);
       return open_image_files(std::move(*listing), request);
     }
     if (const auto video = parse_video_address(request.input);
@@ -45,7 +48,7 @@ std::unique_ptr<Recording> open_recording(const RecordingRequest& request) {
   throw InputError(fmt::format(
       "{} is not a recording that Cairn knows; expected a ROS bag, a KITTI or EuRoC folder, {}",
       request.input.string(),
-      request.left_only ? "one of numbered PNG or JPEG images, or a video"
+      request.left_only ? "one of numbered images, or a video"
                         : "one with left/ and right/, or a side-by-side video (for one camera, use "
                           "the `mono` pipeline)"));
 }

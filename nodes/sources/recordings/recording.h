@@ -12,6 +12,7 @@
 
 #include "core/geometry/lens.h"
 #include "core/geometry/pose.h"
+#include "io/bags/camera_names.h"
 #include "schemas/images.pb.h"
 
 namespace cairn {
@@ -20,7 +21,14 @@ namespace cairn {
 struct RecordingNotes {
   std::vector<std::string> warnings{};
   std::map<std::string, std::int64_t> counters{};
-  std::vector<std::string> logged{};  ///< Warnings that are in the log already.
+  std::vector<std::string> logged{};     ///< Warnings that are in the log already.
+  std::vector<std::string> decisions{};  ///< How the input was read, where it left a choice.
+};
+
+/// What a calibration leaves open about a recording's images.
+struct ImageReading {
+  bool is_rectified = false;
+  bool is_reversed = false;  ///< The images that the recording puts first are the right camera's.
 };
 
 /// Stereo frames in order of time, read one at a time, whatever holds them.
@@ -43,11 +51,19 @@ class Recording {
   /// The current frame's right time minus its left time, if each image has its own.
   [[nodiscard]] virtual std::optional<std::int64_t> skew_ns() const { return std::nullopt; }
 
+  /// Of a bag: the calibration's cameras, and after them those that are not used.
+  [[nodiscard]] virtual std::vector<bags::CameraName> camera_names() const { return {}; }
+  /// Nothing unless the images themselves have shown it.
+  [[nodiscard]] const std::optional<ImageReading>& measured_reading() const {
+    return measured_reading_;
+  }
+
   /// The notes since the last call.
   RecordingNotes take_notes() { return std::exchange(notes_, {}); }
 
  protected:
   RecordingNotes& notes() { return notes_; }
+  void set_measured_reading(std::optional<ImageReading> reading) { measured_reading_ = reading; }
   void warn(std::string line) { notes_.warnings.push_back(std::move(line)); }
   void count(const std::string& counter, std::int64_t amount = 1) {
     notes_.counters[counter] += amount;
@@ -55,6 +71,7 @@ class Recording {
 
  private:
   RecordingNotes notes_;
+  std::optional<ImageReading> measured_reading_;
 };
 
 /// What the user knows better than the files.
@@ -63,12 +80,13 @@ struct RecordingFixes {
   double baseline_m = 0;    ///< Replaces the length of the calibration's baseline, unless 0.
   bool swap_sides = false;  ///< The images called left are the right camera's.
   std::filesystem::path detector{};  ///< If there is one, images keep their colours for it.
+  std::string images = "auto";       ///< Or "raw" or "rectified".
 };
 
 struct RecordingRequest {
   std::filesystem::path input{};
-  std::filesystem::path calibration{};  ///< Empty for the recording's own.
-  Pose body_from_left = level_body_from_camera();
+  std::filesystem::path calibration{};   ///< Empty for the recording's own.
+  std::optional<Pose> body_from_left{};  ///< Otherwise a bag's frames tell, or the camera is level.
   /// A live run drops and counts frames whose time repeats or goes back; others refuse them.
   bool keep_bad_times = false;
   /// For bags: from a role, such as "left", to the topic that fills it.
@@ -76,6 +94,7 @@ struct RecordingRequest {
   RecordingFixes fixes{};
   /// The recording then needs neither right images nor their calibration; read only camera 0.
   bool left_only = false;
+  std::string base_frame = "base_link";
 };
 
 // A flag that the input has no use for is refused with InputError, so that none is lost unseen.

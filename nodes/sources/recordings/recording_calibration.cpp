@@ -6,14 +6,18 @@
 #include <utility>
 
 #include "engine/errors.h"
+#include "io/text/text_file.h"
 
 namespace cairn {
 namespace {
 
-Calibration left_camera_of(Calibration calibration) {
-  if (!calibration.lenses.empty()) calibration.lenses.resize(1);
-  calibration.rectified.resize(1);
-  return calibration;
+/// It takes the left camera's place in the body.
+void keep_one_camera(int side, Calibration& calibration) {
+  const Eigen::Vector3d place = calibration.rectified.at(0).body_from_camera.translation();
+  if (!calibration.lenses.empty()) calibration.lenses = {calibration.lenses.at(side)};
+  calibration.rectified = {calibration.rectified.at(side)};
+  calibration.rectified[0].body_from_camera.translation() = place;
+  for (Lens& lens : calibration.lenses) lens.camera.body_from_camera.translation() = place;
 }
 
 /// A stereo pair shows such errors by its rows; one camera would only give a wrong trajectory.
@@ -47,18 +51,53 @@ std::filesystem::path locate_calibration(const RecordingRequest& request) {
   throw InputError("found no calibration with the input; give one with --calibration");
 }
 
-Calibration read_checked_calibration(const RecordingRequest& request, int width, int height,
-                                     int kitti_left_camera) {
-  const std::filesystem::path file = locate_calibration(request);
-  Calibration calibration = read_calibration({.path = file,
-                                              .body_from_left = request.body_from_left,
-                                              .kitti_left_camera = kitti_left_camera,
-                                              .image_width = width,
-                                              .image_height = height,
-                                              .baseline_m = request.fixes.baseline_m,
-                                              .left_only = request.left_only});
+std::string describe_mounting(const Pose& body_from_camera, std::string_view body_frame) {
+  const Eigen::Vector3d at = body_from_camera.translation();
+  const Eigen::Vector3d ahead = body_from_camera.linear().col(2);
+  const auto tidy = [](double value) { return std::round(1000 * value) / 1000 + 0; };
+  return fmt::format(
+      "Mounting: /tf_static puts the camera at {:.3f} {:.3f} {:.3f} in {}, with a pitch of {:.3f} "
+      "and a yaw of {:.3f}; --mounting overrules that.",
+      tidy(at.x()), tidy(at.y()), tidy(at.z()), excerpt(body_frame),
+      tidy(std::atan2(-ahead.z(), ahead.head<2>().norm())), tidy(std::atan2(ahead.y(), ahead.x())));
+}
+
+void note_unused_frames(const bags::FrameTree& frames, const std::string& body_frame,
+                        const std::string& camera_frame, RecordingNotes& notes) {
+  const std::string root = frames.root_above(camera_frame);
+  const bool was_asked_for = body_frame != RecordingRequest().base_frame;
+  if (root == camera_frame && !was_asked_for) return;
+  const std::string line = fmt::format(
+      "/tf_static leads from the camera up to {}, and not to {}, so the camera is taken to look "
+      "level from the body's origin; name the body with --base-frame, or give --mounting",
+      excerpt(root), excerpt(body_frame));
+  // A camera's driver publishes frames of its own, which say nothing of a robot.
+  if (was_asked_for || root.find("base") != std::string::npos) {
+    notes.warnings.push_back(line);
+  } else {
+    notes.decisions.push_back("Mounting: " + line + ".");
+  }
+}
+
+CalibrationRequest calibration_request(const RecordingRequest& request, const ImageReading& reading,
+                                       int width, int height) {
+  return {.body_from_left = request.body_from_left.value_or(level_body_from_camera()),
+          .image_width = width,
+          .image_height = height,
+          .baseline_m = request.fixes.baseline_m,
+          .left_only = request.left_only,
+          .images_are_rectified = reading.is_rectified,
+          .is_reversed = reading.is_reversed};
+}
+
+StatedCalibration read_checked_calibration(const RecordingRequest& request,
+                                           CalibrationRequest wanted) {
+  const std::filesystem::path file = wanted.path = locate_calibration(request);
+  const int width = wanted.image_width;
+  const int height = wanted.image_height;
+  StatedCalibration calibration = read_calibration(wanted);
   if (request.left_only) {
-    calibration = left_camera_of(std::move(calibration));
+    keep_one_camera(wanted.is_reversed && calibration.rectified.size() == 2 ? 1 : 0, calibration);
   } else if (calibration.rectified.size() != 2) {
     throw InputError(
         file.string() +

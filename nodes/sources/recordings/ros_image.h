@@ -9,7 +9,7 @@ namespace cairn {
 /// Of a sensor_msgs/Image or CompressedImage. Throws ImageError or FormatError.
 msg::Image image_of_message(const bags::Topic& topic, std::string_view data, bool keeps_colour);
 
-/// Throws ImageError.
-GreyImage sized_like(const msg::Image& image);
+/// Of a result of the above. Throws ImageError.
+GreyImage pixels_of(const msg::Image& image);
 
 }  // namespace cairn

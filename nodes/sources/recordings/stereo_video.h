@@ -32,14 +32,17 @@ class StereoVideo : public Recording {
   void reopen();
 
  private:
+  void settle(const RecordingRequest& request, std::array<GreyImage, 2> first);
   /// Completes the current frame from the first video's image.
   void take(GreyImage first);
-  void warn_of_early_end(VideoCapture& capture);
+  std::int64_t time_in_file(const VideoTimeline& timeline);
+  void warn_of_damage(const VideoTimeline& timeline);
 
   std::vector<VideoRequest> videos_;
   bool swap_sides_;
   bool side_by_side_;
   bool keeps_colour_;
+  double rate_hz_;
   int frames_ = 0;
   Calibration calibration_;
   std::vector<std::unique_ptr<VideoCapture>> captures_;

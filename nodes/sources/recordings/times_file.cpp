@@ -6,6 +6,7 @@
 #include <cmath>
 #include <ctime>
 
+#include "io/text/number_style.h"
 #include "io/text/numbers.h"
 #include "nodes/sources/recordings/frame_times.h"
 
@@ -59,7 +60,7 @@ std::vector<std::int64_t> parse_stamps(const std::filesystem::path& path,
 
 std::vector<std::int64_t> read_frame_times(const std::filesystem::path& path, bool keep_bad_times,
                                            std::vector<std::string>& warnings) {
-  const std::vector<TextLine> lines = read_lines(path);
+  const std::vector<TextLine> lines = with_plain_numbers(path, read_lines(path));
   std::vector<std::int64_t> times = parse_stamps(path, lines, warnings);
   for (std::size_t i = 1; i < times.size() && !keep_bad_times; ++i) {
     if (times[i] > times[i - 1]) continue;

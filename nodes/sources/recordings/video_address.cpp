@@ -2,24 +2,23 @@
 
 #include <algorithm>
 #include <array>
-#include <fstream>
 
+#include "engine/module.h"
 #include "io/text/text_file.h"
 
 namespace cairn {
-namespace {
-
-/// MP4 and QuickTime, AVI, Matroska and WebM, or YUV4MPEG.
-bool starts_like_video(const std::string& path) {
-  std::string head(12, '\0');
-  std::ifstream(path, std::ios::binary).read(head.data(), std::ssize(head));
-  return head.substr(4, 4) == "ftyp" || head.ends_with("AVI ") ||
-         head.starts_with("\x1A\x45\xDF\xA3") || head.starts_with("YUV4MPEG2");
+std::unique_ptr<VideoCapture> open_video(const VideoRequest& request) {
+  const auto open =
+      request.kind == VideoKind::kFile
+          ? module_function<decltype(cairn_open_video_file)>("video_file", "cairn_open_video_file")
+          : module_function<decltype(cairn_open_video)>("video_input", "cairn_open_video");
+  std::unique_ptr<VideoCapture> capture;
+  open(request, capture);
+  return capture;
 }
 
-}  // namespace
-
 std::optional<VideoRequest> parse_video_address(const std::string& input) {
+  // A pipe cannot be looked into first, and a damaged video should be called one.
   constexpr std::array kExtensions{".avi", ".m4v", ".mjpeg", ".mjpg", ".mkv", ".mov",
                                    ".mp4", ".mpg", ".ts",    ".webm", ".y4m"};
   std::error_code unreadable;
@@ -28,7 +27,7 @@ std::optional<VideoRequest> parse_video_address(const std::string& input) {
   if (exists(file)) {
     const std::string extension = lower_case(std::filesystem::path(input).extension().string());
     const bool is_video = std::ranges::count(kExtensions, extension) > 0 ||
-                          (is_regular_file(file) && starts_like_video(input));
+                          (is_regular_file(file) && open_video({VideoKind::kFile, input}));
     if (is_directory(file) || !is_video) return std::nullopt;
     return VideoRequest{VideoKind::kFile, input};
   }

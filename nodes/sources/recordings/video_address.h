@@ -10,6 +10,9 @@ namespace cairn {
 /// The video that `input` names; nothing if it is to be taken for a recording.
 std::optional<VideoRequest> parse_video_address(const std::string& input);
 
+/// Null if it cannot be opened.
+std::unique_ptr<VideoCapture> open_video(const VideoRequest& request);
+
 /// `address` for messages: without the user and password of a URL.
 std::string without_credentials(std::string address);
 

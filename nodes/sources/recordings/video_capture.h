@@ -16,6 +16,16 @@ struct VideoRequest {
   int height = 0;
 };
 
+/// What is known of a file's times and length, as far as it has been read.
+struct VideoTimeline {
+  std::int64_t t_ns = 0;      ///< Of the grabbed frame, from the first; always later than the last.
+  bool has_own_times = true;  ///< A bare stream has none, and its frames come at `rate_hz`.
+  double rate_hz = 0;         ///< 0 if the file does not say.
+  int times_repaired = 0;     ///< They repeated or went back.
+  int damaged_frames = 0;
+  double listed_frames = 0;  ///< At the end: how many it claims to hold; 0 if it does not say.
+};
+
 /// One video file, device or stream.
 class VideoCapture {
  public:
@@ -27,13 +37,15 @@ class VideoCapture {
   virtual GreyImage retrieve() = 0;
   /// What `retrieve` gave last, as blue, green and red bytes: three times as wide. Empty for grey.
   virtual GreyImage colours() = 0;
-  /// The grabbed frame's time in a file.
-  virtual double position_s() = 0;
-  /// How many frames a file claims to hold; 0 or less if it does not say.
-  virtual double listed_frames() = 0;
+  /// Of a file.
+  [[nodiscard]] virtual VideoTimeline timeline() const { return {}; }
 };
 
-/// In the module `video_input`, with OpenCV's videoio. Leaves `capture` alone if it cannot open.
+// Both leave `capture` alone if they cannot open.
+/// In the module `video_file`, with FFmpeg. The format is told from the content.
+extern "C" void cairn_open_video_file(const VideoRequest& request,
+                                      std::unique_ptr<VideoCapture>& capture);
+/// For the other kinds. In the module `video_input`, with OpenCV's videoio.
 extern "C" void cairn_open_video(const VideoRequest& request,
                                  std::unique_ptr<VideoCapture>& capture);
 

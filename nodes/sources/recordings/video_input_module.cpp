@@ -22,21 +22,12 @@ class OpenCvCapture : public VideoCapture {
                              {cv::CAP_PROP_OPEN_TIMEOUT_MSEC, kNetworkTimeoutMs,
                               cv::CAP_PROP_READ_TIMEOUT_MSEC, kNetworkTimeoutMs});
       case VideoKind::kFile:
-        // The prefix keeps a name with a colon from being read as a protocol.
-        return capture_.open("file:" + request.address, cv::CAP_FFMPEG);
+        break;
     }
     return false;
   }
 
-  bool grab() override {
-    if (!capture_.grab()) return false;
-    // OpenCV 4.6 gives 0 for the frames that a decoder still holds at the end of a file.
-    const double told_s = 1e-3 * capture_.get(cv::CAP_PROP_POS_MSEC);
-    const double rate_hz = capture_.get(cv::CAP_PROP_FPS);
-    position_s_ = told_s == 0 && started_ && rate_hz > 0 ? position_s_ + 1 / rate_hz : told_s;
-    started_ = true;
-    return true;
-  }
+  bool grab() override { return capture_.grab(); }
 
   GreyImage retrieve() override {
     if (!capture_.retrieve(frame_) || frame_.depth() != CV_8U) return {};
@@ -58,9 +49,6 @@ class OpenCvCapture : public VideoCapture {
     return bytes;
   }
 
-  double position_s() override { return position_s_; }
-  double listed_frames() override { return capture_.get(cv::CAP_PROP_FRAME_COUNT); }
-
  private:
   bool open_device(const VideoRequest& request) {
     if (!capture_.open(request.address, cv::CAP_V4L2)) return false;
@@ -73,8 +61,6 @@ class OpenCvCapture : public VideoCapture {
 
   cv::VideoCapture capture_;
   cv::Mat frame_;
-  double position_s_ = 0;
-  bool started_ = false;
 };
 
 }  // namespace

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <map>
-#include "io/calibration/camera_info.h"
+#include "io/bags/bag_calibration.h"
 #include "nodes/sources/ros2/subscriptions.h"
 
 namespace cairn {
@@ -15,15 +15,18 @@ class CameraInfos {
   [[nodiscard]] bool is_complete() const {
     return !names_.empty() && infos_.size() == names_.size();
   }
-  [[nodiscard]] const std::string& left_frame() const { return left_frame_; }
+  /// Empty until its message has come.
+  [[nodiscard]] std::string frame(std::size_t camera) const {
+    return infos_.contains(camera) ? infos_.at(camera).frame : "";
+  }
+  [[nodiscard]] std::vector<bags::CameraName> names() const;
   /// Requires it to be complete. Throws InputError.
-  [[nodiscard]] Calibration calibration(const Pose& body_from_left, bool images_are_rectified,
-                                        double baseline_m) const;
+  [[nodiscard]] StatedCalibration calibration(const bags::FrameTree& frames,
+                                              const CalibrationRequest& request) const;
 
  private:
   std::vector<std::string> names_;
   std::map<std::size_t, CameraInfo> infos_;
-  std::string left_frame_;
 };
 
 }  // namespace cairn

@@ -21,13 +21,19 @@ void drop_compressed_twins(bags::TopicList& list) {
   std::erase_if(list.topics, [&](const bags::Topic& topic) { return twins.contains(topic.name); });
 }
 
+/// For a calibration that was made for a level camera at the body's origin.
+void remount(const Pose& body_from_left, Calibration& calibration) {
+  const Pose change = body_from_left * level_body_from_camera().inverse();
+  for (Lens& lens : calibration.lenses)
+    lens.camera.body_from_camera = change * lens.camera.body_from_camera;
+  for (Camera& camera : calibration.rectified)
+    camera.body_from_camera = change * camera.body_from_camera;
+}
+
 }  // namespace
 
-Ros2Camera::Ros2Camera(RecordingRequest request, std::string mounting,
-                       const Ros2InputOptions& options)
-    : request_(std::move(request)),
-      mounting_(std::move(mounting)),
-      input_(options, request_.fixes.detector.empty()) {
+Ros2Camera::Ros2Camera(RecordingRequest request, const Ros2InputOptions& options)
+    : request_(std::move(request)), input_(options, request_.fixes.detector.empty()) {
   check_no_rate(request_, "a ROS 2 topic");
   input_.subscriptions().look_for(std::bind_front(&Ros2Camera::subscribe, this),
                                   [](const bags::TopicList&) { return true; });
@@ -36,7 +42,10 @@ Ros2Camera::Ros2Camera(RecordingRequest request, std::string mounting,
 
 std::optional<std::int64_t> Ros2Camera::advance() {
   while (!stop_.stop_requested()) {
-    if (find_calibration() && take_pair()) return pair_[0].t_ns;
+    if (may_calibrate() && take_pair()) {
+      if (calibration_.rectified.empty()) calibrate();
+      return pair_.at(is_exchanged_ ? 1 : 0).t_ns;
+    }
     input_.subscriptions().poll();
   }
   return std::nullopt;
@@ -59,7 +68,6 @@ void Ros2Camera::subscribe(bags::TopicList list) {
     }
     infos_.subscribe({*of_left, *of_right}, input_.subscriptions());
   }
-  if (request_.fixes.swap_sides) std::ranges::reverse(topics_);
   for (const int camera : {0, 1}) {
     input_.subscriptions().add(
         topics_.at(camera), Subscriptions::Flow::kSteady,
@@ -73,28 +81,48 @@ void Ros2Camera::take_image(const bags::Message& message, int camera) {
                                                                  !request_.fixes.detector.empty())};
   stamped.image.set_origin(
       fmt::format("{} at {} s", message.topic.name, format_seconds(stamped.t_ns)));
-  if (camera == 0 && calibration_.rectified.empty()) {
-    sized_like(stamped.image);  // The first one must give the size.
-    left_frame_ = bags::Wire(message.data, message.topic.encoding).header_with_frame().second;
+  if (calibration_.rectified.empty()) {
+    pixels_of(stamped.image);  // The first pair must be readable.
+    frames_.at(camera) =
+        bags::Wire(message.data, message.topic.encoding).header_with_frame().second;
   }
   std::deque<StampedImage>& waiting = waiting_.at(camera);
   if (waiting.size() == kMaxWaiting) waiting.pop_front();
   waiting.push_back(std::move(stamped));
 }
 
-bool Ros2Camera::find_calibration() {
+bool Ros2Camera::may_calibrate() {
   if (!calibration_.rectified.empty()) return true;
-  if (waiting_[0].empty() || (request_.calibration.empty() && !infos_.is_complete())) return false;
-  const std::optional<Pose> mounting =
-      input_.mounting(mounting_, left_frame_.empty() ? infos_.left_frame() : left_frame_);
-  if (!mounting) return false;
-  request_.body_from_left = *mounting;
-  const GreyImage first = sized_like(waiting_[0].front().image);
-  calibration_ = request_.calibration.empty()
-                     ? infos_.calibration(*mounting, bags::is_rectified_topic(topics_[0]),
-                                          request_.fixes.baseline_m)
-                     : read_checked_calibration(request_, first.width, first.height);
-  return true;
+  if (waiting_[0].empty() || waiting_[1].empty() ||
+      (request_.calibration.empty() && !infos_.is_complete()))
+    return false;
+  for (const int camera : {0, 1}) {
+    if (frames_.at(camera).empty()) frames_.at(camera) = infos_.frame(camera);
+  }
+  return input_.has_waited_for({frames_.begin(), frames_.end()});
+}
+
+void Ros2Camera::calibrate() {
+  ImagePair first{pixels_of(pair_[0].image), pixels_of(pair_[1].image)};
+  if (request_.fixes.swap_sides) std::swap(first[0], first[1]);
+  const auto calibration_for = [&](const ImageReading& reading) {
+    CalibrationRequest wanted =
+        calibration_request(request_, reading, first[0].width, first[0].height);
+    wanted.topics = {topics_[0].name, topics_[1].name};
+    return request_.calibration.empty() ? infos_.calibration(input_.frames(), wanted)
+                                        : read_checked_calibration(request_, wanted);
+  };
+  const SettledReading settled = settle_reading(
+      {calibration_for, topics_[0].name,
+       [&](std::size_t frame) { return frame == 0 ? std::optional(first) : std::nullopt; }},
+      request_.fixes, notes());
+  calibration_ = settled.calibration;
+  if (!request_.body_from_left)
+    remount(input_.mounting(frames_.at(settled.reading.is_reversed ? 1 : 0)), calibration_);
+  is_exchanged_ = request_.fixes.swap_sides || settled.needs_exchange(request_.fixes);
+  std::vector<bags::CameraName> names{{topics_[0].name, frames_[0]}, {topics_[1].name, frames_[1]}};
+  if (is_exchanged_) std::ranges::reverse(names);
+  input_.set_cameras(std::move(names));
 }
 
 bool Ros2Camera::take_pair() {

@@ -8,8 +8,7 @@ namespace cairn {
 /// A stereo camera that ROS 2 publishes. It has a calibration once it has given a frame.
 class Ros2Camera : public Recording {
  public:
-  /// `mounting` is the flag's text.
-  Ros2Camera(RecordingRequest request, std::string mounting, const Ros2InputOptions& options);
+  Ros2Camera(RecordingRequest request, const Ros2InputOptions& options);
 
   void set_stop_token(std::stop_token stop) { stop_ = std::move(stop); }
   [[nodiscard]] Ros2Input& input() { return input_; }
@@ -19,7 +18,7 @@ class Ros2Camera : public Recording {
   /// Waits for the next pair, until it is stopped.
   std::optional<std::int64_t> advance() override;
   [[nodiscard]] msg::Image read_image(int camera) override {
-    return std::move(pair_.at(camera).image);
+    return std::move(pair_.at(is_exchanged_ ? 1 - camera : camera).image);
   }
 
  private:
@@ -30,16 +29,17 @@ class Ros2Camera : public Recording {
 
   void subscribe(bags::TopicList list);
   void take_image(const bags::Message& message, int camera);
-  bool find_calibration();
+  bool may_calibrate();
+  void calibrate();
   bool take_pair();
 
   RecordingRequest request_;
-  std::string mounting_;
   Ros2Input input_;
   std::stop_token stop_;
   std::array<bags::Topic, 2> topics_;
   CameraInfos infos_;
-  std::string left_frame_;
+  std::array<std::string, 2> frames_;
+  bool is_exchanged_ = false;
   std::array<std::deque<StampedImage>, 2> waiting_;
   std::array<StampedImage, 2> pair_;
   int unpaired_in_a_row_ = 0;

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 #include "io/bags/bag_measurements.h"
+#include "io/bags/odometry_frame.h"
 #include "io/bags/topic_choice.h"
-#include "io/text/pose_text.h"
 #include "io/text/text_file.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/messages/late_boxes.h"
@@ -45,11 +45,11 @@ Ros2Input::Ros2Input(Ros2InputOptions options, bool takes_boxes)
   if (!takes_boxes || !options_.detections.empty()) return;
   subscriptions_.look_for(
       [this](const bags::TopicList& list) {
-        for (const auto& chosen : bags::choose_box_topics(list, options_.detections_topic)) {
-          subscriptions_.add(chosen.first, Flow::kSteady,
-                             [this, camera = chosen.second](const bags::Message& message) {
-                               take_boxes(message, camera);
-                             });
+        for (const bags::Topic& chosen : bags::choose_box_topics(list, options_.detections_topic)) {
+          subscriptions_.add(chosen, Flow::kSteady,
+                             [this, origin = static_cast<std::uint32_t>(box_origins_.size())](
+                                 const bags::Message& message) { take_boxes(message, origin); });
+          box_origins_.push_back({chosen.name});
         }
       },
       [](const bags::TopicList&) { return true; });
@@ -67,14 +67,24 @@ void Ros2Input::read_odometry(std::function<void(const bags::OdometryMessage&)> 
       [](const bags::TopicList&) { return true; });
 }
 
-std::optional<Pose> Ros2Input::mounting(const std::string& flag, const std::string& camera_frame) {
+bool Ros2Input::has_waited_for(const std::vector<std::string>& frames) {
   constexpr std::chrono::seconds kPatience{1};
-  if (!trimmed(flag).empty()) return parse_mounting(flag);
-  if (auto pose = frames_.body_from_camera(options_.base_frame, camera_frame)) return pose;
+  const auto is_known = [&](const std::string& frame) {
+    return frames_.a_from_b(options_.base_frame, frame).has_value();
+  };
   const auto now = std::chrono::steady_clock::now();
   if (!mounting_asked_at_) mounting_asked_at_ = now;
-  if (subscriptions_.has(kStaticFrames) && now - *mounting_asked_at_ < kPatience)
-    return std::nullopt;
+  return std::ranges::all_of(frames, is_known) || !subscriptions_.has(kStaticFrames) ||
+         now - *mounting_asked_at_ >= kPatience;
+}
+
+void Ros2Input::set_cameras(std::vector<bags::CameraName> cameras, std::int64_t time_shift_ns) {
+  cameras_ = std::move(cameras);
+  time_shift_ns_ = time_shift_ns;
+}
+
+Pose Ros2Input::mounting(const std::string& camera_frame) {
+  if (const auto pose = frames_.body_from_camera(options_.base_frame, camera_frame)) return *pose;
   subscriptions_.warn(
       fmt::format("{} does not lead from {} to {}, so the camera is taken to look level from the "
                   "body's origin; check --base-frame, or give --mounting",
@@ -83,7 +93,13 @@ std::optional<Pose> Ros2Input::mounting(const std::string& flag, const std::stri
 }
 
 void Ros2Input::write(Tick& tick, const Calibration& calibration) {
-  if (const auto boxes = std::exchange(boxes_, std::nullopt)) {
+  if (auto boxes = std::exchange(boxes_, std::nullopt)) {
+    const std::vector<std::uint32_t> cameras =
+        cameras_of_boxes(box_origins_, cameras_, cameras_.size());
+    for (RecordedBox& box : *boxes) {
+      box.camera = cameras.at(box.camera);
+      box.t_ns += time_shift_ns_;
+    }
     msg::Detections detections;
     add_late_boxes(*boxes, calibration, detections);
     tick.write(kBoxes, detections);
@@ -99,10 +115,10 @@ void Ros2Input::write_notes(Tick& tick) {
   for (const auto& [counter, amount] : notes.counters) tick.count(counter, amount);
 }
 
-void Ros2Input::take_boxes(const bags::Message& message, std::uint32_t camera) {
+void Ros2Input::take_boxes(const bags::Message& message, std::uint32_t origin) {
   constexpr std::ptrdiff_t kMaxWaiting = 2000;  // While no frames come.
   std::vector<RecordedBox>& boxes = boxes_ ? *boxes_ : boxes_.emplace();
-  bags::add_boxes(message, camera, boxes);
+  box_origins_.at(origin).frame = bags::add_boxes(message, origin, boxes);
   if (std::ssize(boxes) > kMaxWaiting) boxes.erase(boxes.begin(), boxes.end() - kMaxWaiting);
 }
 
@@ -123,12 +139,15 @@ void Ros2Input::take_hint(const bags::Message& message) {
 
 void Ros2Input::take_odometry(const bags::Message& message) {
   constexpr std::size_t kRemembered = 200;
-  bags::Wire wire(message.data, bags::Encoding::kCdr);
-  bags::OdometryMessage odometry = bags::parse_odometry(wire);
+  bags::OdometryMessage odometry =
+      bags::parse_odometry(bags::Wire(message.data, bags::Encoding::kCdr));
   odometry.t_ns = bags::stamp_ns(message);
-  wire.header();
-  if (const auto child_from_body = frames_.a_from_b(wire.frame(), options_.base_frame))
-    odometry.pose = odometry.pose * *child_from_body;
+  const Pose child_from_body =
+      frames_.a_from_b(odometry.frame, options_.base_frame)
+          .value_or(bags::is_optical_frame(odometry.frame) ? level_body_from_camera().inverse()
+                                                           : Pose::Identity());
+  odometry.pose = odometry.pose * child_from_body;
+  odometry.velocity_variances = bags::along_body(odometry.velocity_variances, child_from_body);
   if (!odometry_.empty() && odometry.t_ns <= odometry_.back().t_ns) odometry_.clear();
   if (odometry_.size() == kRemembered) odometry_.pop_front();
   odometry_.push_back(odometry);

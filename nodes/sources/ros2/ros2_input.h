@@ -3,6 +3,7 @@
 #include <deque>
 #include "core/geometry/lens.h"
 #include "engine/node.h"
+#include "io/bags/camera_names.h"
 #include "io/bags/frame_tree.h"
 #include "io/bags/odometry_message.h"
 #include "io/detections/detections_file.h"
@@ -41,16 +42,25 @@ class Ros2Input {
 
   [[nodiscard]] Subscriptions& subscriptions() { return subscriptions_; }
 
-  /// The camera in the body: as `flag` says, or else /tf_static, or else level at the body's
-  /// origin. Nothing while /tf_static may yet say.
-  std::optional<Pose> mounting(const std::string& flag, const std::string& camera_frame);
+  [[nodiscard]] const bags::FrameTree& frames() const { return frames_; }
+  /// Whether /tf_static leads from the body to these frames, or has had its time to.
+  bool has_waited_for(const std::vector<std::string>& frames);
+  /// The camera in the body: as /tf_static says, or else level at the body's origin, with a
+  /// warning.
+  Pose mounting(const std::string& camera_frame);
+  /// The cameras that boxes may belong to, and what to add to the boxes' stamps.
+  void set_cameras(std::vector<bags::CameraName> cameras, std::int64_t time_shift_ns = 0);
+  /// The name of the topic of boxes; empty until one is found.
+  [[nodiscard]] std::string box_topic() const {
+    return box_origins_.empty() ? "" : box_origins_[0].topic;
+  }
 
   /// Writes what has come since the last tick, and what there is to say.
   void write(Tick& tick, const Calibration& calibration);
   void write_notes(Tick& tick);
 
  private:
-  void take_boxes(const bags::Message& message, std::uint32_t camera);
+  void take_boxes(const bags::Message& message, std::uint32_t origin);
   void take_hint(const bags::Message& message);
   void take_odometry(const bags::Message& message);
   [[nodiscard]] std::optional<Pose> odometry_at(std::int64_t t_ns) const;
@@ -60,6 +70,9 @@ class Ros2Input {
   bags::FrameTree frames_;
   std::optional<std::chrono::steady_clock::time_point> mounting_asked_at_;
   std::optional<std::vector<RecordedBox>> boxes_;
+  std::vector<bags::CameraName> box_origins_;
+  std::vector<bags::CameraName> cameras_;
+  std::int64_t time_shift_ns_ = 0;
   std::optional<msg::PoseHint> hint_;
   std::deque<bags::OdometryMessage> odometry_;
   std::function<void(const bags::OdometryMessage&)> on_odometry_;

@@ -7,6 +7,8 @@
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
 #include "nodes/sources/odometry_schedule.h"
+#include "nodes/sources/recording_options.h"
+#include "nodes/sources/recordings/image_reading.h"
 #include "nodes/sources/ros2/camera_infos.h"
 #include "nodes/sources/ros2/ros2_input.h"
 #include "schemas/images.pb.h"
@@ -19,6 +21,7 @@ struct Ros2OdometryOptions : Ros2InputOptions, OdometryScheduleOptions {
   std::string calibration_topic;
   std::string mounting;
   std::string odometry_sigma;
+  std::string images = "auto";
 };
 
 class Ros2OdometrySourceNode : public Source {
@@ -30,8 +33,8 @@ class Ros2OdometrySourceNode : public Source {
   explicit Ros2OdometrySourceNode(const Ros2OdometryOptions& options)
       : options_(options),
         sigmas_(parse_pose_sigmas(options.odometry_sigma, "--odometry-sigma")),
+        mounting_(given_mounting(options.mounting)),
         input_(options, true) {
-    const Pose mounting = parse_mounting(options.mounting);
     input_.read_odometry([this](const bags::OdometryMessage& message) {
       if (!calibration_.rectified.empty()) waiting_.push_back(message);
     });
@@ -40,8 +43,9 @@ class Ros2OdometrySourceNode : public Source {
                                       [](const bags::TopicList&) { return true; });
       return;
     }
-    calibration_ = read_calibration({.path = options.calibration, .body_from_left = mounting});
-    if (!calibration_.has_image_size())
+    if (!read_calibration(
+             {.path = options.calibration, .images_are_rectified = options.images == "rectified"})
+             .has_image_size())
       throw InputError(options.calibration.string() +
                        " gives no image size; use a file that does, or the camera's CameraInfo");
   }
@@ -50,9 +54,7 @@ class Ros2OdometrySourceNode : public Source {
     while (waiting_.empty()) {
       if (stop_token().stop_requested()) return std::nullopt;
       input_.subscriptions().poll();
-      if (!calibration_.rectified.empty() || !infos_.is_complete()) continue;
-      if (const auto mounting = input_.mounting(options_.mounting, infos_.left_frame()))
-        calibration_ = infos_.calibration(*mounting, false, 0);
+      if (calibration_.rectified.empty() && may_calibrate()) calibrate();
     }
     follow(waiting_.front());
     waiting_.pop_front();
@@ -78,17 +80,45 @@ class Ros2OdometrySourceNode : public Source {
     info.set_is_live(true);
     tick.write(kInfo, info);
     input_.write(tick, calibration_);
+    const RecordingNotes notes = std::exchange(notes_, {});
+    for (const std::string& line : notes.decisions) tick.summarize(line);
+    for (const std::string& line : notes.warnings) tick.warn(line);
   }
 
   void finish(Tick& tick) override { input_.write_notes(tick); }
 
  private:
   void subscribe(const bags::TopicList& list) {
-    std::vector<bags::Topic> topics = bags::topics_of_type(list, bags::kCameraInfoType);
-    const std::string& name = options_.calibration_topic;
-    if (!name.empty() || topics.size() != 2 || !bags::are_left_and_right(topics[0], topics[1]))
-      topics = {bags::choose_topic(list, topics, name, "CameraInfo", "--calibration-topic")};
-    infos_.subscribe(topics, input_.subscriptions());
+    infos_.subscribe(choose_info_topics(list, options_.calibration_topic), input_.subscriptions());
+  }
+
+  /// The boxes' topic tells whether they are rectified, unless they come from elsewhere.
+  bool may_calibrate() {
+    constexpr std::chrono::seconds kPatience{1};
+    if (options_.calibration.empty() &&
+        !(infos_.is_complete() && (mounting_ || input_.has_waited_for({infos_.frame(0)}))))
+      return false;
+    const auto now = std::chrono::steady_clock::now();
+    if (!ready_at_) ready_at_ = now;
+    return !input_.box_topic().empty() || now - *ready_at_ > kPatience;
+  }
+
+  void calibrate() {
+    CalibrationRequest wanted{.path = options_.calibration,
+                              .body_from_left = mounting_.value_or(level_body_from_camera())};
+    if (!mounting_ && wanted.path.empty()) wanted.body_from_left = input_.mounting(infos_.frame(0));
+    const auto calibration_for = [&](const ImageReading& reading) {
+      wanted.images_are_rectified = reading.is_rectified;
+      StatedCalibration stated = wanted.path.empty() ? infos_.calibration(input_.frames(), wanted)
+                                                     : read_calibration(wanted);
+      stated.is_order_in_doubt = false;  // Boxes name their side.
+      return stated;
+    };
+    const StatedCalibration settled =
+        settle_reading({calibration_for, input_.box_topic()}, {.images = options_.images}, notes_)
+            .calibration;
+    calibration_ = settled;
+    input_.set_cameras(infos_.names(), settled.time_shifts_ns[0]);
   }
 
   /// Sees every message, also those whose ticks are dropped.
@@ -134,6 +164,9 @@ class Ros2OdometrySourceNode : public Source {
 
   Ros2OdometryOptions options_;
   std::optional<PoseSigmas> sigmas_;
+  std::optional<Pose> mounting_;
+  std::optional<std::chrono::steady_clock::time_point> ready_at_;
+  RecordingNotes notes_;
   Ros2Input input_;
   CameraInfos infos_;
   Calibration calibration_;
@@ -163,6 +196,7 @@ NodeType ros2_odometry_source_node_type() {
       with_ros2_input(ParameterTable<O>())
           .add("calibration", &O::calibration, "a file, in place of the CameraInfo")
           .add("calibration_topic", &O::calibration_topic, "the CameraInfo, if several topics fit")
+          .add("images", &O::images, kImagesHelp, {.choices = {"auto", "raw", "rectified"}})
           .add("mounting", &O::mounting,
                "the left camera in the body, 'x y z roll pitch yaw'; from /tf_static if not given")
           .add(

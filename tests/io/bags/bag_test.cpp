@@ -170,12 +170,12 @@ TEST_P(EveryBag, GivesOdometryAndTheBoxesOfBothCameras) {
   EXPECT_TRUE((poses[0].pose * Eigen::Vector3d::UnitX()).isApprox(Eigen::Vector3d(9, 2, 3)));
   EXPECT_THAT(bag.warnings(), Contains(HasSubstr("time repeats")));
 
-  const std::vector<RecordedBox> read = read_bag_detections(bag, "");
+  const std::vector<RecordedBox> read = read_bag_detections(bag, "").boxes;
   ASSERT_EQ(read.size(), 2);
   EXPECT_EQ(std::tie(read[0].t_ns, read[0].camera, read[0].label), std::tuple(5, 0U, "bench"));
   EXPECT_TRUE(read[0].pixels.min().isApprox(Eigen::Vector2d(40, 35)));
   EXPECT_TRUE(read[1].pixels.max().isApprox(Eigen::Vector2d(55, 50)));
-  EXPECT_EQ(read_bag_detections(bag, "/right/boxes").at(0).camera, 1);
+  EXPECT_EQ(read_bag_detections(bag, "/right/boxes").origins.at(0).topic, "/right/boxes");
 }
 
 /// Boxes of class 1, in shares of the image's size.
@@ -191,7 +191,7 @@ Written normalised_boxes(int count) {
 TEST(BagBoxes, AreNamedScaledAndLimitedAsAFilesAre) {
   const ScratchFolder folder;
   Bag bag(folder.write("one", bag_bytes("mcap", {normalised_boxes(1)})));
-  const RecordedBox box = read_bag_detections(bag, "", "tree,bench").at(0);
+  const RecordedBox box = read_bag_detections(bag, "", "tree,bench").boxes.at(0);
   EXPECT_EQ(box.label, "bench");
   EXPECT_TRUE(box.normalised);
   EXPECT_THAT([&] { read_bag_detections(bag, "", "tree"); }, refuses_with("has no name"));

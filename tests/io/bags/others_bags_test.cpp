@@ -39,8 +39,9 @@ class OthersBags : public testing::Test {
     const Topic topic = choose_topic(bag.list(), bag.topics(), name, "images", "");
     const std::string data = bag.read(found.at(0).second, topic.encoding);
     Wire wire(data, topic.encoding);
-    return {found[0].first, topic.type == kImageType ? to_grey(parse_image(wire))
-                                                     : decode_image(parse_compressed_image(wire))};
+    return {found[0].first, topic.type == kImageType
+                                ? to_grey(parse_image(wire))
+                                : decode_image(parse_compressed_image(wire).file_bytes)};
   }
 
   std::filesystem::path folder_;
@@ -116,7 +117,9 @@ TEST_F(OthersBags, Ros2MessagesAreParsed) {
   for (const std::string storage : {"mcap", "sqlite3"}) {
     const std::string name = "ros2_bag/rosbagsrs_test_bag_" + storage;
     Bag bag(folder_ / name);
-    EXPECT_EQ(read_bag_calibration(bag, "", Pose::Identity()).rectified[0].width, 640);
+    CalibrationCollector infos(bag, choose_info_topics(bag.list(), ""));
+    infos.collect();
+    EXPECT_EQ(infos.calibration({}).rectified[0].width, 640);
     EXPECT_THAT([&] { return first_image(name, "/test/sensor_msgs/image"); },
                 testing::ThrowsMessage<ImageError>(testing::HasSubstr("too few for 640 x 480")));
   }

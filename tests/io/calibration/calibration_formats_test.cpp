@@ -42,7 +42,7 @@ TEST(CalibrationFormats, NameAWrongBaseline) {
     std::string text = read_bytes(sample_calibration(name));
     return folder.write(name, text.replace(text.find("-0.12"), 5, x));
   };
-  EXPECT_THAT([&] { baseline_of({with("kalibr.yaml", "0.12")}); }, refuses_with("swapped"));
+  EXPECT_TRUE(read_calibration({with("kalibr.yaml", "0.12")}).is_order_in_doubt);
   EXPECT_THAT([&] { baseline_of({with("kalibr.yaml", "-120")}); }, refuses_with("millimetres"));
   EXPECT_THAT([&] { baseline_of({with("opencv.yml", "-2.5")}); }, refuses_with("squares"));
   EXPECT_NEAR(baseline_of({.path = with("opencv.yml", "-2.5"), .baseline_m = 0.06}), 0.06, 1e-9);

@@ -70,18 +70,19 @@ TEST(DetectionFormats, ReadsBothCocoLayouts) {
   EXPECT_THAT(read_as_file(R"([{"image_id":42.0,"category_id":15,"bbox":[1,2,3,4],"score":0.5},
                                {"image_id":42,"category_id":90,"bbox":[NaN,2,3,4]}])",
                            {.class_names = "coco91"}),
-              ElementsAre("42 bench 0.5 1 2 4 6", "empty"));
+              ElementsAre("42 bench 0.5 0.5 1.5 3.5 5.5", "empty"));
   EXPECT_THAT(read_as_file(R"({"images":[{"id":1,"file_name":"a/NaN.jpg"}],
       "categories":[{"id":0,"name":"cat"}],
       "annotations":[{"image_id":1,"category_id":0,"bbox":[1,2,3,4]},
                      {"image_id":1,"category_id":0,"bbox":[1,2,3,4],"iscrowd":1}]})"),
-              ElementsAre("NaN cat 1 1 2 4 6"));
+              ElementsAre("NaN cat 1 0.5 1.5 3.5 5.5"));
 }
 
 TEST(DetectionFormats, ReadsMotAndKitti) {
   for (const char* line :
        {"4,-1,1,2,3,4,0.5,-1,-1,-1", "4;-1;1;2;3;4;0,5;-1;-1;-1", "\"4\",-1,1,2,3,4,0.5\n,,,"}) {
-    EXPECT_THAT(read_as_file(line, {.class_names = "car"}), ElementsAre("#3 car 0.5 1 2 4 6"));
+    EXPECT_THAT(read_as_file(line, {.class_names = "car"}),
+                ElementsAre("#3 car 0.5 -0.5 0.5 2.5 4.5"));
   }
   EXPECT_THAT(read_as_file("Car 0 0 0 1 2 3 4 1 1 1 0 0 9 0\nDontCare 0 0 0 1 2 3 4 1 1 1 0 0 9 0"),
               ElementsAre("7 Car 1 1 2 3 4"));
@@ -140,13 +141,13 @@ TEST(DetectionFormats, ReadsFilesThatOthersWrote) {
   if (!exists(folder)) GTEST_SKIP() << folder << " is missing";
   const std::vector<std::tuple<std::string, std::size_t, std::string>> files{
       {"coco/instances_val2014_fakebbox100_results.json", 734,
-       "42 18 0.24 258.15 41.29 606.41 285.07"},
-      {"coco/toy_annotations.json", 12, "2007_000549 cat 1 1 49 341 499"},
-      {"coco/toy_coco_dets.json", 12, "2007_000549 cat 0.94 12 44 344 481"},
+       "42 18 0.24 257.65 40.79 605.91 284.57"},
+      {"coco/toy_annotations.json", 12, "2007_000549 cat 1 0.5 48.5 340.5 498.5"},
+      {"coco/toy_coco_dets.json", 12, "2007_000549 cat 0.94 11.5 43.5 343.5 480.5"},
       {"kitti/tracking_label_0012.txt", 249, "#0 Cyclist 1 554.486 166.427 665.957 271.804"},
       {"kitti/tracking_result_0012.txt", 136, "#0 Car 1 458.034 182.394 568.594 217.019"},
-      {"mot/KITTI-13_det.txt", 945, "#3 0 0.67 748.744 152.562 781.185 207.683"},
-      {"mot/TUD-Campus_det.txt", 321, "#0 0 1 281.931 187.466 361.861 397.003"},
+      {"mot/KITTI-13_det.txt", 945, "#3 0 0.67 747.244 151.062 779.685 206.183"},
+      {"mot/TUD-Campus_det.txt", 321, "#0 0 1 280.431 185.966 360.361 395.503"},
       {"yolo_conf", 6, "bus 5 0.87 0.028205 0.21414 0.993817 0.700794"},
       {"yolo_conf_second", 1, "2010_004175 7 0.98 0.118649 0.141884 0.565767 0.993424"},
       {"yolo_noconf", 8, "2007_000027 0 1 0.358025 0.202 0.718107 0.702"}};

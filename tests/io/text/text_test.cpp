@@ -33,7 +33,7 @@ TEST(TextFile, LinesKeepTheirNumbers) {
 
 TEST(TextFile, SaysWhyAFileCannotBeRead) {
   const ScratchFolder folder;
-  EXPECT_THAT([&] { read_text(folder.write("a", "ok\ncaf\xE9!")); }, refuses_with("a:2: this is"));
+  EXPECT_THAT([&] { read_text(folder.write("a", "ok\n\xE0\x02")); }, refuses_with("a:2: this is"));
   EXPECT_THAT([&] { read_text(folder.path() / "none"); }, refuses_with("No such file"));
   EXPECT_THAT([&] { read_text(folder.path()); }, refuses_with("is a folder"));
   EXPECT_THAT([&] { read_bytes(folder.write("a", "12345"), 4); }, refuses_with("limit"));

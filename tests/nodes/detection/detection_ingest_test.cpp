@@ -121,7 +121,7 @@ TEST(DetectionIngest, AnOffsetJoinsTwoClocks) {
 
 TEST(DetectionIngest, ScalesNormalisedBoxes) {
   NodeHarness node = ingest("1,0,car,1,0.1,0.25,0.5,0.75\n");
-  EXPECT_THAT(boxes_at(node, 1000), ElementsAre("0 Car 10 20 50 60"));
+  EXPECT_THAT(boxes_at(node, 1000), ElementsAre("0 Car 9.5 19.5 49.5 59.5"));
 }
 
 TEST(MovingBoxes, KeepsTheClassesThatMove) {
@@ -140,11 +140,11 @@ TEST(DetectionIngest, MatchesByNameAndOnlyWithoutOneByPosition) {
   NodeHarness node =
       ingest_with({{"detections", folder.path()}, {"class_names", std::string("car")}});
   show_image(node, "left/20.png");
-  EXPECT_THAT(boxes_at(node, 0, 0), ElementsAre("0 Car 40 20 60 60"));
+  EXPECT_THAT(boxes_at(node, 0, 0), ElementsAre("0 Car 39.5 19.5 59.5 59.5"));
   show_image(node, "left/21.png");
   EXPECT_THAT(boxes_at(node, 100, 1), ElementsAre());
   show_image(node, "a frame of drive.mp4");
-  EXPECT_THAT(boxes_at(node, 100, 1), ElementsAre("0 Car 30 20 70 60"));
+  EXPECT_THAT(boxes_at(node, 100, 1), ElementsAre("0 Car 29.5 19.5 69.5 59.5"));
 }
 
 TEST(DetectionIngest, SaysWhyNumberedBoxesAreNotUsed) {
