@@ -21,8 +21,8 @@ std::vector<NodeType> builtin_node_types() {
           zmq_receiver_node_type(),     zmq_reply_node_type(),
           zmq_inbox_node_type(),        feature_filter_node_type(),
           orb_tracker_node_type(),      mono_tracker_node_type(),
-          object_frontend_node_type(),  optimizer_node_type(),
-          ltm_extractor_node_type()};
+          feature_places_node_type(),   object_frontend_node_type(),
+          optimizer_node_type(),        ltm_extractor_node_type()};
 }
 
 }  // namespace cairn

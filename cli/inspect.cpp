@@ -126,6 +126,12 @@ InspectionRequest inspection_request(const Graph& graph) {
   take(graph, "source", "swap_sides", recording.fixes.swap_sides);
   take(graph, "source", "images", recording.fixes.images);
   take(graph, "source", "detector", recording.fixes.detector);
+  take(graph, "source", "depth_scale", recording.fixes.depth_scale);
+  take(graph, "source", "depth_topic", recording.fixes.depth_topic);
+  take(graph, "source", "needs_depth", recording.fixes.needs_depth);
+  take(graph, "source", "imu", recording.fixes.imu);
+  take(graph, "source", "imu_topic", recording.fixes.imu_topic);
+  take(graph, "source", "imu_calibration", recording.fixes.imu_calibration);
   take(graph, "decode", "mask", request.mask);
   take(graph, "detections", "detections", request.detections);
   take(graph, "detections", "topic", request.detections_topic);

@@ -1,15 +1,21 @@
 #include "fuzz/fuzz_input.h"
 #include "io/bags/camera_info_message.h"
+#include "io/bags/depth_message.h"
 #include "io/bags/detection_message.h"
 #include "io/bags/frame_tree.h"
 #include "io/bags/image_message.h"
+#include "io/bags/imu_message.h"
 #include "io/bags/odometry_message.h"
+#include "io/bags/topic_choice.h"
 
 /// The first byte chooses the serialization and the type.
 void cairn::fuzz(std::string_view bytes) try {
   if (bytes.empty()) return;
   const auto choice = static_cast<std::uint8_t>(bytes[0]);
   bags::Wire wire(bytes.substr(1), choice % 2 == 0 ? bags::Encoding::kRos1 : bags::Encoding::kCdr);
+  const auto topic = [&](std::string_view type) {
+    return bags::make_topic("/a", type, choice % 2 == 0 ? "ros1" : "cdr");
+  };
   switch (choice / 2) {
     case 0: {
       const bags::RawImage raw = parse_image(wire);
@@ -44,6 +50,18 @@ void cairn::fuzz(std::string_view bytes) try {
     case 6:
       parse_pose_with_covariance(wire);
       break;
+    case 8:
+      bags::parse_imu({topic(bags::kImuType), 0, {}, bytes.substr(1)});
+      break;
+    case 9:
+    case 10: {
+      const DepthImage depths =
+          bags::parse_depth(topic(choice / 2 == 9 ? bags::kImageType : bags::kCompressedImageType),
+                            bytes.substr(1), 0);
+      require(std::ranges::all_of(depths.values,
+                                  [](float value) { return value >= 0 && std::isfinite(value); }));
+      break;
+    }
     default:
       parse_odometry(wire);
   }

@@ -18,6 +18,7 @@ NodeType stereo_check_node_type();
 NodeType stereo_decode_node_type();
 
 // orb_tracking/
+NodeType feature_places_node_type();
 NodeType mono_tracker_node_type();
 NodeType orb_tracker_node_type();
 

@@ -1,4 +1,4 @@
-set(schemas geometry images features detections objects estimate long_term_map live_pose transport
+set(schemas geometry images inertial features detections objects estimate long_term_map live_pose transport
             report)
 
 foreach(schema IN LISTS schemas)

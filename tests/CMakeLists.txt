@@ -28,14 +28,14 @@ cairn_add_tests(io cairn_inspection BZip2::BZip2 JPEG::JPEG nlohmann_json::nlohm
                 opencv_calib3d opencv_imgcodecs PkgConfig::lz4 PNG::PNG SQLite::SQLite3)
 cairn_add_tests(nodes cairn_inspection cairn_simulation cairn_stages cairn_support onnx_proto)
 cairn_add_tests(tools cairn_evaluation cairn_simulation nlohmann_json::nlohmann_json)
-cairn_add_tests(cli cairn_images cairn_messages cairn_support nlohmann_json::nlohmann_json)
+cairn_add_tests(cli cairn_images cairn_messages cairn_simulation cairn_support nlohmann_json::nlohmann_json)
 
 find_package(fastrtps REQUIRED)
 add_executable(ros2_robot)
 cairn_add_folders(ros2_robot peers)
 target_compile_options(ros2_robot PRIVATE -O1)
 target_link_libraries(ros2_robot PRIVATE
-  cairn_detections cairn_images fastcdr fastrtps nlohmann_json::nlohmann_json)
+  cairn_calibration cairn_detections cairn_images fastcdr fastrtps nlohmann_json::nlohmann_json)
 
 add_library(crashing_plugin MODULE cli/composing/crashing_plugin.cpp)
 target_link_libraries(crashing_plugin PRIVATE Cairn::plugin)

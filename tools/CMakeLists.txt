@@ -1,4 +1,4 @@
-cairn_add_library(evaluation PUBLIC cairn_messages PRIVATE nlohmann_json::nlohmann_json)
+cairn_add_library(evaluation PUBLIC cairn_messages PRIVATE nlohmann_json::nlohmann_json spdlog::spdlog)
 cairn_add_library(inspection PUBLIC cairn_detection cairn_orb_tracking cairn_sources
                                     cairn_stereo_decode)
 cairn_add_library(simulation PUBLIC cairn_images cairn_messages PRIVATE TBB::tbb)

@@ -2,6 +2,18 @@
 
 namespace cairn {
 
+Eigen::Matrix3d ShapePrior::log_extent_weights() const {
+  // A thing of any size is still about as long as it is wide, and as tall. Otherwise nothing would
+  // hold the side that the camera does not see.
+  constexpr double kAspectSigma = 0.35;
+  constexpr double kTallnessSigma = 0.9;
+  Eigen::Matrix3d weights = log_extent_sigmas().cwiseInverse().asDiagonal();
+  if (!is_size_unknown) return weights;
+  weights.row(0) = Eigen::RowVector3d(1, -1, 0) / kAspectSigma;
+  weights.row(1) = Eigen::RowVector3d(0.5, 0.5, -1) / kTallnessSigma;
+  return weights;
+}
+
 PoseCovariance FactorGraph::nominal_motion_covariance(int keyframe) const {
   // Keeps a covariance regular in which two axes are stated to err as one.
   constexpr double kModelShare = 1e-4;

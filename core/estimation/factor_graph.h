@@ -16,6 +16,12 @@ namespace cairn {
 
 using ObjectId = std::uint32_t;
 
+/// Which way is up, along the body's axes.
+struct UpMeasurement {
+  Eigen::Vector3d in_body = Eigen::Vector3d::UnitZ();
+  double sigma_rad = 0;
+};
+
 struct Keyframe {
   Pose map_from_body = Pose::Identity();
   /// The visual odometry measurement: the motion as the latest local adjustment saw it.
@@ -26,6 +32,17 @@ struct Keyframe {
   /// Of that motion, as its maker states it. A variance of 0 says nothing of that axis.
   PoseCovariance stated_covariance = PoseCovariance::Zero();
   std::int64_t t_ns = 0;
+  /// Its sigma is widened for the error that it shares with its neighbours.
+  std::optional<UpMeasurement> gravity{};
+};
+
+/// Where a keyframe stands against an earlier one that saw the same features.
+struct Revisit {
+  int keyframe = 0;
+  int earlier = 0;
+  Pose earlier_from_body = Pose::Identity();
+  PoseCovariance covariance = PoseCovariance::Identity();
+  bool is_assumed = false;  ///< It moves the poses, but no covariance shrinks by it.
 };
 
 struct PosePrior {
@@ -93,6 +110,9 @@ struct ShapePrior {
   [[nodiscard]] Eigen::Vector3d log_extent_sigmas() const {
     return sigmas_m.cwiseQuotient(extents_m);
   }
+
+  /// W in the cost | W * (ln extents - ln mean) |^2.
+  [[nodiscard]] Eigen::Matrix3d log_extent_weights() const;
 };
 
 /// What earlier deployments know of an object, over its first 7 or all 9 parameters.
@@ -149,10 +169,19 @@ struct FactorGraph {
   OdometryBias bias{};
   OdometryBiasPrior bias_prior{};
   double odometry_noise_factor = 1;  ///< Multiplies the sigmas of the measured motions.
+  std::vector<Revisit> revisits{};
+  /// The keyframes of ended epochs that may be revisited. Their numbers are negative.
+  std::map<int, Pose> earlier_poses{};
+  Eigen::Vector3d up = Eigen::Vector3d::UnitZ();  ///< Against gravity, along the map's axes.
 
   [[nodiscard]] int first_free_pose() const { return start_is_free ? 0 : 1; }
 
   [[nodiscard]] int keyframe_count() const { return static_cast<int>(keyframes.size()); }
+
+  /// Of a keyframe of this epoch or an earlier one.
+  [[nodiscard]] const Pose& pose_of(int keyframe) const {
+    return keyframe < 0 ? earlier_poses.at(keyframe) : keyframes[keyframe].map_from_body;
+  }
 
   /// Of the motion that leads to `keyframe`, before and after `odometry_noise_factor`.
   [[nodiscard]] PoseCovariance nominal_motion_covariance(int keyframe) const;

@@ -10,6 +10,7 @@
 #include <deque>
 
 #include "core/estimation/factors/box_factor.h"
+#include "core/estimation/factors/drift_factors.h"
 #include "core/estimation/factors/odometry_factor.h"
 #include "core/estimation/factors/prior_factors.h"
 #include "core/estimation/factors/reprojection_factor.h"
@@ -69,6 +70,7 @@ class GraphProblem::Implementation {
     for (std::size_t i = 0; i < scope_.features.size(); ++i) add_feature(graph, i);
     for (std::size_t i = 0; i < scope_.objects.size(); ++i) add_object(graph, i);
     add_motions(graph);
+    if (scope_.bounds_drift) add_drift_factors(graph);
     if (graph.start_prior && variables_.is_free(0)) {
       problem_.AddResidualBlock(
           keep(make_pose_prior_factor(*graph.start_prior, graph.keyframes[0].map_from_body)),
@@ -197,6 +199,22 @@ class GraphProblem::Implementation {
     }
   }
 
+  void add_drift_factors(const FactorGraph& graph) {
+    for (const Revisit& revisit : graph.revisits) {
+      if (!variables_.is_free(revisit.earlier) && !variables_.is_free(revisit.keyframe)) continue;
+      problem_.AddResidualBlock(keep(make_revisit_factor(graph, revisit)), &revisit_loss_,
+                                variables_.pose_step(revisit.earlier),
+                                variables_.pose_step(revisit.keyframe));
+    }
+    for (int index = scope_.first_free; index < scope_.end_free; ++index) {
+      const Keyframe& keyframe = graph.keyframes[index];
+      if (!keyframe.gravity) continue;
+      problem_.AddResidualBlock(
+          keep(make_gravity_factor(*keyframe.gravity, graph.up, keyframe.map_from_body)), nullptr,
+          variables_.pose_step(index));
+    }
+  }
+
   void add_feature(FactorGraph& graph, std::size_t index) {
     const FeatureObservation* left = nullptr;
     for (FeatureObservation& observation : graph.features[scope_.features[index]].observations) {
@@ -289,6 +307,7 @@ class GraphProblem::Implementation {
   Scope scope_;
   GraphVariables variables_;
   ceres::HuberLoss reprojection_loss_{0.5};
+  ceres::HuberLoss revisit_loss_{4};
   ceres::CauchyLoss start_loss_{3};    ///< A start may be further off than its sigmas say.
   ceres::CauchyLoss heading_loss_{3};  ///< Some things do stand askew.
   ceres::SubsetManifold upright_{Ellipsoid::kSize, {Ellipsoid::kPitch, Ellipsoid::kRoll}};

@@ -10,7 +10,7 @@
 namespace cairn {
 namespace {
 
-/// Poses alone form a band, which needs no reordering.
+/// Poses alone form a band, which needs no reordering, unless revisits tie them.
 using BandCholesky =
     Eigen::SimplicialLLT<Eigen::SparseMatrix<double>, Eigen::Lower, Eigen::NaturalOrdering<int>>;
 
@@ -83,6 +83,9 @@ ObjectMarginals::ObjectMarginals(FactorGraph& graph, const Scope& scope)
   for_each_in_parallel(objects_offset_ > 0 ? 2 : 1, [&](int task) {
     if (task == 0) {
       cholesky_.compute(information);
+    } else if (!graph.revisits.empty()) {
+      poses_nats = half_log_determinant(Eigen::SimplicialLLT<Eigen::SparseMatrix<double>>(
+          information.topLeftCorner(objects_offset_, objects_offset_)));
     } else {
       poses_nats = half_log_determinant(
           BandCholesky(information.topLeftCorner(objects_offset_, objects_offset_)));

@@ -29,17 +29,17 @@ void ReducedInformation::add_factor(std::span<const JacobianBlock> blocks) {
     for (const JacobianBlock& column : blocks) {
       if (offset(row) < offset(column)) continue;
       const Eigen::MatrixXd product = row.jacobian.transpose().lazyProduct(column.jacobian);
-      if (row.kind == VariableKind::kPose) {
+      if (row.kind == VariableKind::kPose && row.index <= column.index + 1) {
         pose_block(row.index, column.index) += product;
       } else {
-        add_object_block(offset(row), offset(column), product);
+        add_loose_block(offset(row), offset(column), product);
       }
     }
   }
 }
 
 void ReducedInformation::add_to_object(int object, const Eigen::MatrixXd& information) {
-  add_object_block(object_offset(object), object_offset(object), information);
+  add_loose_block(object_offset(object), object_offset(object), information);
 }
 
 void ReducedInformation::add_reprojection(std::span<const JacobianBlock> blocks) {
@@ -81,9 +81,9 @@ ReducedInformation::PoseBlock& ReducedInformation::pose_block(int later_keyframe
   return row[back];
 }
 
-void ReducedInformation::add_object_block(int row_offset, int column_offset,
-                                          const Eigen::MatrixXd& block) {
-  const auto [entry, is_new] = object_blocks_.try_emplace({row_offset, column_offset}, block);
+void ReducedInformation::add_loose_block(int row_offset, int column_offset,
+                                         const Eigen::MatrixXd& block) {
+  const auto [entry, is_new] = loose_blocks_.try_emplace({row_offset, column_offset}, block);
   if (!is_new) entry->second += block;
 }
 
@@ -106,7 +106,7 @@ Eigen::SparseMatrix<double> ReducedInformation::lower_triangle() {
         kWeakPoseInformation;
     count += band_[pose].size() * PoseBlock::SizeAtCompileTime;
   }
-  for (const auto& entry : object_blocks_) count += entry.second.size();
+  for (const auto& entry : loose_blocks_) count += entry.second.size();
   std::vector<Eigen::Triplet<double>> entries;
   entries.reserve(count);
   const auto append = [&](int row_offset, int column_offset, const auto& block) {
@@ -122,7 +122,7 @@ Eigen::SparseMatrix<double> ReducedInformation::lower_triangle() {
       append(6 * pose, 6 * (pose - back), band_[pose][back]);
     }
   }
-  for (const auto& [offsets, block] : object_blocks_) append(offsets.first, offsets.second, block);
+  for (const auto& [offsets, block] : loose_blocks_) append(offsets.first, offsets.second, block);
 
   Eigen::SparseMatrix<double> matrix(object_offset(objects_), object_offset(objects_));
   matrix.setFromTriplets(entries.begin(), entries.end());

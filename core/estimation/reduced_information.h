@@ -32,7 +32,7 @@ class ReducedInformation {
   void add_reprojection(std::span<const JacobianBlock> blocks);
   void eliminate_point();
   PoseBlock& pose_block(int later_keyframe, int earlier_keyframe);
-  void add_object_block(int row_offset, int column_offset, const Eigen::MatrixXd& block);
+  void add_loose_block(int row_offset, int column_offset, const Eigen::MatrixXd& block);
   [[nodiscard]] int offset(const JacobianBlock& block) const;
 
   int first_keyframe_;
@@ -40,7 +40,8 @@ class ReducedInformation {
   int objects_;
   /// For each pose, its blocks with itself and the poses before it, backwards.
   std::vector<std::vector<PoseBlock>> band_;
-  std::map<std::pair<int, int>, Eigen::MatrixXd> object_blocks_;
+  /// Those of objects and of revisits, by their offsets.
+  std::map<std::pair<int, int>, Eigen::MatrixXd> loose_blocks_;
 
   int point_ = -1;
   Eigen::Matrix3d point_information_ = Eigen::Matrix3d::Zero();

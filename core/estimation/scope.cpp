@@ -7,6 +7,7 @@ namespace cairn {
 
 Scope whole_scope(const FactorGraph& graph) {
   Scope scope{.first_free = graph.first_free_pose(), .end_free = graph.keyframe_count()};
+  scope.bounds_drift = true;
   scope.features.resize(graph.features.size());
   std::iota(scope.features.begin(), scope.features.end(), 0);
   scope.objects = objects_observed_since(graph, 0, 1);

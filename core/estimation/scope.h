@@ -19,6 +19,8 @@ struct Scope {
   std::vector<ObjectId> objects{};
   /// The keyframes whose motion from the one before gets a visual odometry factor.
   std::vector<int> motions{};
+  /// Whether revisits and gravity take part. They must not where motions are being measured.
+  bool bounds_drift = false;
   bool shape_priors = true;
   bool odometry_bias = false;  ///< Whether it varies.
   /// Of an object's boxes from constant poses, about this many are used, evenly spread.

@@ -26,6 +26,12 @@ double rotation_angle(const Pose& pose);
 /// `from` at share 0 and `to` at share 1, along the straight line and the shortest turn.
 Pose interpolate(const Pose& from, const Pose& to, double share);
 
+/// The least rotation of a body that makes this direction along its axes point up.
+Eigen::Matrix3d tilt_for(const Eigen::Vector3d& up_in_body);
+
+/// Whether the pose's z is its frame's z, as it is for one that was given by its yaw.
+bool is_upright(const Pose& pose);
+
 /// A camera at the body's origin that looks along the body's x axis.
 Pose level_body_from_camera();
 

@@ -29,6 +29,11 @@ Eigen::Matrix<double, 6, 6> adjoint(const Pose& a_from_b) {
   return matrix;
 }
 
+PoseError error_of(const Pose& motion) {
+  const Eigen::AngleAxisd turn(motion.linear());
+  return (PoseError() << turn.angle() * turn.axis(), motion.translation()).finished();
+}
+
 PoseCovariance transformed(const Pose& a_from_b, const PoseCovariance& covariance_in_b) {
   const Eigen::Matrix<double, 6, 6> matrix = adjoint(a_from_b);
   return matrix * covariance_in_b * matrix.transpose();

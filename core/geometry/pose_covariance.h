@@ -20,6 +20,10 @@ Eigen::Matrix<double, 6, 6> adjoint(const Pose& a_from_b);
 
 PoseCovariance transformed(const Pose& a_from_b, const PoseCovariance& covariance_in_b);
 
+/// A small motion in the same order: its rotation vector, then its translation.
+using PoseError = Eigen::Matrix<double, 6, 1>;
+PoseError error_of(const Pose& motion);
+
 /// How the error moves a point that is fixed to the body.
 Eigen::Matrix<double, 3, 6> point_by_pose_error(const Eigen::Vector3d& point);
 

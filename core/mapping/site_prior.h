@@ -54,6 +54,8 @@ struct LongTermMap {
   /// The KL divergence from the dense marginal that it was extracted from. It is not stored.
   double divergence_nats = 0;
   std::map<std::string, ShapePrior> classes{};  ///< The priors that it was made with.
+  /// Set if z is known to point up: that direction along the body's axes at the very first start.
+  std::optional<Eigen::Vector3d> up_at_start{};
 
   /// The object's links to its nearest ancestors, the parent first.
   [[nodiscard]] std::vector<CentreLink> ancestors(ObjectId id) const;
@@ -77,6 +79,7 @@ struct SitePrior {
   ObjectId first_own_id = 0;
   /// How far a deployment may bend a part of the map that is itself uncertain by more.
   double map_slack_m = 0.2;
+  bool is_start_tilt_given = false;  ///< Otherwise its roll and pitch are only assumed.
 
   /// Whether an earlier deployment has fixed the frame.
   [[nodiscard]] bool has_map() const { return !map.objects.empty(); }

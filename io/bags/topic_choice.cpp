@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <functional>
 #include "engine/errors.h"
 #include "io/bags/bag.h"
 #include "io/text/text_file.h"
@@ -36,13 +37,34 @@ std::vector<Topic> image_topics(const TopicList& list) {
   return images;
 }
 
+bool has_word(const Topic& topic, std::initializer_list<std::string_view> words) {
+  const std::string lower = lower_case(topic.name) + "/";
+  return std::ranges::any_of(words,
+                             [&](auto word) { return lower.find(word) != std::string::npos; });
+}
+
+bool is_depth(const Topic& topic) {
+  return has_word(topic,
+                  {"/depth/", "/depth_0/", "/depth_registered/", "/aligned_depth", "/depth_to_",
+                   "/depth_image", "/image_depth", "/depth_raw/", "/depth_map/"}) ||
+         lower_case(topic.name).ends_with("depth");
+}
+
 std::vector<Topic> without_depth(std::vector<Topic> images) {
-  std::erase_if(images, [](const Topic& topic) {
-    const std::string lower = lower_case(topic.name);
-    return lower.find("/depth/") != std::string::npos ||
-           lower.find("/depth_0/") != std::string::npos || lower.ends_with("depth");
-  });
+  std::erase_if(images, is_depth);
   return images;
+}
+
+/// Those with one of the words in their names, if there are any.
+std::vector<Topic> preferring(std::vector<Topic> topics,
+                              std::initializer_list<std::string_view> words) {
+  if (std::ranges::any_of(topics, [&](const Topic& topic) { return has_word(topic, words); }))
+    std::erase_if(topics, [&](const Topic& topic) { return !has_word(topic, words); });
+  return topics;
+}
+
+std::vector<Topic> preferring_colour(std::vector<Topic> topics) {
+  return preferring(std::move(topics), {"/color/", "/rgb/", "/color_0/"});
 }
 
 }  // namespace
@@ -125,6 +147,46 @@ Topic choose_camera_topic(const TopicList& list, std::string_view name) {
     return name.empty() && std::ranges::any_of(images, is_its_left);
   });
   return choose_topic(list, candidates, name, "images", "--left-topic");
+}
+
+bool has_only_depth(const TopicList& list) {
+  std::vector<Topic> images = topics_of_type(list, kImageType);
+  std::ranges::copy(topics_of_type(list, kCompressedImageType), std::back_inserter(images));
+  const std::vector<Topic> cameras = without_depth(images);
+  return preferring_colour(cameras).size() == 1 && cameras.size() < images.size() &&
+         std::ranges::none_of(cameras, [&](const Topic& left) {
+           return std::ranges::any_of(cameras, std::bind_front(are_left_and_right, left));
+         });
+}
+
+std::array<Topic, 2> choose_rgbd_topics(const TopicList& list, std::string_view colour,
+                                        std::string_view depth) {
+  std::vector<Topic> images = image_topics(list);
+  std::vector<Topic> depths = images;
+  if (depth.empty()) {
+    std::erase_if(depths, std::not_fn(is_depth));
+    depths = preferring(preferring(depths, {"aligned", "registered", "_to_"}), {"color", "rgb"});
+  }
+  const Topic ranged = choose_topic(list, depths, depth, "depths", "--depth-topic");
+  std::erase_if(images, std::bind_front(same_topic, ranged));
+  if (colour.empty()) images = preferring_colour(without_depth(images));
+  return {choose_topic(list, images, colour, "images", "--left-topic"), ranged};
+}
+
+std::optional<Topic> choose_imu_topic(const TopicList& list, std::string_view name) {
+  std::vector<Topic> topics = topics_of_type(list, kImuType);
+  if (name.empty()) {
+    if (topics.empty()) return std::nullopt;
+    const std::vector<Topic> all = topics;
+    // Some drivers publish each sensor alone, or the same samples again without an orientation.
+    std::erase_if(topics, [&](const Topic& topic) {
+      return has_word(topic, {"/accel/", "/gyro/", "/accel_0/", "/gyro_0/"}) ||
+             std::ranges::any_of(
+                 all, [&](const Topic& other) { return other.name + "_raw" == topic.name; });
+    });
+  }
+  return choose_topic(list, topics, name, "samples of gyroscope and accelerometer together",
+                      "--imu-topic");
 }
 
 std::optional<Topic> find_camera_info(const TopicList& list, const Topic& topic) {

@@ -11,6 +11,7 @@ inline constexpr std::string_view kCompressedImageType = "sensor_msgs/Compressed
 inline constexpr std::string_view kCameraInfoType = "sensor_msgs/CameraInfo";
 inline constexpr std::string_view kDetectionsType = "vision_msgs/Detection2DArray";
 inline constexpr std::string_view kLabelInfoType = "vision_msgs/LabelInfo";
+inline constexpr std::string_view kImuType = "sensor_msgs/Imu";
 inline constexpr std::string_view kOdometryType = "nav_msgs/Odometry";
 
 inline constexpr std::string_view kTransformsType = "tf2_msgs/TFMessage";
@@ -49,6 +50,16 @@ std::array<Topic, 2> choose_stereo_topics(const TopicList& list, std::string_vie
 
 /// The image topic called `name`, or else the only one, or the left of the only stereo pair.
 Topic choose_camera_topic(const TopicList& list, std::string_view name);
+
+/// Whether there are depths and one camera for them, and no stereo pair to use instead.
+bool has_only_depth(const TopicList& list);
+
+/// The colour and the depth topic. Either name may be empty. Of several, registered depths win.
+std::array<Topic, 2> choose_rgbd_topics(const TopicList& list, std::string_view colour,
+                                        std::string_view depth);
+
+/// The IMU's topic called `name`, or else the only one with both sensors; nothing if there is none.
+std::optional<Topic> choose_imu_topic(const TopicList& list, std::string_view name);
 
 /// The CameraInfo in the namespace nearest to that of `topic`, if there is just one.
 std::optional<Topic> find_camera_info(const TopicList& list, const Topic& topic);

@@ -38,11 +38,24 @@ struct StatedCalibration : Calibration {
   /// For each camera, what to add to its stamps to get the robot's time.
   std::array<std::int64_t, 2> time_shifts_ns{};
   std::vector<std::string> warnings{};
+  /// Of the left camera as it recorded. EuRoC's files give it for their body, which is the IMU
+  /// unless that has a file of its own.
+  std::optional<Pose> camera_from_imu{};
 };
 
 /// Reads one camera or a stereo pair; the format is told from the content. Of a pair of files,
 /// either may be named. KITTI's calib.txt gives a width and height of 0. Throws InputError.
 StatedCalibration read_calibration(const CalibrationRequest& request);
+
+/// Where an IMU sits, and how its clock runs.
+struct ImuMounting {
+  Pose camera_from_imu = Pose::Identity();
+  std::int64_t time_shift_ns = 0;  ///< Added to the camera's stamps, it gives the IMU's time.
+};
+
+/// Reads Kalibr's camchain, EuRoC's sensor.yaml of the camera or of the IMU, or the bare rows of
+/// camera_from_imu. `cameras` is the calibration that it adds to. Throws InputError.
+ImuMounting read_imu_mounting(const std::filesystem::path& path, const StatedCalibration& cameras);
 
 /// The name of the file's format; nothing if it is no calibration or cannot be read.
 std::optional<std::string_view> calibration_format(const std::filesystem::path& path);

@@ -2,7 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/errors.h"
 #include "io/calibration/calibration_formats.h"
+#include "io/text/numbers.h"
 #include "io/text/text_file.h"
 #include "io/text/yaml_map.h"
 
@@ -37,6 +39,35 @@ Pose kalibr_camera_from_imu(const YamlMap& camera) {
   if (camera.has("T_imu_cam")) return kalibr_pose(camera, "T_imu_cam").inverse();
   if (!camera.has("T_cam_imu")) camera.reject("T_cn_cnm1", "or T_cam_imu should be given");
   return kalibr_pose(camera, "T_cam_imu");
+}
+
+bool has_kalibr_imu(const YamlMap& camera) {
+  return camera.has("T_cam_imu") || camera.has("T_imu_cam");
+}
+
+/// The cameras can be used without it.
+std::optional<Pose> if_well_formed(Pose (&read)(const YamlMap&), const YamlMap& camera) try {
+  return read(camera);
+} catch (const std::runtime_error&) {
+  return std::nullopt;
+}
+
+/// Nothing unless the file holds only numbers.
+std::optional<Pose> read_bare_pose(const std::filesystem::path& path) {
+  std::vector<double> numbers;
+  for (const TextLine& line : read_lines(path)) {
+    const auto row = parse_finite_numbers(split_words(line.text, " \t,;[]"));
+    if (!row) return std::nullopt;
+    numbers.insert(numbers.end(), row->begin(), row->end());
+  }
+  if (numbers.size() == 12) numbers.insert(numbers.end(), {0, 0, 0, 1});
+  const Eigen::Matrix4d matrix = numbers.size() == 16
+                                     ? Eigen::Matrix4d(Eigen::Matrix4d(numbers.data()).transpose())
+                                     : Eigen::Matrix4d::Zero();
+  if (!matrix.row(3).isApprox(Eigen::RowVector4d::UnitW(), 1e-6))
+    throw CalibrationError(
+        "expected the 3 or 4 rows of camera_from_imu, of which a fourth is 0 0 0 1");
+  return checked_pose(matrix.topLeftCorner<3, 3>(), matrix.topRightCorner<3, 1>());
 }
 
 /// Those whose `rostopic` is the images', or else the first two.
@@ -94,6 +125,8 @@ StatedCalibration read_kalibr(const CalibrationRequest& request) {
   if (calibration.is_order_in_doubt) std::ranges::reverse(chosen);
   calibration.time_shifts_ns = {kalibr_time_shift_ns(cameras[chosen.front()]),
                                 kalibr_time_shift_ns(cameras[chosen.back()])};
+  if (has_kalibr_imu(cameras[chosen.front()]))
+    calibration.camera_from_imu = if_well_formed(kalibr_camera_from_imu, cameras[chosen.front()]);
   return calibration;
 }
 
@@ -105,8 +138,32 @@ StatedCalibration read_euroc_sensors(const CalibrationRequest& request) {
     lenses.push_back(kalibr_lens(camera, "distortion_coefficients"));
     imu_from_camera.push_back(kalibr_pose(camera, "T_BS"));
   }
-  return rectified_as_requested(lenses, imu_from_camera.back().inverse() * imu_from_camera.front(),
-                                request);
+  StatedCalibration calibration = rectified_as_requested(
+      lenses, imu_from_camera.back().inverse() * imu_from_camera.front(), request);
+  calibration.camera_from_imu =
+      (calibration.is_order_in_doubt ? imu_from_camera.back() : imu_from_camera.front()).inverse();
+  return calibration;
+}
+
+ImuMounting read_imu_mounting(const std::filesystem::path& path,
+                              const StatedCalibration& cameras) try {
+  if (const std::optional<Pose> bare = read_bare_pose(path))
+    return {*bare, cameras.time_shifts_ns[0]};
+  const YamlMap file(path);
+  if (file.has("T_BS") && file.text("sensor_type", "") != "imu")
+    return {kalibr_pose(file, "T_BS").inverse()};
+  if (file.has("T_BS")) {
+    if (!cameras.camera_from_imu)
+      file.reject("T_BS", "places the IMU but not the camera; give the camera's sensor.yaml");
+    return {*cameras.camera_from_imu * kalibr_pose(file, "T_BS")};
+  }
+  const char* left = cameras.is_order_in_doubt && file.has("cam1") ? "cam1" : "cam0";
+  const YamlMap camera = file.has(left) ? file.section(left) : file;
+  if (!has_kalibr_imu(camera))
+    camera.reject("T_cam_imu", "should be given, as in Kalibr's camchain-imucam.yaml");
+  return {kalibr_camera_from_imu(camera), kalibr_time_shift_ns(camera)};
+} catch (const CalibrationError& error) {
+  throw InputError(path.string() + ": " + error.what());
 }
 
 }  // namespace cairn

@@ -34,9 +34,9 @@ struct PngReader {
   ~PngReader() { png_destroy_read_struct(&png, &info, nullptr); }
 };
 
-}  // namespace
-
-GreyImage decode_any_png(std::string_view file_bytes) {
+/// Fills `wide` in place of the image if the file has 16 bits.
+GreyImage read_png(std::string_view file_bytes, bool must_be_grey,
+                   std::vector<std::uint16_t>& wide) {
   const PngReader reader;
   png_structp png = reader.png;
   if (reader.info == nullptr) throw std::bad_alloc();
@@ -44,6 +44,8 @@ GreyImage decode_any_png(std::string_view file_bytes) {
   png_read_info(png, reader.info);
   GreyImage image = make_grey_image(png_get_image_width(png, reader.info),
                                     png_get_image_height(png, reader.info));
+  if (must_be_grey && (png_get_color_type(png, reader.info) & PNG_COLOR_MASK_COLOR) != 0)
+    return image;
 
   png_set_expand(png);
   const bool is_wide = png_get_bit_depth(png, reader.info) == 16;
@@ -52,15 +54,30 @@ GreyImage decode_any_png(std::string_view file_bytes) {
   png_set_rgb_to_gray(png, PNG_ERROR_ACTION_NONE, 0.299, 0.587);
   const int passes = png_set_interlace_handling(png);
   png_read_update_info(png, reader.info);
-  std::vector<std::uint16_t> wide(is_wide ? image.pixels.size() : 0);
+  wide.resize(is_wide ? image.pixels.size() : 0);
   for (int pass = 0; pass < passes; ++pass) {
     for (std::size_t row = 0; row < image.pixels.size(); row += image.width) {
       void* const to = is_wide ? static_cast<void*>(&wide[row]) : &image.pixels[row];
       png_read_row(png, static_cast<png_bytep>(to), nullptr);
     }
   }
-  if (is_wide) narrow_to_8_bits(wide, image);
   return image;
+}
+
+}  // namespace
+
+GreyImage decode_any_png(std::string_view file_bytes) {
+  std::vector<std::uint16_t> wide;
+  GreyImage image = read_png(file_bytes, false, wide);
+  if (!wide.empty()) narrow_to_8_bits(wide, image);
+  return image;
+}
+
+DepthImage decode_depth_png(std::string_view file_bytes) {
+  std::vector<std::uint16_t> wide;
+  const GreyImage size = read_png(file_bytes, true, wide);
+  if (wide.empty()) throw ImageError(kNoDepthsInIt);
+  return depths_of_samples(size.width, size.height, wide);
 }
 
 }  // namespace cairn

@@ -24,6 +24,8 @@ class PendingFile {
 
   void append(std::string_view bytes) const;
   void commit() const;
+  /// Where what has been appended can be read until then.
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
  private:
   void require(bool succeeded) const;

@@ -39,14 +39,6 @@ std::optional<std::vector<std::string>> take_csv_row(std::string_view& text, cha
   return cells;
 }
 
-std::vector<std::string> as_column_names(std::vector<std::string> cells) {
-  for (std::string& cell : cells) {
-    cell = lower_case(trimmed(std::string_view(cell).substr(cell.starts_with('#') ? 1 : 0)));
-    std::ranges::replace(cell, ' ', '_');
-  }
-  return cells;
-}
-
 bool needs_formula_guard(std::string_view text) {
   const std::size_t start = text.find_first_not_of('\'');
   return start != std::string_view::npos && text.find_first_of("=+-@\t\r") == start;
@@ -55,8 +47,9 @@ bool needs_formula_guard(std::string_view text) {
 }  // namespace
 
 CsvTable::CsvTable(std::filesystem::path path,
-                   const std::vector<std::string_view>& required_columns)
-    : path_(std::move(path)) {
+                   const std::vector<std::string_view>& required_columns,
+                   std::string (*usual_name)(const std::string&))
+    : path_(std::move(path)), usual_name_(usual_name) {
   const std::string text = read_text(path_);
   const std::size_t start = find_header(text, required_columns);
   std::string_view rest = std::string_view(text).substr(start);
@@ -75,13 +68,22 @@ CsvTable::CsvTable(std::filesystem::path path,
               fmt::format("{} cells, but the header has {}; quote cells that contain '{}'",
                           cells->size(), header_.size(), separator_));
     }
-    if (!cells->empty() && as_column_names(*cells) != header_) {
+    if (!cells->empty() && (parse_number(cells->front()) || as_column_names(*cells) != header_)) {
       cells->resize(header_.size());
       rows_.push_back({line, std::move(*cells)});
     }
     line += std::ranges::count(before.substr(0, before.size() - rest.size()), '\n');
   }
   learn_number_styles();
+}
+
+std::vector<std::string> CsvTable::as_column_names(std::vector<std::string> cells) const {
+  for (std::string& cell : cells) {
+    cell = lower_case(trimmed(std::string_view(cell).substr(cell.starts_with('#') ? 1 : 0)));
+    std::ranges::replace(cell, ' ', '_');
+    if (usual_name_ != nullptr) cell = usual_name_(cell);
+  }
+  return cells;
 }
 
 void CsvTable::learn_number_styles() {

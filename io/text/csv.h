@@ -22,7 +22,9 @@ struct CsvRow {
 class CsvTable {
  public:
   /// The header is the first row that holds all of `required_columns`, which are in lower case.
-  CsvTable(std::filesystem::path path, const std::vector<std::string_view>& required_columns);
+  /// `usual_name` gives the name for a column that has several.
+  CsvTable(std::filesystem::path path, const std::vector<std::string_view>& required_columns,
+           std::string (*usual_name)(const std::string&) = nullptr);
 
   [[nodiscard]] const std::vector<CsvRow>& rows() const { return rows_; }
   [[nodiscard]] bool has_column(std::string_view column) const;
@@ -42,10 +44,12 @@ class CsvTable {
 
  private:
   std::size_t find_header(std::string_view text, const std::vector<std::string_view>& required);
+  [[nodiscard]] std::vector<std::string> as_column_names(std::vector<std::string> cells) const;
   void learn_number_styles();
   [[nodiscard]] std::string with_decimal_point(const CsvRow& row, std::string_view column) const;
 
   std::filesystem::path path_;
+  std::string (*usual_name_)(const std::string&);
   char separator_ = ',';
   std::vector<std::string> header_;
   std::vector<CsvRow> rows_;

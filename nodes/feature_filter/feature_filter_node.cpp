@@ -83,6 +83,8 @@ msg::AdmittedFeatures with_admitted(msg::Keyframe keyframe,
 class FeatureFilterNode : public Node {
  public:
   static constexpr Input<msg::Keyframe> kKeyframes{"keyframes", "keyframes with their tracks"};
+  static constexpr Input<msg::FeaturePlaces> kPlaces{"places", "passed on with their keyframe",
+                                                     true};
   static constexpr Output<msg::AdmittedFeatures> kFeatures{"features",
                                                            "the sightings that passed the filter"};
 
@@ -100,7 +102,9 @@ class FeatureFilterNode : public Node {
                      .sightings = pair_cameras(*keyframe)});
     tick.count("sightings_admitted", std::ssize(result.admitted));
     tick.count("sightings_outvoted", result.outliers);
-    tick.write(kFeatures, with_admitted(std::move(*keyframe), result.admitted));
+    msg::AdmittedFeatures features = with_admitted(std::move(*keyframe), result.admitted);
+    if (auto places = tick.read(kPlaces)) *features.mutable_places() = std::move(*places);
+    tick.write(kFeatures, features);
   }
 
  private:
@@ -114,7 +118,7 @@ NodeType feature_filter_node_type() {
   return with_options<FeatureFilterNode>(
       {.name = "feature_filter",
        .help = "Admits feature tracks that pass an epipolar vote and show parallax.",
-       .inputs = {FeatureFilterNode::kKeyframes.spec()},
+       .inputs = {FeatureFilterNode::kKeyframes.spec(), FeatureFilterNode::kPlaces.spec()},
        .outputs = {FeatureFilterNode::kFeatures.spec()}},
       ParameterTable<Options>()
           .add("vote_keyframes", &Options::vote_keyframes,

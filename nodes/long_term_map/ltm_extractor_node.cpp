@@ -132,6 +132,7 @@ class LtmExtractorNode : public Node {
 
   Solved unpack(msg::FactorGraph message, bool is_final) {
     if (message.has_earlier_epochs()) overlay(from_message(message.earlier_epochs()), prior_.map);
+    if (site_map_.objects.empty()) prior_.map.up_at_start = read_direction(message.up_at_start());
     Solved solved{from_message(message, prior_), message.ends_epoch(), message.unlocalized()};
     if (message.odometry_noise_factor() == 0) infer_unconfirmed(solved.graph, message);
     if (is_final)

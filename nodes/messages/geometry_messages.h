@@ -29,6 +29,14 @@ PoseCovariance read_covariance(const Field& field) {
   return covariance_from_ros_order({field.data(), static_cast<std::size_t>(field.size())});
 }
 
+/// Nothing unless it holds three numbers that make one.
+template <class Field>
+std::optional<Eigen::Vector3d> read_direction(const Field& field) {
+  if (field.size() != 3) return std::nullopt;
+  const Eigen::Vector3d direction(field[0], field[1], field[2]);
+  return std::isnormal(direction.norm()) ? std::optional(direction.normalized()) : std::nullopt;
+}
+
 template <class Field>
 void write_covariance(const PoseCovariance& covariance, Field& field) {
   const std::vector<double> numbers = to_ros_order(covariance);

@@ -105,6 +105,23 @@ msg::BoxObservation to_message(ObjectId object, const BoxObservation& observatio
   return message;
 }
 
+Revisit from_message(const msg::Revisit& message) {
+  Revisit revisit{message.keyframe(), message.earlier_keyframe(),
+                  from_message(message.earlier_from_body()), read_covariance(message.covariance())};
+  if (revisit.earlier >= revisit.keyframe || !(revisit.covariance.diagonal().minCoeff() > 0))
+    throw std::runtime_error("a revisit needs an earlier keyframe and a covariance");
+  return revisit;
+}
+
+msg::Revisit to_message(const Revisit& revisit) {
+  msg::Revisit message;
+  message.set_keyframe(revisit.keyframe);
+  message.set_earlier_keyframe(revisit.earlier);
+  *message.mutable_earlier_from_body() = to_message(revisit.earlier_from_body);
+  write_covariance(revisit.covariance, *message.mutable_covariance());
+  return message;
+}
+
 Relocalization from_message(const msg::Relocalization& message) {
   Relocalization relocalization{from_message(message.map_from_body()),
                                 static_cast<int>(message.first_keyframe())};
@@ -157,6 +174,14 @@ FactorGraph from_message(const msg::FactorGraph& message, const SitePrior& prior
                                keyframe.was_misplaced(),
                                read_covariance(keyframe.motion_covariance())});
   }
+  for (int earlier = 0; const msg::Revisit& revisit : message.revisits()) {
+    if (revisit.earlier_keyframe() < 0)
+      graph.earlier_poses[revisit.earlier_keyframe()] =
+          from_message(message.earlier_poses().at(earlier++));
+    if (revisit.keyframe() < 0 || revisit.keyframe() >= graph.keyframe_count())
+      throw std::runtime_error("a revisit names a keyframe that the graph does not hold");
+    graph.revisits.push_back(from_message(revisit));
+  }
   for (const auto& feature : message.features()) graph.features.push_back(read_feature(feature));
   for (const msg::ObjectEstimate& estimate : message.objects()) {
     Object object = prior.map.objects.contains(estimate.id())
@@ -196,6 +221,12 @@ msg::FactorGraph to_message(const FactorGraph& graph, const std::vector<int>& fe
     if (!keyframe.stated_covariance.isZero(0)) {
       write_covariance(keyframe.stated_covariance, *added.mutable_motion_covariance());
     }
+  }
+  for (const Revisit& revisit : graph.revisits) {
+    if (revisit.is_assumed) continue;
+    *message.add_revisits() = to_message(revisit);
+    if (revisit.earlier < 0)
+      *message.add_earlier_poses() = to_message(graph.pose_of(revisit.earlier));
   }
   for (const int feature : features) {
     write_feature(graph.features[feature], *message.add_features());

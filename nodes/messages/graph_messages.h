@@ -10,6 +10,10 @@ namespace cairn {
 BoxObservation from_message(const msg::BoxObservation& message);
 msg::BoxObservation to_message(ObjectId object, const BoxObservation& observation);
 
+/// Throws std::runtime_error for one without a covariance.
+Revisit from_message(const msg::Revisit& message);
+msg::Revisit to_message(const Revisit& revisit);
+
 Relocalization from_message(const msg::Relocalization& message);
 msg::Relocalization to_message(const Relocalization& relocalization);
 

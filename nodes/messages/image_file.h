@@ -1,11 +1,19 @@
 #pragma once
 
 #include <string_view>
-#include "io/images/image_codec.h"
+#include "io/images/depth_image.h"
+#include "schemas/images.pb.h"
 
 namespace cairn {
 
 /// `decode_image`, and also TIFF, BMP, PGM, PPM, WebP and JPEG 2000. Throws ImageError.
 GreyImage decode_image_file(std::string_view file_bytes);
+
+/// The samples of a 16-bit PNG, TIFF or PGM. Throws ImageError.
+DepthImage decode_depth_file(std::string_view file_bytes);
+
+/// Decodes or copies the depths of a message, in its own units. Throws ImageError.
+DepthImage depths_of(const msg::Image& image);
+msg::Image depth_message(const DepthImage& image);
 
 }  // namespace cairn

@@ -127,6 +127,7 @@ LongTermMap from_message(const msg::LongTermMap& message) {
   for (const msg::MapObject& object : message.objects()) {
     map.objects.emplace(object.id(), read_map_object(object));
   }
+  map.up_at_start = read_direction(message.up_at_start());
   return map;
 }
 
@@ -134,6 +135,7 @@ msg::LongTermMap to_message(const LongTermMap& map) {
   msg::LongTermMap message;
   message.set_deployments(map.deployments);
   message.set_next_id(map.next_id);
+  if (const auto& up = map.up_at_start) message.mutable_up_at_start()->Add(up->begin(), up->end());
   for (const auto& [label, shape] : map.classes) *message.add_classes() = to_message(label, shape);
   for (const auto& [id, object] : map.objects) write_map_object(id, object, *message.add_objects());
   for (const auto& [id, object] : map.retired) write_map_object(id, object, *message.add_retired());
@@ -156,6 +158,10 @@ SitePrior start_of(const msg::SitePrior& message) {
   prior.start_unknown = message.start_unknown();
   // A plugin that gives a start pose may not know of `start_given`.
   prior.start_given = message.start_given() || !prior.map_from_start.isApprox(Pose::Identity());
+  prior.is_start_tilt_given = !is_upright(prior.map_from_start);
+  // The robot probably stands as it did when the map began.
+  if (const auto up = read_direction(message.map().up_at_start()); up && !prior.is_start_tilt_given)
+    prior.map_from_start.linear() *= tilt_for(*up);
   if (message.start_sigma_m() > 0 && message.start_sigma_rad() > 0) {
     prior.stated_start_covariance =
         isotropic_covariance(message.start_sigma_m(), message.start_sigma_rad());

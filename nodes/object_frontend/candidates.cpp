@@ -144,6 +144,15 @@ void Candidates::move_back_in_time(std::int64_t by_ns) {
   }
 }
 
+void Candidates::turn(const Pose& new_from_old) {
+  for (Keyframe& keyframe : graph_.keyframes)
+    keyframe.map_from_body = new_from_old * keyframe.map_from_body;
+  for (auto& [key, thing] : graph_.objects) {
+    thing.ellipsoid = (new_from_old * thing.ellipsoid).levelled();
+    candidates_.at(key).boxes_at_estimate = 0;
+  }
+}
+
 bool Candidates::estimate_if_due(Key key) {
   constexpr double kPendingGrowth = 1.15;
   constexpr double kAdmittedGrowth = 1.3;

@@ -52,6 +52,8 @@ class Candidates {
 
   /// Takes all boxes to show images that are this much earlier.
   void move_back_in_time(std::int64_t by_ns);
+  /// Goes on in another frame, in which the objects stand upright anew.
+  void turn(const Pose& new_from_old);
   /// How many keyframes lie between two frames of the detector.
   [[nodiscard]] int detector_stride() const { return usual_pause(0.5); }
   int take_doubles() { return std::exchange(doubles_, 0); }

@@ -40,8 +40,12 @@ void ClassReport::add_height(const std::string& label, double height_m) {
 }
 
 std::vector<std::string> ClassReport::summary() const {
-  constexpr std::array kReasons{"", "with too few boxes", "seen from too narrow an angle",
-                                "that no standing object fits", "that moved or had another size"};
+  constexpr std::array kReasons{"",
+                                "with too few boxes",
+                                "seen from too narrow an angle",
+                                "that no standing object fits",
+                                "that moved or had another size",
+                                "of no known size that were always cut off"};
   std::vector<std::string> lines;
   for (const auto& [label, tally] : tallies_) {
     std::vector<std::string> refused;

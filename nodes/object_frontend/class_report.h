@@ -9,7 +9,7 @@
 namespace cairn {
 
 /// What became of a run of boxes.
-enum class Verdict { kAdmitted, kTooFewBoxes, kTooLittleParallax, kBadFit, kMoves };
+enum class Verdict { kAdmitted, kTooFewBoxes, kTooLittleParallax, kBadFit, kMoves, kNeverWhole };
 
 /// Counts for each class what was admitted and refused, and notices boxes or priors that fit badly.
 class ClassReport {
@@ -24,7 +24,7 @@ class ClassReport {
   [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
-  static constexpr std::size_t kVerdicts = 5;
+  static constexpr std::size_t kVerdicts = 6;
   struct Tally {
     std::array<std::int64_t, kVerdicts> runs{};
     std::array<std::int64_t, kVerdicts> boxes{};

@@ -3,6 +3,17 @@
 #include <algorithm>
 
 namespace cairn {
+namespace {
+
+/// Where the class gives no size, the boxes must have shown both ends of the width or the height.
+bool has_bounded_size(const Object& object) {
+  EdgeFlags shown;
+  for (const BoxObservation& box : object.boxes) shown |= ~box.cut;
+  return !object.shape || !object.shape->is_size_unknown || (shown[0] && shown[2]) ||
+         (shown[1] && shown[3]);
+}
+
+}  // namespace
 
 ObjectFrontend::ObjectFrontend(const ObjectFrontendOptions& options, const SitePrior& prior,
                                Rig rig)
@@ -14,12 +25,14 @@ ObjectFrontend::ObjectFrontend(const ObjectFrontendOptions& options, const SiteP
     mapped_.push_back({id, object.label, object.estimate});
   }
   if (!prior.start_unknown) map_from_odom_ = prior.map_from_start;
+  stand_up(prior.map_from_start);
 }
 
-Associations ObjectFrontend::add_keyframe(const Keyframe& keyframe,
-                                          std::vector<DetectorFrame> frames,
+Associations ObjectFrontend::add_keyframe(Keyframe keyframe, std::vector<DetectorFrame> frames,
                                           std::int64_t frame_period_ns) {
-  odom_from_body_ = keyframe.map_from_body;
+  level_from_body_ = keyframe.map_from_body = level_from_odom_ * keyframe.map_from_body;
+  for (DetectorFrame& frame : frames)
+    frame.odom_from_body = level_from_odom_ * frame.odom_from_body;
   frame_period_ns_ = options_.estimate_box_delay ? frame_period_ns : 0;
   Associations associations;
   if (keyframe.after_loss) close_candidates(true, associations);
@@ -39,6 +52,15 @@ Associations ObjectFrontend::add_keyframe(const Keyframe& keyframe,
 void ObjectFrontend::hear(const std::optional<Pose>& map_from_odom, Fates fates) {
   map_from_odom_ = map_from_odom;
   fates_ = std::move(fates);
+}
+
+void ObjectFrontend::stand_up(const Pose& map_from_odom) {
+  constexpr double kToleratedRad = 0.035;
+  const Pose turn(tilt_for(level_from_odom_.linear() * map_from_odom.linear().row(2).transpose()));
+  if (rotation_angle(turn) < kToleratedRad) return;
+  level_from_odom_ = normalized(turn * level_from_odom_);
+  level_from_body_ = turn * level_from_body_;
+  candidates_.turn(turn);
 }
 
 Associations ObjectFrontend::finish() {
@@ -63,6 +85,7 @@ void ObjectFrontend::correct_delay() {
 
 Verdict ObjectFrontend::judge(Key key, double max_sigma_share) {
   if (!has_enough_boxes(key)) return Verdict::kTooFewBoxes;
+  if (!has_bounded_size(candidates_.object(key))) return Verdict::kNeverWhole;
   if (centre_sigma_share(key) > max_sigma_share) return Verdict::kTooLittleParallax;
   const double error_per_box = candidates_.estimate_thoroughly(key);
   const StandingTest test = candidates_.test_standing(key);
@@ -80,7 +103,7 @@ Verdict ObjectFrontend::try_to_admit(Key key, double max_sigma_share, Associatio
   const Object& object = candidates_.object(key);
   candidate.track = next_id_;
   associations.new_objects[next_id_++] = {object.label,
-                                          odom_from_body_.inverse() * object.ellipsoid};
+                                          level_from_body_.inverse() * object.ellipsoid};
   return verdict;
 }
 
@@ -124,13 +147,13 @@ void ObjectFrontend::note_weak_detections(Key key, Associations& associations) c
   const Object& seen = candidates_.object(key);
   if (!map_from_odom_ || !has_enough_boxes(key)) return;
   // What lies much further from the candidate than the camera did cannot fill the same boxes.
-  const Eigen::Vector3d centre = *map_from_odom_ * seen.ellipsoid.centre();
+  const Pose level_from_map = level_from_odom_ * map_from_odom_->inverse();
+  const Eigen::Vector3d centre = level_from_map.inverse() * seen.ellipsoid.centre();
   const double reach_m = 2 * candidates_.first_range_m(key);
-  const Pose odom_from_map = map_from_odom_->inverse();
   for (const MappedObject& mapped : mapped_) {
     if ((mapped.ellipsoid.centre() - centre).norm() < reach_m &&
         candidates_.all().at(key).classes.boxes.contains(mapped.label) &&
-        candidates_.shows(key, odom_from_map * mapped.ellipsoid)) {
+        candidates_.shows(key, level_from_map * mapped.ellipsoid)) {
       associations.weakly_detected.push_back(mapped.id);
     }
   }

@@ -41,7 +41,7 @@ class ObjectFrontend {
 
   /// The keyframe's pose is in the odometry's frame. `frames` are the detector's since the keyframe
   /// before. Without the period of the camera's frames, no delay of the boxes is looked for.
-  Associations add_keyframe(const Keyframe& keyframe, std::vector<DetectorFrame> frames,
+  Associations add_keyframe(Keyframe keyframe, std::vector<DetectorFrame> frames,
                             std::int64_t frame_period_ns = 0);
 
   /// Decides on the objects that are still pending.
@@ -49,6 +49,8 @@ class ObjectFrontend {
 
   /// Takes the optimiser's latest word. There is no pose while the robot is not localised.
   void hear(const std::optional<Pose>& map_from_odom, Fates fates);
+  /// Takes only which way is up, which is known even where the place is not.
+  void stand_up(const Pose& map_from_odom);
 
   /// How long after their images the boxes are stamped, as far as is known.
   [[nodiscard]] std::int64_t box_delay_ns() const { return delay_.delay_ns(); }
@@ -82,7 +84,9 @@ class ObjectFrontend {
   ObjectId next_id_;
   Fates fates_;
   std::optional<Pose> map_from_odom_;
-  Pose odom_from_body_ = Pose::Identity();
+  // Objects are fitted in the odometry's frame, turned so that they stand upright in it.
+  Pose level_from_odom_ = Pose::Identity();
+  Pose level_from_body_ = Pose::Identity();
 };
 
 }  // namespace cairn

@@ -167,6 +167,7 @@ class ObjectFrontendNode : public Node {
       fates[fate.track()] = fate.has_object() ? std::optional(fate.object()) : std::nullopt;
     }
     map_from_odom_ = from_message(estimate.map_from_odom());
+    frontend.stand_up(map_from_odom_);
     frontend.hear(estimate.unlocalized() ? std::nullopt : std::optional(map_from_odom_),
                   std::move(fates));
     const msg::RecognizedPlace& place = estimate.latest_place();

@@ -24,7 +24,8 @@ Rig with_baselines_scaled(Rig rig, double scale) {
 void Adjuster::adjust_locally_if_due() {
   if (graph_.keyframe_count() % options_.local_interval != 0) return;
   const int first_free = std::max(graph_.keyframe_count() - options_.local_window, 1);
-  adjust_with_features(first_free, options_.local_features, options_.min_object_boxes,
+  adjust_with_features({.first_free = first_free}, options_.local_features,
+                       options_.min_object_boxes,
                        {.first = {.function_tolerance = 1e-3, .max_iterations = 1},
                         .second = {.function_tolerance = 1e-3, .max_iterations = 2},
                         .outliers = options_});
@@ -34,7 +35,7 @@ void Adjuster::adjust_locally_if_due() {
 /// that the cost per keyframe does not grow with the deployment.
 void Adjuster::adjust_globally_if_due() {
   const int keyframes = graph_.keyframe_count();
-  if (keyframes % options_.global_interval != 0 || !objects_pull_on_poses()) return;
+  if (keyframes % options_.global_interval != 0 || !is_drift_measured()) return;
   const bool has_doubled = keyframes >= 2 * keyframes_at_whole_adjustment_;
   if (has_doubled) keyframes_at_whole_adjustment_ = keyframes;
   adjust_globally(
@@ -55,8 +56,8 @@ bool Adjuster::adjust_finally() {
 }
 
 std::vector<int> Adjuster::adjust_jointly() {
-  return adjust_with_features(graph_.first_free_pose(), options_.final_features, 1,
-                              {.outliers = options_});
+  return adjust_with_features({.first_free = graph_.first_free_pose(), .bounds_drift = true},
+                              options_.final_features, 1, {.outliers = options_});
 }
 
 void Adjuster::hold_start_if_exact() {
@@ -82,9 +83,13 @@ std::vector<int> Adjuster::triangulated_features(int first_keyframe, int per_key
   return features;
 }
 
-/// Without such objects a global adjustment would only give the odometry back.
-bool Adjuster::objects_pull_on_poses() const {
+/// Otherwise a global adjustment would only give the odometry back.
+bool Adjuster::is_drift_measured() const {
   const int since = graph_.keyframe_count() - options_.global_interval;
+  if (graph_.keyframes.back().gravity ||
+      std::ranges::any_of(graph_.revisits,
+                          [&](const Revisit& one) { return one.keyframe >= since; }))
+    return true;
   return std::ranges::any_of(objects_observed_since(graph_, since, 1), [&](ObjectId id) {
     return options_.first_pass_objects_pull || is_revisited(graph_.objects.at(id));
   });
@@ -111,6 +116,8 @@ Adjustment Adjuster::adjust_globally(int first_free, const SolveLimits& limits) 
   scope.motions.resize(scope.end_free - std::max(first_free, 1));
   std::iota(scope.motions.begin(), scope.motions.end(), std::max(first_free, 1));
 
+  scope.bounds_drift = true;
+  levelling_.update_up();
   scope.odometry_bias = first_free <= 1;
   graph_.bias_prior = odometry_.bias_prior();
   TwoPhaseOptions phases{.second = limits, .outliers = options_};
@@ -133,11 +140,10 @@ bool Adjuster::adjust_everything(const SolveLimits& limits) {
   return status != SolveResult::Status::kFailed;
 }
 
-std::vector<int> Adjuster::adjust_with_features(int first_free, int features_per_keyframe,
+std::vector<int> Adjuster::adjust_with_features(Scope scope, int features_per_keyframe,
                                                 int min_boxes, const TwoPhaseOptions& phases) {
-  Scope scope{.first_free = first_free,
-              .end_free = graph_.keyframe_count(),
-              .first_observing = std::max(first_free - options_.local_constant_poses, 0)};
+  scope.end_free = graph_.keyframe_count();
+  scope.first_observing = std::max(scope.first_free - options_.local_constant_poses, 0);
   // Stereo's metre is its baseline, which would undo what the map has told of the scale.
   const double scale = 1 + graph_.bias.values[OdometryBias::kScale];
   const Rig calibrated = std::exchange(graph_.rig, with_baselines_scaled(graph_.rig, scale));
@@ -148,7 +154,7 @@ std::vector<int> Adjuster::adjust_with_features(int first_free, int features_per
   graph_.rig = calibrated;
 
   // Where features held the motion, the result is the new visual odometry measurement.
-  for (int keyframe = std::max(first_free, 1); keyframe < scope.end_free; ++keyframe) {
+  for (int keyframe = std::max(scope.first_free, 1); keyframe < scope.end_free; ++keyframe) {
     Keyframe& current = graph_.keyframes[keyframe];
     if (current.after_loss || std::ranges::binary_search(scope.motions, keyframe)) continue;
     remeasure_motion(graph_, keyframe, current);

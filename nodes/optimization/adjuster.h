@@ -13,12 +13,13 @@ namespace cairn {
 class Adjuster {
  public:
   Adjuster(const OptimizerOptions& options, DeploymentBelief& belief, const OdometryChain& odometry,
-           const FeatureTracks& tracks)
+           const FeatureTracks& tracks, Levelling& levelling)
       : options_(options),
         belief_(belief),
         graph_(belief.graph),
         odometry_(odometry),
-        tracks_(tracks) {}
+        tracks_(tracks),
+        levelling_(levelling) {}
 
   void adjust_locally_if_due();
   void adjust_globally_if_due();
@@ -45,11 +46,11 @@ class Adjuster {
   int take_failures() { return std::exchange(failures_, 0); }
 
  private:
-  [[nodiscard]] bool objects_pull_on_poses() const;
+  [[nodiscard]] bool is_drift_measured() const;
   Adjustment adjust(Scope scope, const TwoPhaseOptions& phases);
   Adjustment adjust_globally(int first_free, const SolveLimits& limits);
   bool adjust_everything(const SolveLimits& limits);
-  std::vector<int> adjust_with_features(int first_free, int features_per_keyframe, int min_boxes,
+  std::vector<int> adjust_with_features(Scope scope, int features_per_keyframe, int min_boxes,
                                         const TwoPhaseOptions& phases);
 
   const OptimizerOptions& options_;
@@ -57,6 +58,7 @@ class Adjuster {
   FactorGraph& graph_;
   const OdometryChain& odometry_;
   const FeatureTracks& tracks_;
+  Levelling& levelling_;
   int keyframes_at_whole_adjustment_ = 0;
   int latest_outliers_ = 0;
   int failures_ = 0;

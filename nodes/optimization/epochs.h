@@ -27,6 +27,10 @@ class Epochs {
   [[nodiscard]] int keyframe_count() const;
   /// Of a keyframe of the current epoch.
   [[nodiscard]] std::uint64_t frame_of(int keyframe) const { return frames_.at(keyframe); }
+  /// Names the stretch's piece throughout the deployment. All that lies in the map's frame, or is
+  /// assumed to, is the `placed_piece`.
+  [[nodiscard]] int piece_number(int stretch) const;
+  [[nodiscard]] int placed_piece() const { return -current_.belief().frames_adopted; }
 
  private:
   void renumber(ObjectInput& input) const;
@@ -34,6 +38,7 @@ class Epochs {
   int epoch_keyframes_;
   Optimizer current_;
   int first_keyframe_ = 0;
+  std::optional<int> first_piece_;  ///< In which the epoch before ended.
   std::vector<std::uint64_t> frames_;
 };
 

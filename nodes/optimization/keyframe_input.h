@@ -1,6 +1,8 @@
 #pragma once
 
 #include "core/mapping/association/relocalization.h"
+#include "core/mapping/levelling/levelling.h"
+#include "core/mapping/revisits/feature_places.h"
 #include "nodes/optimization/feature_tracks.h"
 #include "nodes/optimization/odometry_priors.h"
 
@@ -32,6 +34,8 @@ struct KeyframeInput {
   PoseCovariance motion_covariance = PoseCovariance::Zero();
   OdometrySource source = OdometrySource::kOutside;
   std::int64_t t_ns = 0;
+  ViewNews views{};
+  UpNews up{};
 };
 
 }  // namespace cairn

@@ -25,8 +25,8 @@ void OdometryChain::append(const KeyframeInput& input) {
                                             .after_loss = input.after_loss,
                                             .stated_covariance = input.motion_covariance,
                                             .t_ns = input.t_ns});
-  const bool is_from_camera =
-      input.source == OdometrySource::kOneCamera || input.source == OdometrySource::kStereoCamera;
+  const bool is_from_camera = input.source != OdometrySource::kOutside &&
+                              input.source != OdometrySource::kOutsideWithCovariance;
   if (is_from_camera && !input.motion_covariance.isZero(0)) {
     // A tracker's solve knows of the noise in its pixels, but not of the errors that they share.
     keyframe.stated_covariance += random_walk_covariance(motion, graph.noise.odometry_sigma_m,
@@ -80,6 +80,7 @@ OdometryBiasPrior OdometryChain::bias_prior() const {
 
 void OdometryChain::expect_motions_from(OdometrySource source) {
   FactorGraph& graph = belief_.graph;
+  source_ = source;
   if (options_.odometry_sigma_m <= 0) graph.noise.odometry_sigma_m = usual_position_sigma_m(source);
   belief_.odometry = prior_belief(source, options_);
   if (source == OdometrySource::kStereoCamera && belief_.prior.has_map() &&

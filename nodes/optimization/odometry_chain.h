@@ -26,6 +26,7 @@ class OdometryChain {
   void end_epoch();
 
   [[nodiscard]] OdometryBiasPrior bias_prior() const;
+  [[nodiscard]] OdometrySource source() const { return source_; }
   [[nodiscard]] const Pose& odom_from_latest() const { return odom_from_latest_; }
 
  private:
@@ -33,6 +34,7 @@ class OdometryChain {
 
   const OptimizerOptions& options_;
   DeploymentBelief& belief_;
+  OdometrySource source_ = OdometrySource::kOutside;
   OdometryScale scale_;
   OdometryBiasPrior bias_prior_;
   std::optional<double> calibrated_scale_variance_;  ///< While the calibration is in doubt.

@@ -21,6 +21,8 @@ UsualErrors usual_errors(OdometrySource source) {
       return {kAsStated, kOutside};
     case OdometrySource::kOneCamera:  // Its scale is only as good as the classes' heights.
       return {kAsStated, {0.1, 0.003, 5e-5}};
+    case OdometrySource::kDepthCamera:  // Most have a rolling shutter, and depths a percent off.
+      return {{0.6, 0.35, 0.05}, {0.01, 0.003, 1e-4}};
     case OdometrySource::kStereoCamera:  // What a good calibration leaves.
       break;
   }
@@ -31,7 +33,9 @@ UsualErrors usual_errors(OdometrySource source) {
 
 double usual_position_sigma_m(OdometrySource source) {
   constexpr double kStereoSigmaM = 0.004;
-  return source == OdometrySource::kStereoCamera ? kStereoSigmaM : NoiseModel().odometry_sigma_m;
+  return source == OdometrySource::kStereoCamera || source == OdometrySource::kDepthCamera
+             ? kStereoSigmaM
+             : NoiseModel().odometry_sigma_m;
 }
 
 OdometryBelief prior_belief(OdometrySource source, const OdometryBiasOptions& options) {

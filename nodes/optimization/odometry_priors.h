@@ -5,7 +5,13 @@
 namespace cairn {
 
 /// Who measured the motions. It decides what is expected of them before anything is learnt.
-enum class OdometrySource { kOutside, kOutsideWithCovariance, kOneCamera, kStereoCamera };
+enum class OdometrySource {
+  kOutside,
+  kOutsideWithCovariance,
+  kOneCamera,
+  kStereoCamera,
+  kDepthCamera
+};
 
 /// Sigmas of the odometry's bias. Each that is 0 is chosen by the source.
 struct OdometryBiasOptions {

@@ -27,15 +27,22 @@ bool Optimizer::add_keyframe(const KeyframeInput& input) {
   add_features(input.features);
   add_objects(input.objects);
   adjuster_.adjust_locally_if_due();
+  if (levelling_.add(input.up)) adjuster_.adjust_after_jump();
+  views_.add(input.views);
+  if (decide_on_views()) associate_since_last_place();
   associate();
   adjuster_.adjust_globally_if_due();
   return take_has_news();
 }
 
-HintEffect Optimizer::take_hint(const PoseHint& hint) {
+HintEffect Optimizer::take_hint(PoseHint hint) {
+  // Whoever points at a map knows nothing of how the robot leans.
+  if (prior_.map.up_at_start && is_upright(hint.map_from_body))
+    hint.map_from_body.linear() *= tilt_for(graph_.keyframes.back().map_from_body.linear().row(2));
   const HintEffect effect = cairn::take_hint(belief_, hint);
   if (effect != HintEffect::kNone) associator_.forget_doubts();
   if (effect == HintEffect::kParted) {
+    views_.forget_all();
     first_heeded_track_ = next_track_;
     first_heeded_keyframe_ = graph_.keyframe_count();
   }
@@ -52,6 +59,8 @@ std::vector<int> Optimizer::refine(bool ends_run) {
   remeasure_motions();
   if (!needs_features) graph_.features = std::vector<Feature>();  // Makes room for what follows.
   const bool is_solved = adjuster_.adjust_finally();
+  // A live run has given out poses in its frame, which therefore stays.
+  if (options_.epoch_keyframes == 0 && levelling_.finish()) adjuster_.adjust_finally();
   if (revise_associations(ends_run)) adjuster_.adjust_finally();
   adjuster_.hold_start_if_exact();
   for (int stretch = 0; stretch < belief_.placement.count() && !is_solved; ++stretch) {
@@ -75,7 +84,18 @@ void Optimizer::note_frame_errors() {
 }
 
 void Optimizer::guess_unconfirmed_poses() {
-  if (hindsight_.assume_likely_places() != GraphChange::kNone) adjuster_.adjust_finally();
+  GraphChange change = GraphChange::kNone;
+  while (views_.assume_likely_join() != GraphChange::kNone) change = GraphChange::kMoved;
+  if (change != GraphChange::kNone) decide_on_views();
+  if (std::max(change, hindsight_.assume_likely_places()) != GraphChange::kNone)
+    adjuster_.adjust_finally();
+}
+
+std::vector<RecognizedPlace> Optimizer::places() const {
+  std::vector<RecognizedPlace> all = places_.all();
+  std::ranges::copy(views_.all(), std::back_inserter(all));
+  std::ranges::stable_sort(all, {}, &RecognizedPlace::keyframe);
+  return all;
 }
 
 LongTermMap Optimizer::summarize_epoch() {
@@ -121,7 +141,8 @@ LongTermMap Optimizer::start_next_epoch() {
   } else {
     summary = summarize_epoch();
   }
-  belief_.end_epoch();
+  levelling_.end_epoch();
+  belief_.end_epoch(views_.end_epoch());
   for (auto& [id, object] : in_view) belief_.tracks.add_object(id, std::move(object));
   places_.end_epoch();
   associator_.end_epoch();
@@ -162,7 +183,8 @@ bool Optimizer::take_has_news() {
 /// With the final scale, a corrected lens and more features than there was time for on the way.
 void Optimizer::remeasure_motions() {
   odometry_.rescale(0);
-  if (options_.max_lens_error > 0) {
+  // A sensed depth does not change with the focal length, as a disparity's does.
+  if (options_.max_lens_error > 0 && odometry_.source() != OdometrySource::kDepthCamera) {
     lens_correction_ = estimate_lens_correction(graph_, tracks_, options_.max_lens_error);
   }
   if (lens_correction_) apply(*lens_correction_, graph_);
@@ -172,6 +194,10 @@ void Optimizer::remeasure_motions() {
 
 /// Returns whether anything changed.
 bool Optimizer::revise_associations(bool ends_run) {
+  views_.reconsider();
+  const std::size_t revisits = graph_.revisits.size();
+  decide_on_views();
+  if (ends_run && views_.assume_likely_loop() != GraphChange::kNone) adjuster_.adjust_after_jump();
   belief_.forget_fits();
   refit_new_objects();
   remove_moving_objects();
@@ -180,7 +206,7 @@ bool Optimizer::revise_associations(bool ends_run) {
   const bool has_merged = associate_again({0, graph_.keyframe_count()});
   const bool has_assumed = ends_run && hindsight_.assume_likely_loop() != GraphChange::kNone;
   counts_.has_undecided_loop = ends_run && !has_assumed && hindsight_.has_undecided_loop();
-  return splits > 0 || has_merged || has_assumed;
+  return splits > 0 || has_merged || has_assumed || graph_.revisits.size() != revisits;
 }
 
 /// The front end chose each new object's class and yaw by its first, distant boxes.
@@ -251,14 +277,28 @@ void Optimizer::add_objects(const ObjectInput& input) {
   adjuster_.adjust_after_jump();
 }
 
+/// Returns whether the poses have jumped.
+bool Optimizer::decide_on_views() {
+  constexpr int kMaxRounds = 50;
+  int round = 0;
+  for (; round < kMaxRounds && views_.decide() == GraphChange::kMoved; ++round)
+    adjuster_.adjust_after_jump();
+  return round > 0;
+}
+
+void Optimizer::associate_since_last_place() {
+  const int count = graph_.keyframe_count();
+  associate_again({std::exchange(associated_again_until_, count), count});
+}
+
 void Optimizer::associate() {
   const int stretches = belief_.placement.count();
   const auto cause = belief_.placement.cause(stretches - 1);
   if (associator_.associate_latest() == GraphChange::kMoved) {
     adjuster_.adjust_after_jump();
     if (odometry_.trust_calibration_if_borne_out()) adjuster_.adjust_after_jump();
-    const int count = graph_.keyframe_count();
-    associate_again({std::exchange(associated_again_until_, count), count});
+    views_.reconsider();
+    associate_since_last_place();
   }
   has_new_placement_ |=
       stretches != belief_.placement.count() || cause != belief_.placement.cause(stretches - 1);

@@ -33,7 +33,7 @@ class Optimizer {
   void add_objects(const ObjectInput& input);
 
   /// Requires a keyframe.
-  HintEffect take_hint(const PoseHint& hint);
+  HintEffect take_hint(PoseHint hint);
 
   /// The final refinement, with all associations made again. Returns the features for the map's
   /// covariances.
@@ -52,7 +52,12 @@ class Optimizer {
   [[nodiscard]] const FactorGraph& graph() const { return graph_; }
   [[nodiscard]] const SitePrior& prior() const { return prior_; }
   [[nodiscard]] const DeploymentBelief& belief() const { return belief_; }
-  [[nodiscard]] const RecognizedPlaces& places() const { return places_; }
+  /// Those of the current epoch, by objects and by features, in the order of their keyframes.
+  [[nodiscard]] std::vector<RecognizedPlace> places() const;
+  [[nodiscard]] int places_taken_back() const { return places_.taken_back() + views_.taken_back(); }
+  [[nodiscard]] const std::optional<Levelling::Outcome>& level() const {
+    return levelling_.outcome();
+  }
   [[nodiscard]] bool is_contradiction_pending() const {
     return associator_.is_contradiction_pending();
   }
@@ -69,6 +74,8 @@ class Optimizer {
   void add_features(const std::vector<TrackObservation>& observations);
   void take_box_noise(const BoxNoise& stated);
   void take_box_delay(std::int64_t delay_ns);
+  bool decide_on_views();
+  void associate_since_last_place();
   void associate();
   bool take_has_news();
 
@@ -86,10 +93,12 @@ class Optimizer {
   DecisionRules rules_{options_};
   Associator associator_{belief_, places_, rules_};
   Hindsight hindsight_{belief_, places_, rules_};
+  FeaturePlaces views_{belief_, rules_};
+  Levelling levelling_{belief_};
   TrustedFrontEnd trusted_{belief_};
   FeatureTracks tracks_;
   OdometryChain odometry_{options_, belief_};
-  Adjuster adjuster_{options_, belief_, odometry_, tracks_};
+  Adjuster adjuster_{options_, belief_, odometry_, tracks_, levelling_};
   std::int64_t box_delay_ns_ = 0;
   ObjectId next_track_ = 0;
   // What was seen before a hint that overruled the robot must not pull it back.

@@ -24,10 +24,45 @@ void append_features(std::uint32_t keyframe,
 }
 
 OdometrySource source_of(const msg::Keyframe& keyframe) {
+  if (keyframe.has_depth_sensor()) return OdometrySource::kDepthCamera;
   if (keyframe.features_size() > 1) return OdometrySource::kStereoCamera;
   if (keyframe.features_size() == 1) return OdometrySource::kOneCamera;
   return keyframe.motion_covariance().empty() ? OdometrySource::kOutside
                                               : OdometrySource::kOutsideWithCovariance;
+}
+
+ViewNews view_news(const msg::FeaturePlaces& places, std::uint32_t keyframe) {
+  ViewNews news{.is_remembered = places.is_remembered(),
+                .forgotten = {places.forgotten().begin(), places.forgotten().end()}};
+  for (const msg::FeaturePlaces::Match& match : places.matches()) {
+    if (std::cmp_not_equal(match.revisit().keyframe(), keyframe) || !(match.sight_m() > 0) ||
+        !std::isfinite(match.log_likelihood_ratio()))
+      throw std::runtime_error(
+          "a match must be of its own keyframe, with a sight and a likelihood");
+    news.matches.push_back({from_message(match.revisit()), static_cast<int>(match.points()),
+                            match.sight_m(), match.log_likelihood_ratio()});
+  }
+  return news;
+}
+
+std::optional<UpMeasurement> up_measurement(const msg::Up& up) {
+  const std::optional<Eigen::Vector3d> direction =
+      read_direction(std::array{up.x(), up.y(), up.z()});
+  if (!direction || !(up.sigma_rad() > 0)) return std::nullopt;
+  return UpMeasurement{*direction, up.sigma_rad()};
+}
+
+void write_parts(const Epochs& epochs, msg::KeyframePoses& message) {
+  const DeploymentBelief& belief = epochs.current().belief();
+  for (int stretch = 0; stretch < belief.placement.count(); ++stretch) {
+    msg::KeyframePoses::Part& part = *message.add_parts();
+    part.set_end_keyframe(
+        epochs.first_keyframe() +
+        belief.placement.keyframes_of(stretch, belief.graph.keyframe_count()).end);
+    part.set_piece(epochs.piece_number(stretch));
+  }
+  if (belief.prior.has_map() || belief.prior.start_given || !belief.graph.objects.empty())
+    message.set_main_piece(epochs.placed_piece());
 }
 
 msg::UnconfirmedStretch::Cause cause_message(UnconfirmedCause cause) {
@@ -103,6 +138,9 @@ KeyframeInput keyframe_input(const msg::AdmittedFeatures& features) {
   input.scale_reference_m = keyframe.yardstick_m();
   input.motion_covariance = read_covariance(keyframe.motion_covariance());
   input.source = source_of(keyframe);
+  input.views = view_news(features.places(), keyframe.id());
+  input.up = {up_measurement(keyframe.by_gravity()), up_measurement(keyframe.by_ground()),
+              keyframe.withdraws_gravity()};
   for (const auto& released : features.released()) {
     append_features(released.keyframe(), released.features(), input.features);
   }
@@ -149,7 +187,7 @@ msg::Estimate estimate_message(const Epochs& epochs) {
   *message.mutable_odom_from_body() = to_message(optimizer.odom_from_latest());
   write_trust(optimizer.belief(), message);
   write_fates(epochs, *message.mutable_tracks());
-  if (const auto& places = optimizer.places().all(); !places.empty()) {
+  if (const auto places = optimizer.places(); !places.empty()) {
     *message.mutable_latest_place() = place_message(epochs, places.back());
   }
   message.set_outliers_removed(optimizer.latest_outliers());
@@ -165,11 +203,12 @@ msg::KeyframePoses poses_message(const Epochs& epochs) {
   for (const Keyframe& keyframe : epochs.current().graph().keyframes) {
     *message.add_map_from_body() = to_message(keyframe.map_from_body);
   }
-  for (const RecognizedPlace& place : epochs.current().places().all()) {
+  for (const RecognizedPlace& place : epochs.current().places()) {
     *message.add_places() = place_message(epochs, place);
   }
   write_unconfirmed(epochs, *message.mutable_unconfirmed());
   write_fates(epochs, *message.mutable_tracks());
+  write_parts(epochs, message);
   return message;
 }
 
@@ -179,6 +218,8 @@ msg::FactorGraph graph_message(const Epochs& epochs, const std::vector<int>& fea
   message.set_unlocalized(optimizer.belief().is_frame_unknown());
   message.set_first_keyframe(epochs.first_keyframe());
   write_unconfirmed(epochs, *message.mutable_unconfirmed());
+  if (const auto& level = optimizer.level())
+    message.mutable_up_at_start()->Add(level->up_at_start.begin(), level->up_at_start.end());
   if (epochs.first_keyframe() == 0) return message;
   const LongTermMap& map = optimizer.prior().map;
   LongTermMap earlier{.next_id = map.next_id};
@@ -199,6 +240,7 @@ msg::RecognizedPlace place_message(const Epochs& epochs, const RecognizedPlace& 
   *message.mutable_map_from_body() = to_message(place.map_from_body);
   message.set_correction_m(place.correction_m);
   message.set_objects(place.objects);
+  message.set_features(place.features);
   message.set_false_alarm_probability(place.false_probability);
   message.set_is_only_likely(!place.is_confirmed);
   return message;

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <numbers>
 #include "nodes/messages/graph_messages.h"
 #include "nodes/messages/map_messages.h"
 #include "nodes/node_types.h"
@@ -48,8 +49,12 @@ class OptimizerNode : public Node {
     if (const auto objects = tick.read(kObjects)) epochs.add_objects(object_input(*objects));
     const std::vector<int> features = refine(epochs, true, tick);
     tick.write(kGraph, graph_message(epochs, features));
+    const msg::KeyframePoses before_guesses = poses_message(epochs);
     epochs.current().guess_unconfirmed_poses();
-    write_poses(epochs, tick);
+    msg::KeyframePoses poses = poses_message(epochs);
+    *poses.mutable_unconfirmed() = before_guesses.unconfirmed();
+    write_poses(epochs, poses, tick);
+    summarize_level(epochs.current(), tick);
     places_.summarize(epochs.current().belief(), tick);
     if (const auto lens = epochs.current().lens_correction()) {
       tick.summarize(
@@ -69,6 +74,7 @@ class OptimizerNode : public Node {
     }
     KeyframeInput input = keyframe_input(features);
     input.t_ns = tick.t_ns();
+    has_depth_sensor_ = input.source == OdometrySource::kDepthCamera;
     if (const auto objects = tick.read(kObjects)) input.objects = object_input(*objects);
     if (!epochs.add_keyframe(std::move(input), tick.sequence())) return false;
     tick.count("outliers_removed", epochs.current().latest_outliers());
@@ -122,16 +128,31 @@ class OptimizerNode : public Node {
     return features;
   }
 
-  void write_poses(const Epochs& epochs, Tick& tick) {
-    const msg::KeyframePoses poses = poses_message(epochs);
+  void summarize_level(const Optimizer& optimizer, Tick& tick) const {
+    constexpr std::array kSources{"gravity", "the ground", "its objects"};
+    const std::optional<Levelling::Outcome>& level = optimizer.level();
+    if (optimizer.prior().first_own_id > 0 || optimizer.prior().is_start_tilt_given) return;
+    if (!level) {
+      if (has_depth_sensor_)
+        tick.summarize("Nothing showed which way is up, so the start is taken to be level.");
+      return;
+    }
+    const double tilt_degrees =
+        std::acos(std::min(level->up_at_start.z(), 1.0)) * 180 / std::numbers::pi;
+    if (level->source == Levelling::Source::kGround && tilt_degrees < 1) return;
+    tick.summarize(fmt::format("Levelled the map by {}; the start was tilted by {:.1f} degrees.",
+                               kSources.at(static_cast<std::size_t>(level->source)), tilt_degrees));
+  }
+
+  void write_poses(const Epochs& epochs, const msg::KeyframePoses& poses, Tick& tick) {
     places_.add(poses, tick);
-    places_.set_taken_back(epochs.current().places().taken_back());
+    places_.set_taken_back(epochs.current().places_taken_back());
     tick.write(kPoses, poses);
   }
 
   void end_epoch(Epochs& epochs, Tick& tick) {
     refine(epochs, false, tick);
-    write_poses(epochs, tick);
+    write_poses(epochs, poses_message(epochs), tick);
     msg::FactorGraph graph =
         tick.connected(kGraph.name) ? graph_message(epochs, {}) : msg::FactorGraph();
     graph.set_ends_epoch(true);
@@ -156,6 +177,7 @@ class OptimizerNode : public Node {
   std::optional<Epochs> epochs_;
   PlaceSummary places_;
   PendingHint hint_;
+  bool has_depth_sensor_ = false;  ///< Such a camera is often carried, and looks down.
   std::optional<std::int64_t> checkpoint_t_ns_;
 };
 

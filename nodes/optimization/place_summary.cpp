@@ -3,17 +3,26 @@
 #include <fmt/format.h>
 
 namespace cairn {
+namespace {
+
+std::string evidence_of(const msg::RecognizedPlace& place) {
+  return place.features() > 0 ? fmt::format("{} features", place.features())
+                              : fmt::format("{} objects", place.objects());
+}
+
+}  // namespace
 
 void PlaceSummary::add(const msg::KeyframePoses& poses, Tick& tick) {
   constexpr int kMaxLines = 10;
   for (const msg::RecognizedPlace& place : poses.places()) {
     tick.count("places_confirmed", place.is_only_likely() ? 0 : 1);
     if (place.is_only_likely()) {
+      if (assumed_lines_++ >= kMaxLines) continue;
       tick.summarize(
           fmt::format("Assumed {} at frame {}, which moved the trajectory by {:.2f} m. It is not "
-                      "confirmed: by {} objects, the chance that it is false is {:.2g}%.",
+                      "confirmed: by {}, the chance that it is false is {:.2g}%.",
                       place.kind() == msg::RecognizedPlace::LOOP ? "a loop" : "the likeliest place",
-                      place.frame(), place.correction_m(), place.objects(),
+                      place.frame(), place.correction_m(), evidence_of(place),
                       100 * place.false_alarm_probability()));
     } else if (place.kind() == msg::RecognizedPlace::LOOP) {
       ++loops_;
@@ -25,9 +34,9 @@ void PlaceSummary::add(const msg::KeyframePoses& poses, Tick& tick) {
                                  place.frame(), place.objects()));
     } else {
       const msg::Pose& at = place.map_from_body();
-      tick.summarize(fmt::format(
-          "Recognised the place at frame {}: {:.2f} {:.2f} {:.2f} in the map, by {} objects.",
-          place.frame(), at.x(), at.y(), at.z(), place.objects()));
+      tick.summarize(
+          fmt::format("Recognised the place at frame {}: {:.2f} {:.2f} {:.2f} in the map, by {}.",
+                      place.frame(), at.x(), at.y(), at.z(), evidence_of(place)));
     }
   }
 }

@@ -16,6 +16,7 @@ class PlaceSummary {
 
  private:
   int lines_ = 0;
+  int assumed_lines_ = 0;
   int loops_ = 0;
   double largest_loop_m_ = 0;
   int taken_back_ = 0;

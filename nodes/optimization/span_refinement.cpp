@@ -41,6 +41,7 @@ void refine_motions(FactorGraph& graph, const FeatureTracks& tracks, int span_ke
     FactorGraph span =
         cut_out_span(graph, tracks, first, std::min(end_motion + kOverlap, count), budget);
     Scope scope = whole_scope(span);
+    scope.bounds_drift = false;
     scope.motions = motions_without_features(span, scope);
     adjust_in_two_phases(span, scope,
                          {.first = {1e-2, 2}, .second = {1e-3, 3}, .outliers = outliers});

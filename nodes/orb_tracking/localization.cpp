@@ -52,7 +52,7 @@ class MotionSearch {
     const Localization& leader = best();
     const double needed = is_at_rest(leader) ? kConvincingShareAtRest : kConvincingShare;
     return leader.inliers > kConvincingShare * static_cast<double>(tracks_.size()) &&
-           votes_for(leader) > needed;
+           votes_for(leader) > needed && inertial_agreement(leader) > 0.5;
   }
 
   /// Something that pulls away slowly takes the fit along, since the distant world fits both. So
@@ -236,8 +236,18 @@ class MotionSearch {
     return sum;
   }
 
-  /// From 1 for a motion that nothing predicted, to 2.
+  /// From 0 to 1, which it also is without an IMU.
+  [[nodiscard]] double inertial_agreement(const Localization& motion) const {
+    if (!predictions_.inertial) return 1;
+    const double miss = inertial_miss(camera_.left, tracks_, *predictions_.inertial,
+                                      motion.camera_from_odom.inverse());
+    return 1 / (1 + std::pow(miss, 4));
+  }
+
+  /// From 1 for a motion that nothing predicted, to 2. An IMU knows far better what the camera did.
   [[nodiscard]] double continuity(const Localization& motion) const {
+    constexpr double kFavourOfImu = 30;
+    if (predictions_.inertial) return 1 + kFavourOfImu * inertial_agreement(motion);
     double best = 1;
     if (!predictions_.has_evidence) return best;
     for (const Pose& predicted : predictions_.odom_from_camera) {
@@ -289,6 +299,17 @@ class MotionSearch {
 
 }  // namespace
 
+double inertial_miss(const Camera& camera, const std::vector<Track>& tracks,
+                     const InertialPrediction& predicted, const Pose& odom_from_camera) {
+  constexpr double kSigmas = 3;
+  constexpr double kLeastPx = 2;
+  const PoseError sigmas = predicted.covariance.diagonal().cwiseSqrt();
+  const Pose error = pose_of((Twist() << sigmas.tail<3>(), sigmas.head<3>()).finished());
+  const Pose& expected = predicted.odom_from_camera;
+  return flow_px(camera, tracks, expected, odom_from_camera) /
+         (kLeastPx + kSigmas * flow_px(camera, tracks, expected, expected * error));
+}
+
 Localization localize(const StereoCamera& camera, const PosePredictions& predictions,
                       const std::vector<Track>& tracks, const StereoPyramid& images,
                       OrbFeatures& features) {
@@ -307,7 +328,7 @@ Localization localize(const StereoCamera& camera, const PosePredictions& predict
 
   // Where descriptors fail, the patches may still be found.
   const Pose predicted = predictions.odom_from_camera.front().inverse();
-  if (motions.is_poor()) motions.try_pose(predicted);
+  if (motions.is_poor() || predictions.inertial) motions.try_pose(predicted);
   // A long step along the view changes every point's size, so such steps are guessed, by their
   // share of the usual depth.
   for (const double share : {0.2, 0.4, -0.3}) {

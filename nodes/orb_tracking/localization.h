@@ -1,6 +1,7 @@
 #pragma once
 
 #include "nodes/orb_tracking/features/orb_features.h"
+#include "nodes/orb_tracking/inertial/inertial_aid.h"
 #include "nodes/orb_tracking/track.h"
 
 namespace cairn {
@@ -34,7 +35,12 @@ struct PosePredictions {
   std::optional<EarlierView> keyframe{};
   /// Where the camera has lately stood still, if it is still near there.
   std::optional<Pose> odom_from_resting{};
+  std::optional<InertialPrediction> inertial{};  ///< It is then the first of the predictions.
 };
+
+/// How far the tracks lie from where the IMU puts them, as a share of what its errors allow.
+double inertial_miss(const Camera& camera, const std::vector<Track>& tracks,
+                     const InertialPrediction& predicted, const Pose& odom_from_camera);
 
 /// Finds the camera among the tracks, in two stages. ORB matches give a pose that is good to a
 /// pixel; the search for them widens from near the predictions to the whole image, as far as is

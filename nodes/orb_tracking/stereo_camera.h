@@ -39,6 +39,9 @@ struct RigError {
   double delay_s = 0;                              ///< After the left camera's exposure.
 };
 
+/// What the images' noise does not explain of a disparity's error.
+constexpr double kDisparityFloorPx = 0.15;
+
 /// Two rectified cameras with the same intrinsics. It measures (u, v, disparity). Without a
 /// baseline it is the left camera alone.
 ///
@@ -49,6 +52,12 @@ struct StereoCamera {
   RigError error{};
   Twist velocity = Twist::Zero();  ///< Of the points, in the left camera's frame.
   Pose right_from_left = Pose(Eigen::Translation3d(-baseline_m, 0, 0));  ///< Follows from those.
+
+  /// A depth sensor errs as a pair does, by the square of the distance. This is the pair that has
+  /// the same sigma at 1 m.
+  static StereoCamera for_depth_sensor(const Camera& camera, double sigma_at_1m_m) {
+    return {camera, kDisparityFloorPx / (camera.fx * sigma_at_1m_m)};
+  }
 
   void set(const RigError& new_error, const Twist& new_velocity) {
     error = new_error;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include <utility>
+#include "nodes/orb_tracking/features/sensed_depth.h"
 #include "nodes/orb_tracking/features/stereo_search.h"
 
 namespace cairn {
@@ -19,7 +20,6 @@ constexpr int kMaxVerifiedBits = 80;
 constexpr double kMaxStretch = 1.4;
 // What the images' noise does not explain: calibration, curved surfaces, the anchor's pose.
 constexpr double kPixelFloorPx = 0.15;
-constexpr double kDisparityFloorPx = 0.15;
 constexpr double kDepthDriftShare = 0.002;
 
 bool is_sharp(const Alignment& alignment) {
@@ -98,6 +98,25 @@ Eigen::Matrix3d measurement_information(const Sighting& sighting) {
   return information;
 }
 
+/// The stereo match that a depth sensor's reading stands for.
+std::optional<Alignment> sensed_match(const StereoCamera& camera, const DepthView& depth,
+                                      const Eigen::Vector2d& pixel) {
+  const std::optional<Surface> surface =
+      sensed_surface(depth, camera.left, pixel, camera.inverse_depth(kDisparityFloorPx));
+  if (!surface) return std::nullopt;
+  return Alignment{camera.right_pixel(pixel, surface->inverse_depth * camera.disparity_at_1m_px()),
+                   Eigen::Matrix2d::Zero(), surface->slant, Eigen::Matrix2d::Identity(), 1};
+}
+
+std::optional<Alignment> stereo_match(const StereoCamera& camera, const StereoPyramid& images,
+                                      const Patch& patch, const Eigen::Vector2d& pixel,
+                                      double shift_px) {
+  const double rough_px = camera.rectify(pixel, pixel - Eigen::Vector2d(shift_px, 0)).x();
+  const Surface guess{camera.left.ray(pixel), camera.inverse_depth(rough_px), Slant{}};
+  return align_surface(patch, guess, camera.left, camera.right_from_left, images.right.fine(),
+                       camera.right_pixel(pixel, rough_px));
+}
+
 bool is_overstretched(const Eigen::Matrix2d& stretch) {
   const Eigen::Array2d lengths = stretch.colwise().norm();
   return lengths.maxCoeff() > kMaxStretch || lengths.minCoeff() < 1 / kMaxStretch;
@@ -117,28 +136,29 @@ std::optional<Track> Track::start(std::uint32_t id, const StereoCamera& camera,
                                   const Eigen::Vector2i& corner) {
   const Eigen::Vector2d pixel = fine_from_coarse(corner);
   const std::optional<double> shift_px =
-      search_disparity(images, corner, coarse_from_fine(camera.right_pixel(pixel, 0)),
-                       static_cast<int>(kMaxDisparityShareOfWidth * camera.left.width));
+      images.depth
+          ? 0
+          : search_disparity(images, corner, coarse_from_fine(camera.right_pixel(pixel, 0)),
+                             static_cast<int>(kMaxDisparityShareOfWidth * camera.left.width));
   if (!shift_px) return std::nullopt;
   const std::optional<Patch> patch = Patch::cut(images.left.fine(), pixel);
   if (!patch) return std::nullopt;
 
-  const double rough_px = camera.rectify(pixel, pixel - Eigen::Vector2d(*shift_px, 0)).x();
-  const Surface guess{camera.left.ray(pixel), camera.inverse_depth(rough_px), Slant{}};
   const std::optional<Alignment> right =
-      align_surface(*patch, guess, camera.left, camera.right_from_left, images.right.fine(),
-                    camera.right_pixel(pixel, rough_px));
+      images.depth ? sensed_match(camera, *images.depth, pixel)
+                   : stereo_match(camera, images, *patch, pixel, *shift_px);
   if (!right) return std::nullopt;
   Sighting first{{pixel, right->covariance, right->slant, Eigen::Matrix2d::Identity(), 1},
                  right,
                  describe(images.left.coarse(), corner)};
   check_stereo_match(camera, first);
-  if (!first.right || !verify(first.descriptor, images.right, right->pixel)) return std::nullopt;
+  if (!first.right || !(images.depth || verify(first.descriptor, images.right, right->pixel)))
+    return std::nullopt;
 
   Track track;
   track.id_ = id;
   track.odom_from_anchor_ = odom_from_camera;
-  track.surface_ = {guess.ray, camera.inverse_depth(first.disparity_px), right->slant};
+  track.surface_ = {camera.left.ray(pixel), camera.inverse_depth(first.disparity_px), right->slant};
   track.inverse_depth_variance_ =
       disparity_variance(*right) / std::pow(camera.disparity_at_1m_px(), 2);
   track.latest_ = first;
@@ -257,6 +277,10 @@ std::optional<Sighting> Track::find(const StereoCamera& camera, const Pose& came
   if (!descriptor) return std::nullopt;
   Sighting sighting{*left, std::nullopt, *descriptor};
   if (!images.has_right) return sighting;
+  if (images.depth) {
+    sense_depth(camera, *images.depth, expected.z(), sighting);
+    return sighting;
+  }
 
   const Surface surface{surface_.ray, surface_.inverse_depth, left->slant};
   sighting.right = align_surface(
@@ -265,6 +289,22 @@ std::optional<Sighting> Track::find(const StereoCamera& camera, const Pose& came
       camera.right_pixel(left->pixel, expected.z()) + Eigen::Vector2d(0, latest_.row_error_px));
   check_stereo_match(camera, sighting);
   return sighting;
+}
+
+/// Beside an edge, the sensor may show the other surface. The track then goes on without a depth.
+void Track::sense_depth(const StereoCamera& camera, const DepthView& depth, double expected_px,
+                        Sighting& sighting) const {
+  constexpr double kMaxSigmas = 4;
+  constexpr double kMaxShare = 0.05;
+  sighting.right = sensed_match(camera, depth, sighting.left.pixel);
+  if (sighting.right) sighting.right->slant = sighting.left.slant;  // That one is the anchor's.
+  sighting.rectify(camera);
+  const double sigma_px = std::hypot(
+      kDisparityFloorPx, camera.disparity_at_1m_px() * std::sqrt(inverse_depth_variance_));
+  sighting.belies_depth = sighting.right && std::abs(sighting.disparity_px - expected_px) >
+                                                kMaxSigmas * sigma_px + kMaxShare * expected_px;
+  if (sighting.belies_depth) sighting.right.reset();
+  sighting.rectify(camera);
 }
 
 std::optional<Eigen::Vector2d> Track::find_near(const Camera& camera, const Pyramid& image,

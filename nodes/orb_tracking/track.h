@@ -17,6 +17,7 @@ struct Sighting {
   // Without those errors. Both are 0 without a stereo match.
   double disparity_px = 0;
   double row_error_px = 0;
+  bool belies_depth = false;  ///< A sensor's depth was left out for contradicting the track.
 
   void rectify(const StereoCamera& camera);
 
@@ -35,7 +36,7 @@ struct EarlierView {
 /// against the previous frame, so errors do not add up along the track.
 class Track {
  public:
-  /// Starts at a corner of the coarse left image. Nothing if it has no clear stereo match.
+  /// Starts at a corner of the coarse left image. Nothing if it has no clear stereo match or depth.
   static std::optional<Track> start(std::uint32_t id, const StereoCamera& camera,
                                     const Pose& odom_from_camera, const StereoPyramid& images,
                                     const Eigen::Vector2i& corner);
@@ -108,6 +109,8 @@ class Track {
   Track() = default;
 
   [[nodiscard]] FarPoint point_in_anchor() const { return {surface_.ray, surface_.inverse_depth}; }
+  void sense_depth(const StereoCamera& camera, const DepthView& depth, double expected_px,
+                   Sighting& sighting) const;
   void move_anchor(const StereoCamera& camera, const Pose& camera_from_odom, const GreyView& image);
 
   std::uint32_t id_ = 0;

@@ -83,9 +83,9 @@ int TrackSeeder::replenish(const StereoCamera& camera, const Pose& odom_from_cam
   int fixed = 0;
   fill_empty_cells(camera.left, corners, tracks, [&](const Eigen::Vector2i& corner) {
     std::optional<Track> track;
-    if (images.has_right) {
-      track = Track::start(next_id_, camera, odom_from_camera, images, corner);
-    } else if (earlier) {
+    if (images.has_right) track = Track::start(next_id_, camera, odom_from_camera, images, corner);
+    // A depth sensor has holes, and does not reach far.
+    if (!track && earlier && (!images.has_right || images.depth)) {
       track = Track::start_by_motion(next_id_, camera, odom_from_camera, images.left, corner,
                                      *earlier, max_inverse_depth);
     }

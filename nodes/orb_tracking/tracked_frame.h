@@ -39,7 +39,10 @@ enum class Symptom {
   kRightSameAsLeft,
   kRightOutOfStep,
   kRightUnmatched,
+  kDepthMissing,
   // It was tracked, but:
+  kBridged,  ///< By the IMU alone.
+  kDepthBelied,
   kContested,
   kFewTracks,
   kKnocked,
@@ -73,7 +76,7 @@ struct TrackedFrame {
   int inliers = 0;       ///< Found where the pose puts them.
   double flow_px = 0;    ///< About how far they moved since the frame before.
   bool is_weak = false;  ///< The pose rests on one camera, on few tracks or on a contested choice,
-                         ///< or it jumped.
+                         ///< or on the IMU alone, or it jumped.
   std::set<Symptom> symptoms{};
 };
 
@@ -90,7 +93,7 @@ struct KeyframeCounter {
     } else {
       frame.keyframe_from_body = keyframe_from_odom * frame.odom_from_body;
     }
-    frame.keyframe = count - 1;
+    frame.keyframe = std::max(count, 1U) - 1;
   }
 };
 

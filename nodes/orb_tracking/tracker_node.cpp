@@ -92,7 +92,8 @@ void TrackerNode::publish(const TrackedFrame& frame, const Camera& camera, Tick&
   t_ns_ = tick.t_ns();
   if (!frame.lost) flow_px_ = frame.flow_px;
   // One blank image is like another.
-  if (frame.symptoms.contains(Symptom::kBlank)) flow_px_ = 0;
+  if (frame.symptoms.contains(Symptom::kBlank) || frame.symptoms.contains(Symptom::kBridged))
+    flow_px_ = 0;
   if (!frame.is_keyframe) return;
   if (!frame.lost) mounting_.add(keyframe_from_odom_ * frame.odom_from_body);
   keyframe_from_odom_ = frame.odom_from_body.inverse();

@@ -55,14 +55,20 @@ class PoseOutputNode : public Node {
     if (const auto info = tick.sequence() == 0 ? tick.read(kInfo) : std::nullopt)
       print_ |= info->is_live();
     if (const auto prior = tick.read(kPrior)) filter_.start(*prior);
-    if (const auto estimate = tick.read(kEstimate)) filter_.correct(*estimate);
+    if (const auto estimate = tick.read(kEstimate)) {
+      filter_.correct(*estimate);
+      is_placement_stated_ = estimate->placed() != msg::unstated;
+    }
     const msg::LivePose pose = filter_.advance(tick.t_ns(), tick.read(kOdometry));
     tick.write(kPose, pose);
     confirmed_ += pose.placed() == msg::confirmed ? 1 : 0;
     if (print_) print(tick, pose_json_line(tick.t_ns(), pose));
-    if (pose.state() == msg::LivePose::TRACKING || pose.state() == msg::LivePose::WEAK) {
+    // Without an optimiser that says so, no pose after a loss would ever count as placed.
+    const bool is_adrift =
+        pose.placed() == msg::no && is_placement_stated_ && tick.connected(kEstimate.name);
+    if ((pose.state() == msg::LivePose::TRACKING || pose.state() == msg::LivePose::WEAK) &&
+        !is_adrift)
       append(format_tum_line({tick.t_ns(), from_message(pose.map_from_body())}));
-    }
   }
 
   void finish(Tick& tick) override {
@@ -89,6 +95,7 @@ class PoseOutputNode : public Node {
 
   std::filesystem::path path_;
   bool print_;
+  bool is_placement_stated_ = true;
   std::uint64_t confirmed_ = 0;
   std::ofstream file_;
   LivePoseFilter filter_;

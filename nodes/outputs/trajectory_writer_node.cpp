@@ -2,10 +2,9 @@
 
 #include <deque>
 
-#include "io/text/atomic_file.h"
-#include "io/text/trajectory_file.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
+#include "nodes/outputs/trajectory_pieces.h"
 #include "schemas/estimate.pb.h"
 #include "schemas/features.pb.h"
 
@@ -29,9 +28,7 @@ class TrajectoryWriterNode : public Node {
   static constexpr Input<msg::KeyframePoses> kPoses{"keyframe_poses", "the refined keyframes",
                                                     true};
 
-  explicit TrajectoryWriterNode(const TrajectoryWriterOptions& options) : path_(options.path) {
-    prepare_output(path_);
-  }
+  explicit TrajectoryWriterNode(const TrajectoryWriterOptions& options) : pieces_(options.path) {}
 
   void process(Tick& tick) override {
     ++frames_;
@@ -51,18 +48,25 @@ class TrajectoryWriterNode : public Node {
                             waiting_.front().keyframe));
     }
     // A frame whose keyframe has no pose keeps the correction of the frame before it.
-    std::string lines;
-    for (const TrackedFrame& frame : waiting_) lines += line_of(frame);
-    file().append(lines);
-    file().commit();
-    tick.summarize(fmt::format("Trajectory: {} of {} frames tracked over {:.1f} m, in {}", written_,
-                               frames_, travelled_m_, path_.string()));
+    for (const TrackedFrame& frame : waiting_) place(frame);
+    const TrajectoryPieces::Written written = pieces_.commit(main_piece_);
+    tick.summarize(fmt::format("Trajectory: {} of {} frames tracked over {:.1f} m, in {}",
+                               written.main.frames, frames_, written.main.length_m,
+                               pieces_.path().string()));
+    if (written.other_frames == 0) return;
+    tick.count("unjoined_frames", static_cast<std::int64_t>(written.other_frames));
+    tick.warn(fmt::format(
+        "{} more frames were tracked, in {} that could not be joined to the trajectory; after a "
+        "loss of tracking, go back to a place that was seen before. They are in {}",
+        written.other_frames,
+        written.other_pieces == 1 ? "a piece" : fmt::format("{} pieces", written.other_pieces),
+        pieces_.table_path().string()));
   }
 
  private:
   /// Writes the frames of these keyframes, so that a long run need not hold them.
   void place_frames(const msg::KeyframePoses& poses) {
-    std::string lines;
+    if (poses.has_main_piece()) main_piece_ = poses.main_piece();
     for (; !waiting_.empty(); waiting_.pop_front()) {
       const TrackedFrame& frame = waiting_.front();
       const std::int64_t index = std::int64_t{frame.keyframe} - poses.first_keyframe();
@@ -70,32 +74,24 @@ class TrajectoryWriterNode : public Node {
       if (index >= 0) {
         map_from_odom_ = from_message(poses.map_from_body(static_cast<int>(index))) *
                          frame.keyframe_from_body * frame.odom_from_body.inverse();
+        const auto part = std::ranges::upper_bound(poses.parts(), frame.keyframe, {},
+                                                   &msg::KeyframePoses::Part::end_keyframe);
+        if (part != poses.parts().end()) piece_ = part->piece();
       }
-      lines += line_of(frame);
+      place(frame);
     }
-    file().append(lines);
   }
 
-  std::string line_of(const TrackedFrame& frame) {
-    const Pose map_from_body = map_from_odom_ * frame.odom_from_body;
-    if (written_++ > 0) travelled_m_ += (map_from_body.translation() - position_).norm();
-    position_ = map_from_body.translation();
-    return format_tum_line({frame.t_ns, map_from_body});
+  void place(const TrackedFrame& frame) {
+    pieces_.add(piece_, {frame.t_ns, map_from_odom_ * frame.odom_from_body});
   }
 
-  PendingFile& file() {
-    if (!file_) file_ = std::make_unique<PendingFile>(path_);
-    return *file_;
-  }
-
-  std::filesystem::path path_;
-  std::unique_ptr<PendingFile> file_;
+  TrajectoryPieces pieces_;
   std::deque<TrackedFrame> waiting_;
   Pose map_from_odom_ = Pose::Identity();
-  Eigen::Vector3d position_ = Eigen::Vector3d::Zero();
-  double travelled_m_ = 0;
+  int piece_ = 0;
+  std::optional<int> main_piece_;
   std::size_t frames_ = 0;
-  std::size_t written_ = 0;
 };
 
 }  // namespace
@@ -103,7 +99,8 @@ class TrajectoryWriterNode : public Node {
 NodeType trajectory_writer_node_type() {
   return with_options<TrajectoryWriterNode>(
       {.name = "trajectory_writer",
-       .help = "Writes the final pose of every tracked frame when the run ends.",
+       .help = "Writes the final pose of every tracked frame when the run ends. Frames that could "
+               "not be joined go into a table beside it.",
        .inputs = {TrajectoryWriterNode::kOdometry.spec(), TrajectoryWriterNode::kPoses.spec()}},
       ParameterTable<TrajectoryWriterOptions>().add("path", &TrajectoryWriterOptions::path,
                                                     "the TUM file to write", {.required = true}));

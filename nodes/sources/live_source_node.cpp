@@ -51,6 +51,8 @@ std::unique_ptr<Recording> open_live_input(const LiveSourceOptions& options) {
         "--odometry-topic is for --input ros2:, and the input is another; leave it out");
   if (options.right.empty() && bags::is_bag(request.input)) return open_recording(request);
   const std::optional<VideoRequest> left = parse_video_address(options.input);
+  if (left && options.asks_for_depth())
+    throw InputError("a video or a device gives no depths; take the camera through --input ros2:");
   if (options.right.empty()) {
     return left ? std::make_unique<StereoVideo>(std::vector{*left}, request)
                 : open_recording(request);
@@ -125,12 +127,13 @@ NodeType live_source_node_type() {
   using Options = LiveSourceOptions;
   return with_options<LiveSourceNode>(
       {.name = "live_source",
-       .help = "Takes a stereo camera, a stream or ROS 2 topics, or plays a recording or video at "
+       .help = "Takes a stereo or RGB-D camera, a stream or ROS 2 topics, or plays a recording or "
+               "video at "
                "its own rate.",
        .kind = NodeKind::kSource,
        .outputs = {RecordingSource::kFrames.spec(), RecordingSource::kInfo.spec(),
                    Ros2Input::kBoxes.spec(), Ros2Input::kHint.spec(),
-                   Ros2Input::kOdomFromBody.spec()},
+                   Ros2Input::kOdomFromBody.spec(), RecordingSource::kImu.spec()},
        .ports = choose_schedule},
       with_ros2_input(with_recording_fixes(ParameterTable<Options>()))
           .add(

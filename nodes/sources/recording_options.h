@@ -21,6 +21,17 @@ ParameterTable<Options> with_recording_fixes(ParameterTable<Options> table) {
       .add("swap_sides", &RecordingFixes::swap_sides, "exchange the left and right images")
       .add("images", &RecordingFixes::images, kImagesHelp,
            {.choices = {"auto", "raw", "rectified"}})
+      .add("depth_scale", &RecordingFixes::depth_scale, "units of depth in a metre; 0 takes ROS's",
+           {.min = 0, .max = 1e9})
+      .add("depth_topic", &RecordingFixes::depth_topic,
+           "the registered depths, if several topics fit")
+      .add("needs_depth", &RecordingFixes::needs_depth,
+           "take colour and depth, also where there is a stereo pair")
+      .add("imu", &RecordingFixes::imu,
+           "a CSV file of IMU samples, or none; else the recording's own")
+      .add("imu_topic", &RecordingFixes::imu_topic, "the IMU, if several topics fit")
+      .add("imu_calibration", &RecordingFixes::imu_calibration,
+           "where the IMU sits on the (left) camera")
       .add("detector", &RecordingFixes::detector,
            "a model that will see the frames, so videos and bags keep their colours");
 }

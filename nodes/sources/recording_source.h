@@ -13,6 +13,8 @@ class RecordingSource : public Source {
  public:
   static constexpr Output<msg::RecordedFrame> kFrames{"frames", "the images as recorded"};
   static constexpr Output<msg::FrameInfo> kInfo{"info", "the frame without its images"};
+  static constexpr Output<msg::ImuSamples> kImu{"imu",
+                                                "since the frame before, if there is an IMU"};
 
   std::optional<std::int64_t> advance() override {
     ++frames_passed_;
@@ -38,11 +40,17 @@ class RecordingSource : public Source {
     for (int camera = 0; camera < info.calibration().rectified().cameras_size(); ++camera) {
       *frame.add_images() = recording_->read_image(camera);
     }
+    recording_->read_depth(frame);
     tick.write(kFrames, frame);
+    if (const auto samples = recording_->imu().take_until(tick.t_ns(), is_live_))
+      tick.write(kImu, *samples);
     pass_on_notes(tick);
   }
 
-  void finish(Tick& tick) override { pass_on_notes(tick); }
+  void finish(Tick& tick) override {
+    pass_on_notes(tick);
+    if (const auto warning = recording_->imu().warning()) tick.warn(*warning);
+  }
 
  protected:
   explicit RecordingSource(std::unique_ptr<Recording> recording, bool is_live = false)

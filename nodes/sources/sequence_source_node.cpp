@@ -37,7 +37,8 @@ NodeType sequence_source_node_type() {
       {.name = "sequence_source",
        .help = "Plays a recording: a folder, a video or a ROS bag.",
        .kind = NodeKind::kSource,
-       .outputs = {SequenceSourceNode::kFrames.spec(), SequenceSourceNode::kInfo.spec()}},
+       .outputs = {SequenceSourceNode::kFrames.spec(), SequenceSourceNode::kInfo.spec(),
+                   SequenceSourceNode::kImu.spec()}},
       with_recording_fixes(ParameterTable<Options>())
           .add("input", &Options::input, "the recording", {.required = true})
           .add("calibration", &Options::calibration, "used instead of the recording's own")

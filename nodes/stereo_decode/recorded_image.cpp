@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/errors.h"
+#include "nodes/messages/geometry_messages.h"
 #include "nodes/messages/image_file.h"
 
 namespace cairn {
@@ -25,6 +26,16 @@ msg::Image grey_message(GreyImage image) {
   message.set_height(image.height);
   message.set_data(std::move(image.pixels));
   return message;
+}
+
+msg::Image rectified_depth(const msg::RecordedFrame& frame,
+                           const std::vector<Rectifier>& rectifiers) {
+  if (frame.depth().data().empty() && frame.depth().origin().empty()) return {};
+  DepthImage depth = depths_of(frame.depth());
+  check_image_size({depth.width, depth.height},
+                   from_message(frame.calibration()).recording_camera(0), frame.depth().origin());
+  scale_depths(1 / frame.depth_units_per_m(), depth);
+  return depth_message(rectifiers.empty() ? depth : rectifiers[0].rectify(depth));
 }
 
 void check_image_size(const GreyImage& image, const Camera& camera, std::string_view origin) {

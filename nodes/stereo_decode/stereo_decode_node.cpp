@@ -53,6 +53,7 @@ class StereoDecodeNode : public Node {
       if (!rectifiers.empty()) grey = rectifiers.at(camera).rectify(std::move(*grey));
       *frame.add_images() = grey_message(std::move(*grey));
     }
+    if (recorded->has_depth()) *frame.mutable_depth() = decode_depth(tick, *recorded, rectifiers);
     tick.write(kFrames, frame);
   }
 
@@ -90,7 +91,21 @@ class StereoDecodeNode : public Node {
     }
   }
 
+  /// The tracker goes on without depths that cannot be read.
+  msg::Image decode_depth(Tick& tick, const msg::RecordedFrame& recorded,
+                          const std::vector<Rectifier>& rectifiers) {
+    try {
+      return rectified_depth(recorded, rectifiers);
+    } catch (const ImageError& error) {
+      tick.count("unreadable_depths", 1);
+      if (++without_depth_ <= kMaxWarnings)
+        tick.warn(fmt::format("cannot read {}: {}", recorded.depth().origin(), error.what()));
+      return {};
+    }
+  }
+
   MaskFile mask_;
+  std::atomic<int> without_depth_ = 0;
   std::mutex mutex_;
   std::shared_ptr<const Rectification> latest_;
   std::atomic<int> skipped_ = 0;

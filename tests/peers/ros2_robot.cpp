@@ -3,19 +3,23 @@
 //     ros2_robot FOLDER [KEY=VALUE]...
 //
 // speed, frames    the multiple of the recording's rate, and how many frames to play
-// images           raw (the default), compressed, left (the right camera stays silent) or none
+// images           raw (the default), compressed, left (the right camera stays silent), none,
+//                  or depth (from depth/, for the right camera)
 // qos              best_effort; mixed, for a best-effort publisher that joins late; picky, for a
 //                  subscriber that asks too much
 // box_delay        by how many frames boxes come late
 // odometry=yes     also publish groundtruth.tum, in a frame of its own
+// imu=yes          also publish inertial.csv, mounted as camera_from_imu.txt says
 // mounting, hint   as `--mounting` for /tf_static, and as `--start-pose` for /initialpose
 #include <fstream>
 #include <iostream>
 #include <map>
 #include <sstream>
 
+#include "io/calibration/calibration_file.h"
 #include "io/detections/detections_file.h"
 #include "io/images/image_codec.h"
+#include "io/text/imu_file.h"
 #include "io/text/pose_text.h"
 #include "io/text/text_file.h"
 #include "io/text/trajectory_file.h"
@@ -49,6 +53,7 @@ class Robot {
       node_.spin(due_s - steady_seconds());
       std::cout << R"({"topic":"sent","at":)" << std::fixed << steady_seconds() << "}\n";
       if (!odometry_.empty()) publish_odometry(frame);
+      publish_imu(frame);
       for (const int camera : {0, 1}) publish_camera(camera, frame, images.at(camera));
       if (frame >= delay) publish_boxes(frame - delay);
       if (frame == 3) meddle();
@@ -70,12 +75,17 @@ class Robot {
     size_ = decode_image(read_bytes(image_file(0, 0)));
     boxes_ = read_detections(folder_ / "detections.csv");
     if (settings_["odometry"] == "yes") odometry_ = read_trajectory(folder_ / "groundtruth.tum");
+    if (settings_["imu"] != "yes") return;
+    samples_ = read_imu_file(folder_ / "inertial.csv");
+    camera_from_imu_ = read_imu_mounting(folder_ / "camera_from_imu.txt", {}).camera_from_imu;
   }
 
   void advertise() {
     const PeerQos sensor{.is_reliable = settings_["qos"] != "best_effort"};
     const bool is_compressed = settings_["images"] == "compressed";
-    for (const std::string side : {"/stereo/left", "/stereo/right"}) {
+    for (const std::string side :
+         {has_depth() ? "/camera/color" : "/stereo/left",
+          has_depth() ? "/camera/aligned_depth_to_color" : "/stereo/right"}) {
       info_topics_.push_back(
           node_.advertise(side + "/camera_info", "sensor_msgs::msg::dds_::CameraInfo_", sensor));
       if (settings_["images"] == "none") continue;
@@ -90,10 +100,13 @@ class Robot {
         node_.advertise("/initialpose", "geometry_msgs::msg::dds_::PoseWithCovarianceStamped_");
     if (!odometry_.empty())
       odometry_topic_ = node_.advertise("/wheels", "nav_msgs::msg::dds_::Odometry_", sensor);
+    if (!samples_.empty()) imu_topic_ = node_.advertise("/imu", "sensor_msgs::msg::dds_::Imu_");
     const int frames =
         node_.advertise("/tf_static", "tf2_msgs::msg::dds_::TFMessage_", {.is_durable = true});
     node_.publish(frames, [this](Cdr& cdr) {
-      cdr << 2U;
+      cdr << 3U;
+      put_header(cdr, 0, kCameraFrame);
+      put_pose(cdr << std::string("imu_link"), camera_from_imu_);
       put_header(cdr, 0, "camera_link");
       put_pose(cdr << std::string(kCameraFrame), level_body_from_camera());
       put_header(cdr, 0, "base_link");
@@ -104,7 +117,8 @@ class Robot {
 
   void await_cairn() {
     const int main_topic = image_topics_.empty() ? odometry_topic_ : image_topics_.back();
-    for (int tenths = 0; !node_.is_heard(main_topic) || !node_.is_heard(info_topics_[1]);
+    for (int tenths = 0;
+         !node_.is_heard(main_topic) || !node_.is_heard(info_topics_[has_depth() ? 0 : 1]);
          ++tenths) {
       if (tenths == 600) throw std::runtime_error("no one subscribes");
       node_.spin(0.1);
@@ -133,7 +147,9 @@ class Robot {
     std::vector<std::filesystem::path>& files = files_.at(camera);
     if (files.empty()) {
       files.assign(
-          std::filesystem::directory_iterator(folder_ / ("image_" + std::to_string(camera))), {});
+          std::filesystem::directory_iterator(
+              folder_ / (has_depth() && camera == 1 ? "depth" : "image_" + std::to_string(camera))),
+          {});
       std::ranges::sort(files);
     }
     return files.at(frame);
@@ -142,6 +158,8 @@ class Robot {
   std::string image_data(int camera, int frame) {
     if (image_topics_.empty()) return "";
     const std::string file = read_bytes(image_file(camera, frame));
+    // The samples of a PGM follow its header, big-endian.
+    if (has_depth() && camera == 1) return file.substr(file.size() - 2 * size_.pixels.size());
     return settings_["images"] == "compressed" ? file : decode_image(file).pixels;
   }
 
@@ -161,11 +179,29 @@ class Robot {
       put_header(cdr, times_ns_[frame], kCameraFrame);
       if (settings_["images"] == "compressed") {
         cdr << std::string("mono8; png compressed");
+      } else if (has_depth() && camera == 1) {
+        cdr << height << width << std::string("16UC1") << std::uint8_t{1} << 2 * width;
       } else {
         cdr << height << width << std::string("mono8") << std::uint8_t{0} << width;
       }
       cdr.serializeSequence(reinterpret_cast<const std::uint8_t*>(data.data()), data.size());
     });
+  }
+
+  bool has_depth() { return settings_["images"] == "depth"; }
+
+  void publish_imu(int frame) {
+    for (; next_sample_ < samples_.size() &&
+           samples_[next_sample_].t_ns + kEpochNs <= times_ns_[frame];
+         ++next_sample_) {
+      const ImuSample& sample = samples_[next_sample_];
+      node_.publish(imu_topic_, [&](Cdr& cdr) {
+        put_header(cdr, sample.t_ns + kEpochNs, "imu_link");
+        cdr << std::array<double, 4 + 9>{};
+        for (const Eigen::Vector3f& vector : {sample.turn_rate, sample.acceleration})
+          cdr << std::array<double, 3 + 9>{vector.x(), vector.y(), vector.z()};
+      });
+    }
   }
 
   void publish_boxes(int frame) {
@@ -210,6 +246,10 @@ class Robot {
   Trajectory odometry_;
   std::vector<int> image_topics_;
   std::vector<int> info_topics_;
+  std::vector<ImuSample> samples_;
+  std::size_t next_sample_ = 0;
+  Pose camera_from_imu_ = Pose::Identity();
+  int imu_topic_ = 0;
   int box_topic_ = 0;
   int hint_topic_ = 0;
   int odometry_topic_ = 0;

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <spdlog/spdlog.h>
+#include <set>
 #include "engine/errors.h"
+#include "io/text/text_file.h"
 #include "tools/evaluation/inputs.h"
 #include "tools/evaluation/statistics.h"
 #include "tools/evaluation/trajectory_error.h"
@@ -62,6 +65,21 @@ std::vector<fs::path> result_folders(const fs::path& results) {
   return folders;
 }
 
+/// A misspelt class would only show as a worse score.
+void warn_of_lone_classes(const std::vector<EstimatedObject>& estimates,
+                          const std::vector<ObjectRow>& actual) {
+  std::set<std::string> estimated;
+  std::set<std::string> real;
+  for (const EstimatedObject& object : estimates)
+    estimated.insert(excerpt(lower_case(object.row.label)));
+  for (const ObjectRow& object : actual) real.insert(excerpt(lower_case(object.label)));
+  std::vector<std::string> lone;
+  std::ranges::set_symmetric_difference(estimated, real, std::back_inserter(lone));
+  if (!lone.empty() && !estimates.empty())
+    spdlog::warn("only one of the two files has the class {}; check its spelling",
+                 fmt::join(lone, ", "));
+}
+
 std::vector<Figure> object_figures(const fs::path& result, const fs::path& site,
                                    const ScoreOptions& options) {
   for (const char* name : {"map.cairn", "objects.csv"}) {
@@ -111,6 +129,7 @@ Scores score_objects(const fs::path& estimate, const fs::path& truth, const Scor
   const std::vector<EstimatedObject> estimates = read_estimated_objects(estimate);
   const std::vector<ObjectRow> actual = read_objects(truth);
   const ObjectErrors errors = object_errors(estimates, actual, options.match_radius_m);
+  warn_of_lone_classes(estimates, actual);
   return {
       .figures = {
           {"objects", "estimates in the map", estimates.size(), 0},

@@ -2,6 +2,7 @@
 
 #include "io/detections/detections_file.h"
 #include "io/images/rectification/rectifier.h"
+#include "nodes/messages/geometry_messages.h"
 #include "nodes/stereo_decode/recorded_image.h"
 
 namespace cairn {
@@ -26,10 +27,21 @@ std::vector<GreyImage> decode_images(Recording& recording, FrameSurvey& survey) 
   return images;
 }
 
+std::optional<msg::Image> decode_depth(Recording& recording,
+                                       const std::vector<Rectifier>& rectifiers) try {
+  if (!recording.has_depth()) return std::nullopt;
+  msg::RecordedFrame frame;
+  *frame.mutable_calibration() = to_message(recording.calibration());
+  recording.read_depth(frame);
+  return rectified_depth(frame, rectifiers);
+} catch (const ImageError&) {
+  return msg::Image();  // The tracker counts it.
+}
+
 }  // namespace
 
 FrameSurvey survey_frames(Recording& recording, const std::filesystem::path& mask) {
-  TrialTracker tracker(recording.calibration(), mask);
+  TrialTracker tracker(recording.calibration(), recording.has_depth(), mask);
   const std::vector<Rectifier> rectifiers = rectifiers_for(recording.calibration());
   FrameSurvey survey;
   while (const std::optional<std::int64_t> t_ns = recording.advance()) {
@@ -43,7 +55,8 @@ FrameSurvey survey_frames(Recording& recording, const std::filesystem::path& mas
       if (alignment.textured()) survey.alignments.push_back(alignment);
       if (survey.alignments.empty()) ++survey.blank_at_start;
     }
-    tracker.add(*t_ns, std::move(images));
+    tracker.add(*t_ns, std::move(images), decode_depth(recording, rectifiers),
+                recording.imu().take_until(*t_ns, false));
   }
   survey.tracking = tracker.finish();
   return survey;

@@ -49,7 +49,7 @@ void inspect_cameras(const Calibration& calibration, bool left_only, Inspection&
   if (rig.size() < 2) {
     if (!left_only)
       found.problems.emplace_back(
-          "one camera serves `cairn run objects` and `cairn run mono`, but no stereo recording");
+          "one camera serves `cairn run objects`, `mono` and `rgbd`, but no stereo recording");
     return;
   }
   const Pose left_from_right = rig[0].body_from_camera.inverse() * rig[1].body_from_camera;
@@ -185,7 +185,8 @@ FrameSurvey inspect_recording(const RecordingRequest& request, const std::filesy
   found.facts.emplace_back("Format", recording->format());
   RecordingNotes notes = recording->take_notes();
   found.problems = std::move(notes.warnings);
-  inspect_cameras(recording->calibration(), request.left_only, found);
+  inspect_cameras(recording->calibration(), request.left_only || recording->has_depth(), found);
+  if (const auto warning = recording->imu().warning()) found.problems.push_back(*warning);
   for (const std::string& line : notes.decisions) found.facts.emplace_back("Decided", line);
   inspect_times(survey, found);
   if (!request.left_only) inspect_skew(survey, found);

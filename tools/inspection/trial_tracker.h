@@ -2,6 +2,7 @@
 
 #include "engine/runtime/node_harness.h"
 #include "nodes/stereo_decode/mask.h"
+#include "schemas/inertial.pb.h"
 
 namespace cairn {
 
@@ -9,10 +10,11 @@ namespace cairn {
 class TrialTracker {
  public:
   /// Throws InputError for a mask that does not fit.
-  TrialTracker(const Calibration& calibration, const std::filesystem::path& mask);
+  TrialTracker(const Calibration& calibration, bool has_depth, const std::filesystem::path& mask);
 
   /// Takes one rectified image for each camera, or none for a frame that cannot be read.
-  void add(std::int64_t t_ns, std::vector<GreyImage> images);
+  void add(std::int64_t t_ns, std::vector<GreyImage> images, std::optional<msg::Image> depth,
+           const std::optional<msg::ImuSamples>& imu);
 
   struct Outcome {
     std::int64_t tracked = 0;

@@ -64,8 +64,7 @@ std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& p
   ceres::Matrix weights = ceres::Matrix::Zero(6, Ellipsoid::kSize);
   weights(3, Ellipsoid::kYaw) = weights(4, Ellipsoid::kPitch) = weights(5, Ellipsoid::kRoll) =
       1 / kAngleSigmaRad;
-  weights.block<3, 3>(0, Ellipsoid::kLogExtents) =
-      prior.log_extent_sigmas().cwiseInverse().asDiagonal();
+  weights.block<3, 3>(0, Ellipsoid::kLogExtents) = prior.log_extent_weights();
   Ellipsoid mean = current;
   mean.parameters.segment<3>(Ellipsoid::kLogExtents) = prior.extents_m.array().log();
   return std::make_unique<ceres::NormalPrior>(weights, mean.parameters);

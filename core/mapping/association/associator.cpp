@@ -60,10 +60,17 @@ void Associator::adopt_frame_if_empty() {
   const auto is_confirmed = [&](const auto& entry) {
     return !belief_.unconfirmed_stretch_of(entry.first);
   };
-  if (!belief_.prior.has_map() && !belief_.prior.start_given &&
-      std::ranges::none_of(belief_.graph.objects, is_confirmed)) {
-    belief_.placement.set_cause(belief_.placement.latest(), std::nullopt);
-  }
+  Placement& placement = belief_.placement;
+  if (belief_.prior.has_map() || belief_.prior.start_given ||
+      placement.is_confirmed(placement.latest()) ||
+      std::ranges::any_of(belief_.graph.objects, is_confirmed))
+    return;
+  belief_.remove_revisits([](const Revisit& revisit) { return revisit.earlier < 0; });
+  belief_.graph.earlier_poses.clear();
+  for (int stretch = 0; stretch < placement.latest(); ++stretch)
+    placement.set_cause(stretch, UnconfirmedCause::kTrackingLost);
+  placement.set_cause(placement.latest(), std::nullopt);
+  ++belief_.frames_adopted;
 }
 
 GraphChange Associator::find_latest(Among among) {

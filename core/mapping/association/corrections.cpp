@@ -19,22 +19,26 @@ void move_ellipsoid(const FactorGraph& graph, const Pose& correction, Ellipsoid&
   if (!graph.full_rotation) ellipsoid = ellipsoid.levelled();
 }
 
-/// The objects that only these keyframes have seen come along.
-void move_keyframes(DeploymentBelief& belief, const Stretch& keyframes,
+/// The objects that only the chosen keyframes have seen come along.
+void move_keyframes(DeploymentBelief& belief, const std::function<bool(int)>& is_chosen,
                     const Corrections& corrections) {
   FactorGraph& graph = belief.graph;
-  for (int keyframe = keyframes.first; keyframe < keyframes.end; ++keyframe) {
+  for (int keyframe = 0; keyframe < graph.keyframe_count(); ++keyframe) {
+    if (!is_chosen(keyframe)) continue;
     Pose& map_from_body = graph.keyframes[keyframe].map_from_body;
     map_from_body = normalized(nearest(corrections, keyframe) * map_from_body);
   }
   for (auto& [id, object] : graph.objects) {
-    if (object.long_term || !keyframes.contains(first_seen(object)) ||
-        !keyframes.contains(last_seen(object))) {
+    if (object.long_term || !is_chosen(first_seen(object)) || !is_chosen(last_seen(object)))
       continue;
-    }
     move_ellipsoid(graph, nearest(corrections, last_seen(object)), object.ellipsoid);
   }
   belief.forget_fits();
+}
+
+void move_keyframes(DeploymentBelief& belief, const Stretch& keyframes,
+                    const Corrections& corrections) {
+  move_keyframes(belief, std::bind_front(&Stretch::contains, keyframes), corrections);
 }
 
 /// Spreads the `correction` that a loop needs at `keyframe` back to the `earlier` one, which
@@ -80,11 +84,14 @@ void spread_over_epochs(DeploymentBelief& belief, int earlier, int keyframe,
       seen->second.long_term = belief.prior.mapped_object(id).long_term;
     }
   }
+  for (auto& [index, pose] : graph.earlier_poses) {
+    if (index > earlier) pose = normalized(share_at(index, pose.translation()) * pose);
+  }
   Corrections shares;
   for (int next = 0; next <= keyframe; ++next) {
     shares[next] = share_at(next, graph.keyframes[next].map_from_body.translation());
   }
-  move_keyframes(belief, {0, graph.keyframe_count()}, shares);
+  move_keyframes(belief, Stretch{0, graph.keyframe_count()}, shares);
 }
 
 /// Takes the motion that leads to `keyframe` to be what the poses now say, and no more than a
@@ -96,33 +103,59 @@ void guess_motion_anew(FactorGraph& graph, int keyframe) {
   current.after_loss = true;
 }
 
+void move_stretches(DeploymentBelief& belief, const std::vector<bool>& moves,
+                    const Corrections& corrections, bool fits_belief) {
+  FactorGraph& graph = belief.graph;
+  const auto is_moved = [&](int keyframe) { return moves[belief.placement.stretch_at(keyframe)]; };
+  move_keyframes(belief, is_moved, corrections);
+  for (int next = 0; next < graph.keyframe_count(); ++next) {
+    if (is_moved(next) && !fits_belief) graph.keyframes[next].was_misplaced = true;
+    if (next > 0 && is_moved(next) != is_moved(next - 1) &&
+        (!fits_belief || graph.keyframes[next].after_loss))
+      guess_motion_anew(graph, next);
+  }
+}
+
 }  // namespace
 
 void move_stretch(DeploymentBelief& belief, int stretch, const Corrections& corrections,
                   bool fits_belief) {
   FactorGraph& graph = belief.graph;
   const Placement& placement = belief.placement;
-  const int count = graph.keyframe_count();
   // Unconfirmed neighbours that nothing else places come along, as the best guess for them.
   int first = stretch;
   int last = stretch;
   while (last < placement.latest() && !placement.is_confirmed(last + 1)) ++last;
   while (first > 0 && !placement.is_confirmed(first - 1)) --first;
   if (first > 0 || placement.cause(0) != UnconfirmedCause::kStartUnknown) first = stretch;
-  const Stretch moved{placement.keyframes_of(first, count).first,
-                      placement.keyframes_of(last, count).end};
-  move_keyframes(belief, moved, corrections);
-  for (int next = moved.first; next < moved.end && !fits_belief; ++next) {
-    graph.keyframes[next].was_misplaced = true;
+  std::vector<bool> moves(placement.count());
+  for (int other = 0; other < placement.count(); ++other) {
+    for (int mover = first; mover <= last; ++mover)
+      moves[other] = moves[other] || placement.are_joined(mover, other);
   }
-
-  for (const int edge : {moved.first, moved.end}) {
-    if (edge == 0 || edge == count) continue;
-    if (!fits_belief || graph.keyframes[edge].after_loss) guess_motion_anew(graph, edge);
-  }
-  if (moved.first > 0) return;
+  move_stretches(belief, moves, corrections, fits_belief);
+  if (!moves[0]) return;
   graph.start_is_free = true;
   if (!fits_belief) graph.start_prior.reset();
+}
+
+void move_piece(DeploymentBelief& belief, int piece, const Pose& correction) {
+  std::vector<bool> moves(belief.placement.count());
+  for (int stretch = 0; stretch < belief.placement.count(); ++stretch)
+    moves[stretch] = belief.placement.piece_of(stretch) == piece;
+  move_stretches(belief, moves, {{0, correction}}, true);
+  belief.uncertainty.refresh();
+}
+
+void move_everything(DeploymentBelief& belief, const Pose& correction) {
+  move_keyframes(belief, Stretch{0, belief.graph.keyframe_count()}, {{0, correction}});
+  belief.uncertainty.refresh();
+}
+
+void move_to_close_loop(DeploymentBelief& belief, const Revisit& revisit, const Pose& correction) {
+  // A map holds the earlier epochs where they are.
+  if (revisit.earlier < 0 && !belief.is_tied_to_map())
+    spread_over_epochs(belief, revisit.earlier, revisit.keyframe, correction);
 }
 
 void move_to_close_loop(DeploymentBelief& belief, ObjectId object, ObjectId landmark,

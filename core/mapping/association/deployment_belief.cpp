@@ -55,6 +55,16 @@ void DeploymentBelief::confirm(int stretch) {
   placement.set_cause(stretch, std::nullopt);
 }
 
+void DeploymentBelief::add_revisit(const Revisit& revisit) {
+  graph.revisits.push_back(revisit);
+  placement.join_by(graph.revisits);
+}
+
+void DeploymentBelief::remove_revisits(const std::function<bool(const Revisit&)>& is_wrong) {
+  std::erase_if(graph.revisits, is_wrong);
+  placement.join_by(graph.revisits);
+}
+
 std::set<ObjectId> DeploymentBelief::untie_since(int keyframe) {
   std::set<ObjectId> untied;
   for (const auto& [id, object] : graph.objects) {
@@ -69,13 +79,21 @@ std::set<ObjectId> DeploymentBelief::untie_since(int keyframe) {
   uncertainty.remove_links([&](const PoseLink& link) {
     return std::max(link.keyframe, link.other_keyframe.value_or(link.keyframe)) >= keyframe;
   });
+  remove_revisits([&](const Revisit& revisit) { return revisit.keyframe >= keyframe; });
   forget_fits();
   return untied;
 }
 
-void DeploymentBelief::end_epoch() {
+void DeploymentBelief::end_epoch(const std::set<int>& remembered) {
   tracks.forget_ended();
-  uncertainty.end_epoch();
+  uncertainty.end_epoch(remembered);
+  const int joint = graph.keyframe_count() - 1;
+  std::map<int, Pose> earlier_poses;
+  for (const int keyframe : remembered) {
+    if (keyframe < joint) earlier_poses[keyframe - joint] = graph.pose_of(keyframe);
+  }
+  graph.earlier_poses = std::move(earlier_poses);
+  graph.revisits.clear();
   placement.end_epoch();
   fits_.clear();
 }

@@ -20,11 +20,13 @@ class DeploymentBelief {
   /// object gets the new boxes. The covariance is along the keyframe's axes.
   void link(int keyframe, ObjectId object, const PoseCovariance& covariance);
   void confirm(int stretch);
-  /// Undoes the links and merges that tie what was seen from `keyframe` on to anything older.
-  /// Returns the tracks that it split off.
+  void add_revisit(const Revisit& revisit);
+  void remove_revisits(const std::function<bool(const Revisit&)>& is_wrong);
+  /// Undoes the links, revisits and merges that tie what was seen from `keyframe` on to anything
+  /// older. Returns the tracks that it split off.
   std::set<ObjectId> untie_since(int keyframe);
-  /// Requires the graph of the epoch that ends.
-  void end_epoch();
+  /// Requires the graph of the epoch that ends. The `remembered` keyframes may be revisited later.
+  void end_epoch(const std::set<int>& remembered = {});
 
   [[nodiscard]] std::vector<Stretch> unconfirmed_stretches() const;
   /// Whether the start is unknown, and no stretch has been confirmed.
@@ -69,6 +71,7 @@ class DeploymentBelief {
   Placement placement;
   PoseUncertainty uncertainty;
   OdometryBelief odometry;
+  int frames_adopted = 0;  ///< How often a later stretch has taken over the map's frame.
 
  private:
   struct Fit {

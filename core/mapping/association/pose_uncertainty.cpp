@@ -14,14 +14,13 @@ constexpr double kLeftByAdjustment = 1.0 / 9;
 
 PoseUncertainty::Paths::Paths(const PoseUncertainty& owner, int keyframe,
                               const Eigen::Vector3d& position)
-    : owner_(&owner), nodes_{keyframe} {
+    : owner_(&owner), short_cuts_(owner.short_cuts()), nodes_{keyframe} {
   // A path costs the variance that it gives to the things around the keyframe.
   const Eigen::Matrix<double, 3, 6> jacobian = point_by_pose_error(position);
   cost_weights_ = jacobian.transpose() * jacobian + isotropic_covariance(0, owner.sight_m_);
-  for (const PoseLink& link : owner.links_) {
-    nodes_.push_back(link.keyframe);
-    if (link.other_keyframe) nodes_.push_back(*link.other_keyframe);
-  }
+  for (const PoseLink& link : owner.links_) nodes_.push_back(link.keyframe);
+  for (const PoseLink& link : short_cuts_)
+    nodes_.insert(nodes_.end(), {link.keyframe, link.other_keyframe.value_or(link.keyframe)});
   std::ranges::sort(nodes_);
   nodes_.erase(std::unique(nodes_.begin(), nodes_.end()), nodes_.end());
   find_best_paths(keyframe);
@@ -31,10 +30,9 @@ PoseUncertainty::Paths::Paths(const PoseUncertainty& owner, int keyframe,
 // Dijkstra's algorithm.
 void PoseUncertainty::Paths::find_best_paths(int keyframe) {
   std::multimap<std::size_t, std::pair<std::size_t, const PoseLink*>> short_cuts;
-  for (const PoseLink& link : owner_->links_) {
-    if (!link.other_keyframe) continue;
+  for (const PoseLink& link : short_cuts_) {
     const std::size_t one = node_at(link.keyframe);
-    const std::size_t other = node_at(*link.other_keyframe);
+    const std::size_t other = node_at(link.other_keyframe.value_or(link.keyframe));
     short_cuts.insert({{one, {other, &link}}, {other, {one, &link}}});
   }
   drifts_.resize(nodes_.size());
@@ -166,7 +164,7 @@ int PoseUncertainty::latest_link() const {
   return latest;
 }
 
-void PoseUncertainty::end_epoch() {
+void PoseUncertainty::end_epoch(const std::set<int>& remembered) {
   const int joint = graph_.keyframe_count() - 1;
   for (const auto& [id, object] : graph_.objects) {
     if (!object.boxes.empty()) last_seen_before_[id] = object.boxes.back().keyframe;
@@ -182,6 +180,8 @@ void PoseUncertainty::end_epoch() {
         known != from_frame_.end() ? known->second : paths_from(keyframe).from_frame();
     if (drift) from_frame[keyframe - joint] = *drift;
   }
+
+  kept.insert(remembered.begin(), remembered.end());
 
   // Only each object's latest link stays.
   std::map<std::optional<ObjectId>, PoseLink> latest;
@@ -219,7 +219,7 @@ std::optional<Drift> PoseUncertainty::from_frame_with_loops(int keyframe) const 
         .covariance(graph_.odometry_noise_factor, OdometryBias::Covariance::Zero());
   };
   std::optional<Drift> best = paths.from_frame();
-  for (const PoseLink& link : links_) {
+  for (const PoseLink& link : short_cuts()) {
     const int first = link.other_keyframe.value_or(keyframe);
     if (first >= keyframe || link.keyframe <= keyframe) continue;
     // The walk so far, given where the whole loop has ended.
@@ -247,6 +247,19 @@ PoseCovariance PoseUncertainty::in_body(int keyframe, const PoseCovariance& cova
 
 PoseCovariance PoseUncertainty::from_body(int keyframe, const PoseCovariance& covariance) const {
   return transformed(origin_from_body(keyframe), covariance);
+}
+
+std::vector<PoseLink> PoseUncertainty::short_cuts() const {
+  std::vector<PoseLink> cuts;
+  std::ranges::copy_if(links_, std::back_inserter(cuts),
+                       [](const PoseLink& link) { return link.other_keyframe.has_value(); });
+  for (const Revisit& revisit : graph_.revisits) {
+    if (revisit.is_assumed) continue;
+    cuts.push_back({.keyframe = revisit.keyframe,
+                    .other_keyframe = revisit.earlier,
+                    .covariance = revisit.covariance});
+  }
+  return cuts;
 }
 
 Pose PoseUncertainty::origin_from_body(int keyframe) const {

@@ -4,6 +4,7 @@
 #include <map>
 #include <vector>
 
+#include <set>
 #include "core/estimation/factor_graph.h"
 #include "core/mapping/places/drift.h"
 
@@ -21,11 +22,11 @@ struct PoseLink {
 };
 
 /// Tells how uncertain one keyframe is against another, or against the map. Drift gathers along the
-/// odometry, and a link is a short cut. The answer is the drift along the best single path, so it
-/// errs on the wide side where there are several.
+/// odometry, and a link or a revisit is a short cut. The answer is the drift along the best single
+/// path, so it errs on the wide side where there are several.
 ///
 /// It outlasts epochs. Keyframes of earlier epochs have negative numbers, and only those are kept
-/// from which an object was last seen.
+/// from which an object was last seen, or that may be revisited.
 class PoseUncertainty {
  public:
   /// The best paths from one keyframe to all others.
@@ -51,6 +52,7 @@ class PoseUncertainty {
     void find_best_path_from_map();
 
     const PoseUncertainty* owner_;
+    std::vector<PoseLink> short_cuts_;
     PoseCovariance cost_weights_;
     std::vector<int> nodes_;  ///< The keyframes at which paths may branch, in ascending order.
     std::vector<Drift> drifts_;
@@ -76,8 +78,8 @@ class PoseUncertainty {
   [[nodiscard]] int latest_link() const;
 
   /// Renumbers so that the graph's last keyframe becomes 0, and keeps what is needed for the
-  /// graph's objects and those of earlier epochs.
-  void end_epoch();
+  /// graph's objects, those of earlier epochs, and the `remembered` keyframes.
+  void end_epoch(const std::set<int>& remembered = {});
   /// For each object of an earlier epoch, the keyframe that saw it last.
   [[nodiscard]] const std::map<ObjectId, int>& last_seen_before() const {
     return last_seen_before_;
@@ -103,6 +105,8 @@ class PoseUncertainty {
     Pose map_from_body;
   };
 
+  /// The links between two keyframes, and the revisits.
+  [[nodiscard]] std::vector<PoseLink> short_cuts() const;
   [[nodiscard]] Pose origin_from_body(int keyframe) const;
 
   const FactorGraph& graph_;

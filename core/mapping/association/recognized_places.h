@@ -14,6 +14,7 @@ struct RecognizedPlace {
   int objects = 0;
   double false_probability = 0;
   bool is_confirmed = true;
+  int features = 0;  ///< The points that it was recognised by, if not by objects.
 };
 
 /// What the graph needs after association has changed it.

@@ -121,6 +121,7 @@ LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
                        const LongTermMap& parent, double map_sigma_m) {
   LongTermMap merged{first.deployments + second.deployments - parent.deployments, first.next_id,
                      first.objects};
+  merged.up_at_start = first.up_at_start;
   std::set<ObjectId> unpaired;
   for (const auto& [id, object] : first.objects) {
     if (!parent.objects.contains(id)) {

@@ -21,8 +21,9 @@ Scope extraction_scope(const FactorGraph& graph) {
 Eigen::MatrixXd shape_information(const Object& object, Eigen::Index size) {
   Eigen::MatrixXd information = Eigen::MatrixXd::Zero(size, size);
   if (!object.shape) return information;
-  information.diagonal().segment<3>(Ellipsoid::kLogExtents) =
-      object.shape->log_extent_sigmas().cwiseAbs2().cwiseInverse();
+  const Eigen::Matrix3d weights = object.shape->log_extent_weights();
+  information.block<3, 3>(Ellipsoid::kLogExtents, Ellipsoid::kLogExtents) =
+      weights.transpose() * weights;
   return information;
 }
 

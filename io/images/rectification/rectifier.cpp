@@ -15,6 +15,9 @@ Rectifier::Rectifier(const Lens& lens, const Camera& rectified) {
     }
   }
   cv::convertMaps(sources, cv::noArray(), whole_pixels_, fractions_, CV_16SC2);
+  const Eigen::RowVector3d z =
+      (lens.camera.body_from_camera.inverse() * rectified.body_from_camera).linear().row(2);
+  recorded_z_ << z.x() / rectified.fx, z.y() / rectified.fy, z.dot(rectified.ray({0, 0}));
 }
 
 GreyImage Rectifier::rectify(GreyImage recorded) const {
@@ -22,6 +25,24 @@ GreyImage Rectifier::rectify(GreyImage recorded) const {
   const cv::Mat from(recorded.height, recorded.width, CV_8U, recorded.pixels.data());
   cv::Mat to(rectified.height, rectified.width, CV_8U, rectified.pixels.data());
   cv::remap(from, to, whole_pixels_, fractions_, cv::INTER_LINEAR);
+  return rectified;
+}
+
+DepthImage Rectifier::rectify(const DepthImage& recorded) const {
+  constexpr int kHalf = cv::INTER_TAB_SIZE / 2;
+  DepthImage rectified{whole_pixels_.cols, whole_pixels_.rows,
+                       std::vector<float>(whole_pixels_.total())};
+  auto depth = rectified.values.begin();
+  for (int v = 0; v < rectified.height; ++v) {
+    for (int u = 0; u < rectified.width; ++u, ++depth) {
+      const int fraction = fractions_.at<std::uint16_t>(v, u);
+      const int x = whole_pixels_.at<cv::Vec2s>(v, u)[0] + fraction % cv::INTER_TAB_SIZE / kHalf;
+      const int y = whole_pixels_.at<cv::Vec2s>(v, u)[1] + fraction / cv::INTER_TAB_SIZE / kHalf;
+      if (x < 0 || y < 0 || x >= recorded.width || y >= recorded.height) continue;
+      *depth = recorded.values[static_cast<std::size_t>(y) * recorded.width + x] /
+               static_cast<float>(recorded_z_.dot(Eigen::Vector3d(u, v, 1)));
+    }
+  }
   return rectified;
 }
 

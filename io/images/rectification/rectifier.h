@@ -3,7 +3,7 @@
 #include <opencv2/core/mat.hpp>
 
 #include "core/geometry/lens.h"
-#include "io/images/image_codec.h"
+#include "io/images/depth_image.h"
 
 namespace cairn {
 
@@ -13,11 +13,14 @@ class Rectifier {
   Rectifier(const Lens& lens, const Camera& rectified);
 
   [[nodiscard]] GreyImage rectify(GreyImage recorded) const;
+  /// Takes the nearest depth, since one between two surfaces would lie on neither.
+  [[nodiscard]] DepthImage rectify(const DepthImage& recorded) const;
 
  private:
   // For each rectified pixel, where it was recorded, in OpenCV's fixed point.
   cv::Mat whole_pixels_;
   cv::Mat fractions_;
+  Eigen::RowVector3d recorded_z_;  ///< Of a rectified pixel (u, v, 1) at a rectified depth of 1.
 };
 
 /// One for each lens.

@@ -46,8 +46,9 @@ std::optional<std::string> MountingCheck::warning(const Pose& body_from_camera) 
       body_from_camera.linear() * level_body_from_camera().linear().transpose();
   const Eigen::Vector3d at = body_from_camera.translation();
   return fmt::format(
-      "the camera seems to be tilted by {:.0f} degrees against the way it travels, so the map is "
-      "not level; if it rides on a vehicle, give --mounting '{:.3g} {:.3g} {:.3g} {:.3f} {:.3f} "
+      "the camera seems to be tilted by {:.0f} degrees against the way it travels, so the poses "
+      "are those of a tilted body; if it rides on a vehicle, give --mounting '{:.3g} {:.3g} {:.3g} "
+      "{:.3f} {:.3f} "
       "{:.3f}'",
       tilt_rad * 180 / std::numbers::pi, at.x(), at.y(), at.z(), std::atan2(turn(2, 1), turn(2, 2)),
       std::asin(std::clamp(-turn(2, 0), -1.0, 1.0)), std::atan2(turn(1, 0), turn(0, 0)));

@@ -11,35 +11,9 @@ struct Advice {
   double min_share = 0;  ///< Of the run, below which it is not worth a warning.
 };
 
-Advice advice_for(Symptom symptom) {
-  constexpr const char* kLost = "tracking was lost in";
+Advice advice_for_right_image(Symptom symptom) {
   constexpr const char* kLone = "the right image was not used, so the scale may drift, in";
-  constexpr const char* kWeak = "tracking was weak in";
   switch (symptom) {
-    case Symptom::kRepeated:
-      return {"dropped",
-              "they repeat the image before, although the camera was moving. A camera or its "
-              "driver froze; check its cable, power and rate"};
-    case Symptom::kBlank:
-      return {kLost,
-              "the image is blank or too dark, or most of it is, as with a covered lens or a bare "
-              "wall; check the "
-              "lens, the light, the exposure and any --mask"};
-    case Symptom::kBlocked:
-      return {kLost,
-              "something near blocked the whole view while the camera stood, so its pose was held"};
-    case Symptom::kAfterGap:
-      return {kLost,
-              "frames are missing before them, and the camera moved too far in that gap; check for "
-              "dropped frames"};
-    case Symptom::kNoDepths:
-      return {kLost,
-              "too few points match between the left and right images to start from; check both "
-              "cameras, their focus and the calibration"};
-    case Symptom::kUnmatched:
-      return {kLost,
-              "the view changed too much from the frame before, as with fast motion, blur or too "
-              "low a frame rate; move more slowly or record more frames"};
     case Symptom::kRightRepeated:
       return {kLone,
               "it repeats the image before. The right camera froze; check its cable and driver"};
@@ -51,11 +25,64 @@ Advice advice_for(Symptom symptom) {
       return {kLone,
               "it was taken at another time than the left. The streams have slipped, or are not "
               "synchronised; trigger both cameras together"};
-    case Symptom::kRightUnmatched:
+    default:
       return {kLone,
               "little of it matches the left; check whether its lens is covered or dirty, and that "
               "the cameras are synchronised",
               0.01};
+  }
+}
+
+Advice advice_for(Symptom symptom) {
+  constexpr const char* kLost = "tracking was lost in";
+  constexpr const char* kWeak = "tracking was weak in";
+  switch (symptom) {
+    case Symptom::kRepeated:
+      return {"dropped",
+              "they repeat the image before, although the camera was moving. A camera or its "
+              "driver froze; check its cable, power and rate"};
+    case Symptom::kBlank:
+      return {kLost,
+              "the image is blank or too dark, or most of it is, as with a covered lens or a bare "
+              "wall; check the lens, the light, the exposure and any --mask"};
+    case Symptom::kBlocked:
+      return {kLost,
+              "something near blocked the whole view while the camera stood, so its pose was held"};
+    case Symptom::kAfterGap:
+      return {kLost,
+              "frames are missing before them, and the camera moved too far in that gap; check for "
+              "dropped frames"};
+    case Symptom::kNoDepths:
+      return {
+          kLost,
+          "too few points have a depth to start from; check that the left and right images "
+          "match, by their focus and the calibration, or that a depth sensor has things in range"};
+    case Symptom::kUnmatched:
+      return {kLost,
+              "the view changed too much from the frame before, as with fast motion, blur or too "
+              "low a frame rate; move more slowly or record more frames"};
+    case Symptom::kRightRepeated:
+    case Symptom::kRightBlank:
+    case Symptom::kRightSameAsLeft:
+    case Symptom::kRightOutOfStep:
+    case Symptom::kRightUnmatched:
+      return advice_for_right_image(symptom);
+    case Symptom::kDepthMissing:
+      return {
+          "there were no depths, so the scale may drift, in",
+          "no depth image lies within 20 ms of the colour image, or it is empty; synchronise the "
+          "two streams, and keep things within the sensor's range",
+          0.05};
+    case Symptom::kDepthBelied:
+      return {"many depths contradict the motion in",
+              "the poses may be off. Check that the depths are registered to the colour image and "
+              "taken with it, and that what is out of range is 0",
+              0.6};
+    case Symptom::kBridged:
+      return {
+          "the IMU alone gave the pose in",
+          "the image was blank or blurred, or something that moves filled it; check the lens and "
+          "the light"};
     case Symptom::kContested:
       return {kWeak,
               "several rigid motions were in view, and it was unclear which is the world's; hide "
@@ -85,8 +112,8 @@ Advice advice_for(Symptom symptom) {
   }
   return {"much of the view moves with the camera in",
           "such as the robot's own body, dirt, text in the image, a projector's dots or a vehicle "
-          "that keeps pace. It "
-          "was left out, which costs accuracy; hide it with --mask, clean the lens, or turn the "
+          "that keeps pace. It was left out, which costs accuracy; hide it with --mask, clean the "
+          "lens, or turn the "
           "projector off",
           0.2};
 }

@@ -3,6 +3,8 @@
 #include <Eigen/Core>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -50,11 +52,26 @@ struct ImageMask {
   }
 };
 
+/// A depth sensor's metres that someone else owns, for each pixel of the fine left image.
+struct DepthView {
+  const char* floats = nullptr;  ///< Row after row; 0 where none was measured.
+  int width = 0;
+  int height = 0;
+
+  [[nodiscard]] float at(int x, int y) const {
+    float depth_m = 0;
+    std::memcpy(&depth_m, floats + sizeof(float) * (static_cast<std::size_t>(y) * width + x),
+                sizeof(float));
+    return depth_m;
+  }
+};
+
 struct StereoPyramid {
   Pyramid left;
   Pyramid right;
   bool has_right = false;  ///< Otherwise `right` is stale or of no use.
   ImageMask mask;
+  std::optional<DepthView> depth{};  ///< It then stands for `right`.
 };
 
 inline Eigen::Vector2d fine_from_coarse(const Eigen::Vector2i& pixel) {

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "nodes/orb_tracking/mono/ground_plane.h"
+#include "nodes/orb_tracking/ground_plane.h"
 
 namespace cairn {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "nodes/orb_tracking/ground_plane.h"
 #include "nodes/orb_tracking/mono/first_motion.h"
-#include "nodes/orb_tracking/mono/ground_plane.h"
 
 namespace cairn {
 namespace {

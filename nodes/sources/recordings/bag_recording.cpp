@@ -3,11 +3,15 @@
 #include <fmt/format.h>
 
 #include "io/bags/bag_calibration.h"
+#include "io/bags/imu_message.h"
 #include "io/bags/topic_choice.h"
 #include "io/calibration/calibration_file.h"
 #include "io/text/numbers.h"
 #include "io/text/text_file.h"
+#include "nodes/messages/image_file.h"
+#include "nodes/sources/recordings/depth_check.h"
 #include "nodes/sources/recordings/frame_times.h"
+#include "nodes/sources/recordings/imu_input.h"
 #include "nodes/sources/recordings/recording_calibration.h"
 #include "nodes/sources/recordings/ros_image.h"
 
@@ -25,11 +29,14 @@ std::string requested_topic(const RecordingRequest& request, const std::string& 
   return found == request.topics.end() ? std::string() : found->second;
 }
 
-/// The left camera's and, unless it is not wanted, the right one's.
+/// The left camera's and, unless it is not wanted, the right one's or the depths.
 std::vector<bags::Topic> image_topics_of(const bags::Bag& bag, const RecordingRequest& request) {
   const std::string left = requested_topic(request, "left");
   if (request.left_only) return {bags::choose_camera_topic(bag.list(), left)};
-  const auto pair = bags::choose_stereo_topics(bag.list(), left, requested_topic(request, "right"));
+  const auto pair =
+      takes_depth(request, bag.list())
+          ? bags::choose_rgbd_topics(bag.list(), left, request.fixes.depth_topic)
+          : bags::choose_stereo_topics(bag.list(), left, requested_topic(request, "right"));
   return {pair.begin(), pair.end()};
 }
 
@@ -45,27 +52,39 @@ class BagRecording : public Recording {
   explicit BagRecording(const RecordingRequest& request)
       : bag_(request.input),
         topics_(image_topics_of(bag_, request)),
+        has_depth_(takes_depth(request, bag_.list())),
+        depth_scale_(request.fixes.depth_scale),
         keeps_colour_(!request.fixes.detector.empty()) {
     check_no_rate(request, "a bag");
     const std::vector<bags::Topic> beside = info_topics(request.calibration.empty());
     bags::CalibrationCollector infos(
         bag_, request.calibration.empty() ? beside : std::vector<bags::Topic>{});
-    list_images(infos);
+    ImuInput imu_input(request, imu(), notes());
+    const std::optional<bags::Topic> imu_topic = imu_input.choose_topic(bag_.list());
+    const std::string imu_frame = list_messages(infos, imu_topic);
+    if (has_depth_) check_registered(request, names_[0], names_[1], notes());
     for (std::size_t i = 0; i < topics_.size(); ++i) {
-      if (beside.size() == topics_.size() && !infos.camera(beside[i]).frame.empty())
+      if (i < beside.size() && !infos.camera(beside[i]).frame.empty())
         names_[i].frame = infos.camera(beside[i]).frame;
       put_in_order(static_cast<int>(i));
     }
+    if (has_depth_) names_.pop_back();
+    const RecordingRequest of_cameras = has_depth_ ? for_colour_camera(request) : request;
     const std::vector<bags::CameraName> as_calibrated = names_;
     std::ranges::copy(infos.cameras_besides(beside), std::back_inserter(names_));
     right_shift_ns_ = stated_right_shift_ns(request);
     if (request.fixes.swap_sides) exchange_sides();
     pair_up();
-    const SettledReading settled = settle(request, infos, as_calibrated);
+    const SettledReading settled = settle(of_cameras, infos, as_calibrated);
     if (settled.needs_exchange(request.fixes)) exchange_sides();
     pair_up();
     calibration_ = settled.calibration;
     set_measured_reading(settled.if_measured());
+    if (imu_topic) {
+      imu_input.mount_topic(imu_topic->name, settled.calibration,
+                            camera_from_imu(infos.frames(), names_[0].frame, imu_frame));
+    }
+    imu_input.read_file(settled.calibration);
     for (const std::string& line : bag_.warnings()) warn(line);
   }
 
@@ -105,11 +124,19 @@ class BagRecording : public Recording {
     return image;
   }
 
+  [[nodiscard]] bool has_depth() const override { return has_depth_; }
+
+  void read_depth(msg::RecordedFrame& frame) override {
+    if (!has_depth_) return;
+    *frame.mutable_depth() = frames_.at(next_ - 1)[1] ? read_image(1) : msg::Image();
+    frame.set_depth_units_per_m(1);
+  }
+
  private:
-  [[nodiscard]] bool is_stereo() const { return topics_.size() == 2; }
+  [[nodiscard]] bool is_stereo() const { return topics_.size() == 2 && !has_depth_; }
 
   [[nodiscard]] std::string topic_names() const {
-    return is_stereo() ? topics_[0].name + " and " + topics_[1].name : topics_[0].name;
+    return topics_.size() == 2 ? topics_[0].name + " and " + topics_[1].name : topics_[0].name;
   }
 
   [[nodiscard]] std::vector<bags::Topic> info_topics(bool are_needed) const {
@@ -123,20 +150,40 @@ class BagRecording : public Recording {
                     bag_.path().string(), is_stereo() ? "each of " : "", topic_names()));
   }
 
-  void list_images(bags::CalibrationCollector& infos) {
+  /// Returns the IMU's frame.
+  std::string list_messages(bags::CalibrationCollector& infos,
+                            const std::optional<bags::Topic>& imu_topic) {
+    const auto is_imu = [&](const bags::Topic& topic) {
+      return imu_topic && same_topic(topic, *imu_topic);
+    };
+    std::vector<ImuSample> samples;
+    std::string imu_frame;
+    const auto take_imu = [&](const bags::Message& message) {
+      try {
+        bags::ImuMessage imu = bags::parse_imu(message);
+        samples.push_back(imu.sample);
+        imu_frame = std::move(imu.frame);
+      } catch (const bags::FormatError& error) {
+        bag_.warn(fmt::format("ignored samples on {}: {}", message.topic.name, error.what()));
+      }
+    };
     const auto need = [&](const bags::Topic& topic) {
-      if (infos.wants(topic)) return bags::Need::kAll;
+      if (infos.wants(topic) || is_imu(topic)) return bags::Need::kAll;
       const bool is_image = same_topic(topic, topics_[0]) || same_topic(topic, topics_.back());
       return is_image ? bags::Need::kHeader : bags::Need::kNothing;
     };
     const auto visit = [&](const bags::Message& message) {
       if (infos.wants(message.topic)) return infos.take(message);
+      if (is_imu(message.topic)) return take_imu(message);
       const std::size_t camera = same_topic(message.topic, topics_[0]) ? 0 : 1;
       if (images_.at(camera).empty()) names_[camera].frame = frame_of(message);
       images_.at(camera).push_back({stamp_ns(message), message.log_ns, message.place});
     };
     for (const bags::Topic& topic : topics_) names_.push_back({topic.name});
     bag_.scan({need, visit});
+    if (const std::size_t repeats = imu().assign(std::move(samples)); repeats > 0)
+      count("repeated_imu_stamps", static_cast<std::int64_t>(repeats));
+    return imu_frame;
   }
 
   /// Sorts one camera's images by their stamps and drops repeats.
@@ -156,6 +203,10 @@ class BagRecording : public Recording {
     }
   }
 
+  [[nodiscard]] std::int64_t max_skew_ns() const {
+    return has_depth_ ? kMaxDepthSkewNs : kMaxSkewNs;
+  }
+
   void exchange_sides() {
     std::swap(topics_.front(), topics_.back());
     std::swap(names_[0], names_[topics_.size() - 1]);
@@ -167,7 +218,8 @@ class BagRecording : public Recording {
     std::array<std::vector<std::int64_t>, 2> times_ns;
     for (const BagImage& image : images_[0]) times_ns[0].push_back(image.t_ns);
     for (const BagImage& image : images_[1]) times_ns[1].push_back(image.t_ns + right_shift_ns_);
-    frames_ = pair_by_time(times_ns[0], times_ns[1]);
+    frames_ = pair_by_time(times_ns[0], times_ns[1], max_skew_ns());
+    if (has_depth_) std::erase_if(frames_, [](const IndexPair& frame) { return !frame[0]; });
   }
 
   /// Two cameras that were triggered together may still stamp their images differently.
@@ -184,7 +236,9 @@ class BagRecording : public Recording {
 
   SettledReading settle(const RecordingRequest& request, const bags::CalibrationCollector& infos,
                         const std::vector<bags::CameraName>& cameras) {
-    const GreyImage first = first_readable_pair();
+    const std::pair<GreyImage, DepthImage> first_pair = first_readable_pair();
+    const GreyImage& first = first_pair.first;
+    if (has_depth_) check_first_depths(first_pair.second, first, topics_[1].name, notes());
     const auto mounting = [&](const ImageReading& reading) -> std::optional<Pose> {
       const std::string& frame = (reading.is_reversed ? cameras.back() : cameras.front()).frame;
       if (request.body_from_left || frame == request.base_frame) return std::nullopt;
@@ -201,7 +255,7 @@ class BagRecording : public Recording {
         },
         cameras.front().topic};
     evidence.pair = [this](std::size_t frame) { return pair_at(frame); };
-    if (!is_stereo()) evidence.ask_pair = [&] { return reading_of_pair(request); };
+    if (topics_.size() == 1) evidence.ask_pair = [&] { return reading_of_pair(request); };
     SettledReading settled = settle_reading(evidence, request.fixes, notes());
     if (const auto pose = mounting(settled.reading)) {
       notes().decisions.push_back(describe_mounting(*pose, request.base_frame));
@@ -218,17 +272,17 @@ class BagRecording : public Recording {
     return std::nullopt;
   }
 
-  /// Returns its left image, which shows that the recording can be used at all.
-  GreyImage first_readable_pair() {
-    std::string cause = is_stereo()
+  /// Returns its left image and any depths, which show that the recording can be used at all.
+  std::pair<GreyImage, DepthImage> first_readable_pair() {
+    std::string cause = topics_.size() == 2
                             ? fmt::format("no two stamps lie within {} ms; synchronise the cameras",
-                                          kMaxSkewNs / 1'000'000)
+                                          max_skew_ns() / 1'000'000)
                             : "the topic is empty; check --left-topic";
     for (const IndexPair& frame : frames_) {
-      if (!frame[0] || (is_stereo() && !frame[1])) continue;
+      if (!frame[0] || (topics_.size() == 2 && !frame[1])) continue;
       try {
         if (is_stereo()) pixels_of(load(frame, 1));
-        return pixels_of(load(frame, 0));
+        return {pixels_of(load(frame, 0)), has_depth_ ? depths_of(load(frame, 1)) : DepthImage()};
       } catch (const std::runtime_error& error) {
         cause = error.what();
       }
@@ -248,11 +302,14 @@ class BagRecording : public Recording {
     if (!index) return {};
     const bags::Topic& topic = topics_.at(camera);
     const std::string data = bag_.read(images_.at(camera)[*index].place, topic.encoding);
-    return image_of_message(topic, data, keeps_colour_);
+    return has_depth_ && camera == 1 ? depth_of_message(topic, data, depth_scale_)
+                                     : image_of_message(topic, data, keeps_colour_);
   }
 
   bags::Bag bag_;
   std::vector<bags::Topic> topics_;
+  bool has_depth_;
+  double depth_scale_;
   bool keeps_colour_;
   std::vector<bags::CameraName> names_;
   std::int64_t right_shift_ns_ = 0;

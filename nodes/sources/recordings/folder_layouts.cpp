@@ -94,6 +94,47 @@ void list_euroc(const PathPair& cameras, const RecordingRequest& request, FileLi
                    {cameras[0] / "data.csv", cameras[1] / "data.csv"}, listing);
 }
 
+/// The lines of rgb.txt or depth.txt, each a time and a file.
+std::vector<NamedImage> tum_images(const std::filesystem::path& table) {
+  std::vector<NamedImage> images;
+  for (const TextLine& line : read_lines(table)) {
+    const std::size_t end = line.text.find_first_of(" \t");
+    if (end == std::string::npos) fail_at(table, line.number, "expected a time and a file name");
+    images.push_back({{line.number, line.text.substr(0, end)},
+                      table.parent_path() / trimmed(std::string_view(line.text).substr(end))});
+  }
+  if (images.empty())
+    throw InputError(table.string() + " names no image; write a time and a file on each line");
+  return images;
+}
+
+/// The folders may have any of the usual names. With `left_only`, the depths are not used.
+std::optional<FileListing> list_colour_and_depth(const RecordingRequest& request) {
+  const auto find = [&](std::initializer_list<const char*> names) {
+    const auto* found =
+        std::ranges::find_if(names, [&](const char* name) { return exists(request.input / name); });
+    return found == names.end() ? std::filesystem::path() : request.input / *found;
+  };
+  const PathPair tables{find({"rgb.txt"}), find({"depth.txt"})};
+  const bool is_tum = !tables[0].empty() && !tables[1].empty();
+  PathPair paths =
+      is_tum ? tables
+             : PathPair{find({"rgb", "color", "colour", "RGB", "Color", "images", "image"}),
+                        find({"depth", "depths", "Depth", "aligned_depth"})};
+  if (paths[0].empty() || paths[1].empty()) return std::nullopt;
+  FileListing listing{.format = is_tum ? "TUM RGB-D" : "folders of colour and depth",
+                      .has_depth = !request.left_only};
+  if (request.left_only) paths[1] = paths[0];
+  if (is_tum) {
+    check_no_rate(request, "a TUM RGB-D folder");
+    add_timed_images({tum_images(paths[0]), tum_images(paths[1])}, paths, listing);
+  } else {
+    list_two_folders(paths, request, listing);
+  }
+  std::erase_if(listing.frames, [](const FileFrame& frame) { return frame.files[0].empty(); });
+  return listing;
+}
+
 struct FolderLayout {
   const char* format;
   const char* left;
@@ -117,6 +158,7 @@ constexpr std::array<FolderLayout, 8> kFolderLayouts{{
 
 std::optional<FileListing> list_image_folder(const RecordingRequest& request) {
   if (!is_directory(request.input)) return std::nullopt;
+  if (request.fixes.asks_for_depth()) return list_colour_and_depth(request);
   for (const FolderLayout& layout : kFolderLayouts) {
     if (!is_directory(request.input / layout.left)) continue;
     FileListing listing{.format = layout.format, .kitti_left_camera = layout.kitti_left_camera};
@@ -129,6 +171,7 @@ std::optional<FileListing> list_image_folder(const RecordingRequest& request) {
     layout.list({request.input / layout.left, request.input / right}, request, listing);
     return listing;
   }
+  if (auto listing = list_colour_and_depth(request)) return listing;
   if (!request.left_only || list_named_images(request.input).empty()) return std::nullopt;
   FileListing listing{.format = "images of one camera"};
   list_two_folders({request.input, request.input}, request, listing);

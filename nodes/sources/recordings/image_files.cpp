@@ -5,6 +5,8 @@
 #include "engine/errors.h"
 #include "io/text/text_file.h"
 #include "nodes/messages/image_file.h"
+#include "nodes/sources/recordings/depth_check.h"
+#include "nodes/sources/recordings/imu_input.h"
 #include "nodes/sources/recordings/recording_calibration.h"
 
 namespace cairn {
@@ -17,8 +19,9 @@ ImagePair read_pair(const FileFrame& frame) {
 }
 
 /// The first whole pair, which shows that the recording can be used at all.
-std::size_t first_readable_pair(const std::filesystem::path& folder,
-                                const std::vector<FileFrame>& frames, GreyImage& left) {
+std::size_t first_readable_pair(const std::filesystem::path& folder, const FileListing& listing,
+                                GreyImage& left) {
+  const std::vector<FileFrame>& frames = listing.frames;
   std::string cause =
       "expected images, such as PNG or JPEG files, with the same numbers on both sides";
   for (std::size_t i = 0; i < frames.size(); ++i) {
@@ -30,24 +33,28 @@ std::size_t first_readable_pair(const std::filesystem::path& folder,
       cause = error.what();
     }
   }
-  throw InputError(fmt::format("{} holds no readable stereo pair: {}", folder.string(), cause));
+  throw InputError(fmt::format("{} holds no readable {}: {}", folder.string(),
+                               listing.has_depth ? "image with depths" : "stereo pair", cause));
 }
 
 class ImageFiles : public Recording {
  public:
-  ImageFiles(FileListing listing, const RecordingRequest& request) : listing_(std::move(listing)) {
+  ImageFiles(FileListing listing, const RecordingRequest& request)
+      : listing_(std::move(listing)), depth_scale_(request.fixes.depth_scale) {
     notes().warnings = listing_.warnings;
+    const RecordingRequest of_cameras = listing_.has_depth ? for_colour_camera(request) : request;
     if (request.fixes.swap_sides) exchange_sides();
     GreyImage image;
-    const std::size_t first = first_readable_pair(request.input, listing_.frames, image);
+    const std::size_t first = first_readable_pair(request.input, listing_, image);
+    if (listing_.has_depth) check_depths(listing_.frames[first].files[1], image);
     const std::filesystem::path& left =
         listing_.frames[first].files.at(request.fixes.swap_sides ? 1 : 0);
     ReadingEvidence evidence{
         [&](const ImageReading& reading) {
           CalibrationRequest wanted =
-              calibration_request(request, reading, image.width, image.height);
+              calibration_request(of_cameras, reading, image.width, image.height);
           wanted.kitti_left_camera = listing_.kitti_left_camera;
-          return read_checked_calibration(request, wanted);
+          return read_checked_calibration(of_cameras, wanted);
         },
         canonical(request.input).filename() / left.parent_path().lexically_relative(request.input)};
     evidence.pair = [&](std::size_t frame) { return pair_at(first + frame); };
@@ -56,6 +63,7 @@ class ImageFiles : public Recording {
     if (settled.needs_exchange(request.fixes)) exchange_sides();
     calibration_ = settled.calibration;
     set_measured_reading(settled.if_measured());
+    ImuInput(request, imu(), notes()).read_file(settled.calibration);
   }
 
   [[nodiscard]] const Calibration& calibration() const override { return calibration_; }
@@ -87,7 +95,29 @@ class ImageFiles : public Recording {
     return image;
   }
 
+  [[nodiscard]] bool has_depth() const override { return listing_.has_depth; }
+
+  void read_depth(msg::RecordedFrame& frame) override {
+    if (!listing_.has_depth) return;
+    *frame.mutable_depth() = current().files[1].empty() ? msg::Image() : read_image(1);
+    frame.set_depth_units_per_m(depth_scale_);
+  }
+
  private:
+  void check_depths(const std::filesystem::path& file, const GreyImage& colour) try {
+    if (depth_scale_ == 0) {
+      throw InputError(fmt::format(
+          "nothing says in which unit {} is; give --depth-scale, which is 1000 for millimetres and "
+          "5000 for TUM's own recordings",
+          file.string()));
+    }
+    DepthImage depths = decode_depth_file(read_bytes(file));
+    scale_depths(1 / depth_scale_, depths);
+    check_first_depths(depths, colour, file.parent_path(), notes());
+  } catch (const ImageError& error) {
+    throw InputError(fmt::format("cannot read {}: {}", file.string(), error.what()));
+  }
+
   void exchange_sides() {
     for (FileFrame& frame : listing_.frames) std::swap(frame.files[0], frame.files[1]);
   }
@@ -102,6 +132,7 @@ class ImageFiles : public Recording {
   [[nodiscard]] const FileFrame& current() const { return listing_.frames.at(next_ - 1); }
 
   FileListing listing_;
+  double depth_scale_;
   Calibration calibration_;
   std::size_t next_ = 0;
 };

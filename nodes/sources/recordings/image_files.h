@@ -7,7 +7,7 @@
 
 namespace cairn {
 
-/// Left, then right.
+/// Left, then right or depth.
 using PathPair = std::array<std::filesystem::path, 2>;
 
 struct FileFrame {
@@ -22,6 +22,7 @@ struct FileListing {
   std::vector<FileFrame> frames{};
   std::vector<std::string> warnings{};
   int kitti_left_camera = 0;
+  bool has_depth = false;
 };
 
 /// Plays the listed files. Throws InputError unless a pair is readable and fits the calibration.

@@ -8,6 +8,7 @@
 #include "engine/errors.h"
 #include "io/detections/detections_file.h"
 #include "io/text/numbers.h"
+#include "nodes/sources/recordings/depth_check.h"
 #include "nodes/sources/recordings/frame_times.h"
 #include "nodes/sources/recordings/times_file.h"
 
@@ -198,8 +199,9 @@ void add_timed_images(const std::array<std::vector<NamedImage>, 2>& sides, const
   const TimedImages left = in_order_of_time(sides[0], origins[0], listing.warnings);
   const TimedImages right =
       origins[1] == origins[0] ? left : in_order_of_time(sides[1], origins[1], listing.warnings);
+  const std::int64_t tolerance_ns = listing.has_depth ? kMaxDepthSkewNs : kMaxSkewNs;
   bool paired = false;
-  for (const auto& [l, r] : pair_by_time(left.times_ns, right.times_ns)) {
+  for (const auto& [l, r] : pair_by_time(left.times_ns, right.times_ns, tolerance_ns)) {
     FileFrame& frame = listing.frames.emplace_back();
     if (r) frame = {right.times_ns[*r], {{{}, right.files[*r]}}};
     if (!l) continue;
@@ -212,7 +214,7 @@ void add_timed_images(const std::array<std::vector<NamedImage>, 2>& sides, const
   throw InputError(fmt::format(
       "no time of {} (from {} s) is within {} ms of one of {} (from {} s); the cameras must be "
       "triggered together and share a clock",
-      origins[0].string(), format_seconds(left.times_ns[0]), kMaxSkewNs / 1'000'000,
+      origins[0].string(), format_seconds(left.times_ns[0]), tolerance_ns / 1'000'000,
       origins[1].string(), format_seconds(right.times_ns[0])));
 }
 

@@ -19,7 +19,9 @@ void check_no_rate(const RecordingRequest& request, std::string_view what_has_ti
 }
 
 void check_no_topics(const RecordingRequest& request) {
-  for (const auto& [role, topic] : request.topics) {
+  std::map<std::string, std::string> topics = request.topics;
+  topics.insert({{"depth", request.fixes.depth_topic}, {"imu", request.fixes.imu_topic}});
+  for (const auto& [role, topic] : topics) {
     if (topic.empty()) continue;
     throw InputError(
         fmt::format("--{}-topic is for a ROS bag, and the input is none; leave it out", role));
@@ -38,6 +40,11 @@ std::unique_ptr<Recording> open_recording(const RecordingRequest& request) {
       warn_of_unused_files(*listing);
       return open_image_files(std::move(*listing), request);
     }
+    if (request.fixes.asks_for_depth()) {
+      throw InputError(
+          request.input.string() +
+          " holds no depths; expected a ROS bag, a TUM RGB-D folder, or one with rgb/ and depth/");
+    }
     if (const auto video = parse_video_address(request.input);
         video && video->kind == VideoKind::kFile) {
       return std::make_unique<StereoVideo>(std::vector{*video}, request);
@@ -49,7 +56,8 @@ std::unique_ptr<Recording> open_recording(const RecordingRequest& request) {
       "{} is not a recording that Cairn knows; expected a ROS bag, a KITTI or EuRoC folder, {}",
       request.input.string(),
       request.left_only ? "one of numbered images, or a video"
-                        : "one with left/ and right/, or a side-by-side video (for one camera, use "
+                        : "one with left/ and right/ or with rgb/ and depth/, or a side-by-side "
+                          "video (for one camera, use "
                           "the `mono` pipeline)"));
 }
 

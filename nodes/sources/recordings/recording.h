@@ -13,6 +13,7 @@
 #include "core/geometry/lens.h"
 #include "core/geometry/pose.h"
 #include "io/bags/camera_names.h"
+#include "nodes/sources/recordings/imu_feed.h"
 #include "schemas/images.pb.h"
 
 namespace cairn {
@@ -46,6 +47,12 @@ class Recording {
   /// The current frame's image of camera 0 or 1; without data if it is missing.
   [[nodiscard]] virtual msg::Image read_image(int camera) = 0;
 
+  /// Whether it is of an RGB-D camera. Its calibration then has one camera.
+  [[nodiscard]] virtual bool has_depth() const { return false; }
+  /// Sets the current frame's depth and its unit.
+  virtual void read_depth(msg::RecordedFrame& /*frame*/) {}
+  [[nodiscard]] ImuFeed& imu() { return imu_; }
+
   /// The kind of recording, in a few words.
   [[nodiscard]] virtual std::string format() const { return "recording"; }
   /// The current frame's right time minus its left time, if each image has its own.
@@ -71,6 +78,7 @@ class Recording {
 
  private:
   RecordingNotes notes_;
+  ImuFeed imu_;
   std::optional<ImageReading> measured_reading_;
 };
 
@@ -81,6 +89,16 @@ struct RecordingFixes {
   bool swap_sides = false;  ///< The images called left are the right camera's.
   std::filesystem::path detector{};  ///< If there is one, images keep their colours for it.
   std::string images = "auto";       ///< Or "raw" or "rectified".
+  double depth_scale = 0;            ///< Units of depth in a metre; 0 if not given.
+  std::string depth_topic{};
+  bool needs_depth = false;  ///< Otherwise depths are used only where there is no stereo pair.
+  std::string imu{};         ///< A file, or "none".
+  std::string imu_topic{};
+  std::filesystem::path imu_calibration{};
+
+  [[nodiscard]] bool asks_for_depth() const {
+    return needs_depth || depth_scale > 0 || !depth_topic.empty();
+  }
 };
 
 struct RecordingRequest {

@@ -1,5 +1,6 @@
 #include "nodes/sources/recordings/ros_image.h"
 
+#include "io/bags/depth_message.h"
 #include "io/bags/image_message.h"
 #include "io/bags/topic_choice.h"
 #include "nodes/messages/image_file.h"
@@ -36,6 +37,10 @@ msg::Image image_of_message(const bags::Topic& topic, std::string_view data, boo
   image.set_encoding(msg::Image::FILE);
   image.set_data(std::string(compressed.file_bytes));
   return image;
+}
+
+msg::Image depth_of_message(const bags::Topic& topic, std::string_view data, double units_per_m) {
+  return depth_message(bags::parse_depth(topic, data, units_per_m));
 }
 
 GreyImage pixels_of(const msg::Image& image) {

@@ -7,6 +7,7 @@
 
 #include "engine/errors.h"
 #include "io/text/text_file.h"
+#include "nodes/sources/recordings/imu_input.h"
 #include "nodes/sources/recordings/recording_calibration.h"
 #include "nodes/sources/recordings/video_address.h"
 
@@ -94,6 +95,7 @@ void StereoVideo::settle(const RecordingRequest& request, std::array<GreyImage, 
   swap_sides_ |= settled.needs_exchange(request.fixes);
   calibration_ = settled.calibration;
   set_measured_reading(settled.if_measured());
+  ImuInput(request, imu(), notes()).read_file(settled.calibration);
 }
 
 std::string StereoVideo::name() const {

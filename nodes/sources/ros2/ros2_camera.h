@@ -5,7 +5,7 @@
 
 namespace cairn {
 
-/// A stereo camera that ROS 2 publishes. It has a calibration once it has given a frame.
+/// A stereo or RGB-D camera that ROS 2 publishes. It has a calibration once it has given a frame.
 class Ros2Camera : public Recording {
  public:
   Ros2Camera(RecordingRequest request, const Ros2InputOptions& options);
@@ -20,6 +20,8 @@ class Ros2Camera : public Recording {
   [[nodiscard]] msg::Image read_image(int camera) override {
     return std::move(pair_.at(is_exchanged_ ? 1 - camera : camera).image);
   }
+  [[nodiscard]] bool has_depth() const override { return has_depth_; }
+  void read_depth(msg::RecordedFrame& frame) override;
 
  private:
   struct StampedImage {
@@ -28,6 +30,8 @@ class Ros2Camera : public Recording {
   };
 
   void subscribe(bags::TopicList list);
+  void subscribe_to_imu(const bags::TopicList& list);
+  void mount_imu();
   void take_image(const bags::Message& message, int camera);
   bool may_calibrate();
   void calibrate();
@@ -43,7 +47,11 @@ class Ros2Camera : public Recording {
   std::array<std::deque<StampedImage>, 2> waiting_;
   std::array<StampedImage, 2> pair_;
   int unpaired_in_a_row_ = 0;
-  Calibration calibration_;
+  StatedCalibration calibration_;
+  bool has_depth_ = false;
+  std::string imu_topic_;
+  std::optional<std::string> imu_frame_;  ///< From its first message until it is mounted.
+  bool has_tried_imu_ = false;
 };
 
 }  // namespace cairn

@@ -17,12 +17,14 @@ void Subscriptions::look_for(Search search, std::function<bool(const bags::Topic
 
 void Subscriptions::add(const bags::Topic& topic, Flow flow, Handler handler) {
   constexpr int kImages = 5;
+  constexpr int kImuSamples = 1000;
   constexpr int kOthers = 100;  // /tf_static has one message from each of many publishers.
   Subscription& added = subscriptions_.emplace_back(Subscription{topic, flow, std::move(handler)});
   added.qos = domain_->offered_on(topic).value_or(DdsQos());
   // An old image, box or hint that a publisher has kept is of no use.
   added.qos.is_durable &= flow == Flow::kOnce;
   added.qos.depth = topic.type.ends_with("Image") ? kImages : kOthers;
+  if (topic.type == bags::kImuType) added.qos.depth = kImuSamples;
   added.reader = domain_->subscribe(topic, added.qos);
   spdlog::info("reading {} ({})", topic.name, added.qos.is_reliable ? "reliable" : "best effort");
 }

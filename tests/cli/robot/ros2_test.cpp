@@ -2,6 +2,7 @@
 #include "io/text/pose_text.h"
 #include "tests/cli/background.h"
 #include "tests/cli/end_to_end.h"
+#include "tests/cli/hand_held_recording.h"
 
 namespace cairn::test {
 namespace {
@@ -37,6 +38,20 @@ class Ros2 : public EndToEnd {
 
   std::map<std::string, std::vector<json>> heard_;
 };
+
+TEST_F(Ros2, TakesDepthsAndAnImu) {
+  write_hand_held(folder_, 60);
+  const Outcome run = drive("ros2", "speed=1 images=depth imu=yes");
+  ASSERT_EQ(run.status, 0) << run.err;
+  EXPECT_THAT(run.err, HasSubstr("Depth: the first frame's median"));
+  EXPECT_THAT(run.err, HasSubstr("Levelled the map by gravity; the start was tilted by 1"));
+  EXPECT_THAT(run.err, Not(HasSubstr("IMU disagrees")));
+  ASSERT_GE(heard_["/cairn/pose"].size(), 30U);
+  const json last = json_lines(run.out, "placed").back();
+  const Pose truth =
+      HandHeld().map_from_body(std::llround(1e9 * (last.at("t").get<double>() - 1000)));
+  EXPECT_NEAR(last.at("z").get<double>(), truth(2, 3), 0.15);
+}
 
 TEST_F(Ros2, MapsFromImagesAndLateBoxesAndPublishesWhatItKnows) {
   cairn("simulate --output site --frames 60 --deployments 1 --camera-tilt 0.2");

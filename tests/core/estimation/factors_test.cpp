@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "core/estimation/factors/box_factor.h"
+#include "core/estimation/factors/drift_factors.h"
 #include "core/estimation/factors/odometry_factor.h"
 #include "core/estimation/factors/prior_factors.h"
 #include "core/estimation/factors/reprojection_factor.h"
@@ -64,6 +65,19 @@ class Factors : public testing::TestWithParam<unsigned> {
   std::mt19937 random_{GetParam()};
   FactorGraph graph_ = make_synthetic_graph({.seed = GetParam(), .features = 1});
 };
+
+TEST_P(Factors, RevisitAndGravityVanishWhereTheStepsMakeThemTrue) {
+  const Blocks steps{step(), step()};
+  const Pose earlier = apply_step(graph_.pose_of(1), steps[0].data());
+  const Pose later = apply_step(graph_.pose_of(7), steps[1].data());
+  const auto revisit = make_revisit_factor(
+      graph_, {7, 1, earlier.inverse() * later, isotropic_covariance(0.1, 0.01)});
+  const auto gravity = make_gravity_factor({later.linear().row(2), 0.01}, Eigen::Vector3d::UnitZ(),
+                                           graph_.pose_of(7));
+  EXPECT_LT(evaluate(*revisit, steps).norm() + evaluate(*gravity, {steps[1]}).norm(), 1e-9);
+  EXPECT_GT(evaluate(*revisit, {steps[1], steps[0]}).norm(), 1);
+  EXPECT_GT(evaluate(*gravity, {steps[0]}).norm(), 0.1);
+}
 
 INSTANTIATE_TEST_SUITE_P(Seeds, Factors, testing::Range(0U, 5U));
 

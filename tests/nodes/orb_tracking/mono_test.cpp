@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "nodes/orb_tracking/mono/ground_plane.h"
+#include "nodes/orb_tracking/ground_plane.h"
 #include "nodes/orb_tracking/mono/mono_tracker.h"
 #include "tests/nodes/orb_tracking/simulated_images.h"
 

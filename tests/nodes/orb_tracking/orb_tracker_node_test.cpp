@@ -56,7 +56,9 @@ TEST_F(OrbTrackerNodeTest, GivesNothingForASkippedFrame) {
 }
 
 TEST_F(OrbTrackerNodeTest, ReportsALossWhenTheRunStartsInTheDark) {
-  process(frame_of(blackened(drive.render(0))));
+  const msg::Frame dark = frame_of(blackened(drive.render(0)));
+  while (sim::Deployment::t_ns(ticks) - sim::Deployment::t_ns(0) < 1'500'000'000) process(dark);
+  EXPECT_EQ(odometry().state(), msg::Odometry::LOST);
   process(frame_of(drive.render(1)));
   EXPECT_EQ(odometry().state(), msg::Odometry::LOST);
   EXPECT_TRUE(keyframe().after_loss());

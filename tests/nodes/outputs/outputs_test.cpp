@@ -40,6 +40,22 @@ std::vector<std::pair<double, double>> places_in(const std::filesystem::path& pa
   return places;
 }
 
+TEST(PoseOutput, WritesNoPoseBetweenALossAndItsEnd) {
+  const ScratchFolder folder;
+  NodeHarness node(pose_output_node_type(), {{"path", folder.path() / "online.tum"}});
+  node.put("prior", msg::SitePrior());
+  drive_to(node, 1);
+  drive_to(node, 2, msg::Odometry::LOST);
+  drive_to(node, 3);
+  msg::Estimate estimate;
+  estimate.set_keyframe(1000);
+  estimate.set_placed(msg::confirmed);
+  node.put("estimate", estimate);
+  drive_to(node, 4);
+  EXPECT_THAT(places_in(folder.path() / "online.tum"),
+              ElementsAre(std::pair(1, 0), std::pair(4, 0)));
+}
+
 TEST(PoseOutput, StreamsOdometryWithTheLatestCorrection) {
   const ScratchFolder folder;
   const auto path = folder.path() / "new/online.tum";
