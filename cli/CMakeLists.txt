@@ -3,7 +3,7 @@ cairn_add_folders(cairn ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(cairn PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cairn PRIVATE
   mimalloc # First, so that it replaces malloc. See main.cpp.
-  cairn_evaluation cairn_inspection cairn_simulation cairn_stages CLI11::CLI11)
+  cairn_evaluation cairn_inspection cairn_maps cairn_simulation cairn_stages CLI11::CLI11)
 
 get_property(modules GLOBAL PROPERTY CAIRN_MODULES)
 add_dependencies(cairn ${modules})

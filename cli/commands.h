@@ -19,6 +19,8 @@ void add_nodes_command(CLI::App& app);
 void add_completion_command(CLI::App& app);
 void add_profile_command(CLI::App& app);
 void add_map_command(CLI::App& app);
+/// These go below the `map` command.
+void add_map_editing_commands(CLI::App& map);
 void add_keys_command(CLI::App& app);
 void add_eval_command(CLI::App& app);
 void add_simulate_command(CLI::App& app);

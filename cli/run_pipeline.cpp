@@ -70,6 +70,19 @@ void keep_failed_run(const Graph& graph, const std::optional<Setting>& output,
   }
 }
 
+/// A run may be given a trajectory that an earlier one left in the same folder.
+void copy_odometry_in_the_way(const Arguments& arguments, const Graph& graph) {
+  const std::optional<Setting> odometry = arguments.find("odometry");
+  for (const GraphNode& node : graph.nodes) {
+    if (!odometry || (node.type.name != "trajectory_writer" && node.type.name != "pose_output"))
+      continue;
+    const auto& written = std::get<std::filesystem::path>(node.parameters.at("path"));
+    if (std::error_code absent; equivalent(written, odometry->text, absent))
+      spdlog::warn("the run replaces its input {}, which is kept as {}", odometry->text,
+                   keep_copy(written, "input").string());
+  }
+}
+
 }  // namespace
 
 Pipeline load_with_overrides(const std::string& name, const std::vector<std::string>& overrides) {
@@ -95,6 +108,7 @@ RunResult run_pipeline(const RunRequest& request) {
   const Graph graph = build_graph(pipeline, builtin_node_types(), arguments);
   const std::optional<Setting> output = arguments.find("output");
   if (output) prepare_output_folder(output->text);
+  copy_odometry_in_the_way(arguments, graph);
 
   // A reader of the live poses that goes away must not cost the map.
   if (graph.live) std::signal(SIGPIPE, SIG_IGN);

@@ -16,11 +16,8 @@ namespace fs = std::filesystem;
 
 constexpr std::uintmax_t kMaxFingerprintedBytes = 64 << 20;
 
-/// FNV-1a, which unlike std::hash is the same on every machine.
 std::string digest(std::string_view bytes) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
-  return fmt::format("{:016x}", hash);
+  return fmt::format("{:016x}", digest_of(bytes));
 }
 
 std::string file_fingerprint(const fs::path& file) {
@@ -69,7 +66,9 @@ RunRecord record_of(const RunRequest& request) {
   for (const ArgumentEntry& argument : pipeline.arguments) {
     const std::optional<Setting> value = arguments.find(argument.name);
     // Watching a run does not change its results.
-    if (!value || argument.name == "view" || argument.name == "view_port") continue;
+    if (!value || argument.name == "view" || argument.name == "view_port" ||
+        argument.name == "floor_plan")
+      continue;
     const std::string flag = flag_name(argument.name);
     std::error_code unreadable;
     const fs::path path = fs::canonical(value->text, unreadable);

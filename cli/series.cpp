@@ -8,6 +8,7 @@
 #include "cli/series_report.h"
 #include "cli/stop_signal.h"
 #include "engine/config/pipeline_file.h"
+#include "nodes/messages/map_file.h"
 
 namespace cairn {
 namespace {
@@ -113,6 +114,17 @@ std::vector<SeriesStep> plan_series(const SeriesRequest& series) {
   return steps;
 }
 
+/// With no objects to find the robot by, a deployment defines the frame.
+void define_frame_if_unmapped(RunRequest& run) {
+  const auto start = run.arguments.find("start_pose");
+  const auto map = run.arguments.find("map");
+  if (start == run.arguments.end() || start->second != "unknown" ||
+      (map != run.arguments.end() && !read_map(map->second).objects().empty()))
+    return;
+  run.arguments.erase(start);
+  fmt::print("  There is no map yet, so this start defines its frame.\n");
+}
+
 void run_step(SeriesStep step, const std::optional<fs::path>& map, const SeriesFolder& folder) {
   if (map && !exists(*map)) reject({*map}, "this map is missing; remove its folder to remake it");
   const std::string map_fingerprint = map ? fingerprint(*map) : "none";
@@ -124,6 +136,7 @@ void run_step(SeriesStep step, const std::optional<fs::path>& map, const SeriesF
   const std::string unfinished = folder.begin(step.name);
   step.run.arguments["output"] = unfinished;
   if (map) step.run.arguments["map"] = *map;
+  define_frame_if_unmapped(step.run);
   const RunResult result = run_pipeline(step.run);
   if (!result.profile.interrupted) {
     folder.commit(step.name, step.record, map_fingerprint);
@@ -153,7 +166,11 @@ void run_series(const SeriesRequest& series) {
     run_step(step, map, folder);
     if (!series.no_map) map = folder.results(step.name) / "map.cairn";
   }
-  fmt::print("Report: {}\n", write_series_report(series.output).string());
+  const auto plan = series.run.arguments.find("floor_plan");
+  const bool has_one_plan = plan != series.run.arguments.end() && fs::exists(plan->second);
+  const ReportRequest report{.results = series.output,
+                             .floor_plan = has_one_plan ? plan->second : ""};
+  fmt::print("Report: {}\n", write_series_report(report).string());
   fmt::print("{} run and {} already done, in {}\n", std::ssize(steps) - done, done, series.output);
 }
 

@@ -3,6 +3,7 @@
 #include "cli/series_folder.h"
 #include "io/text/atomic_file.h"
 #include "nodes/messages/map_file.h"
+#include "nodes/outputs/report/floor_plan.h"
 #include "nodes/outputs/report/map_changes.h"
 #include "tools/evaluation/inputs.h"
 #include "tools/evaluation/score_format.h"
@@ -99,12 +100,14 @@ report::Json truth_json(const fs::path& results, const fs::path& truth,
 
 }  // namespace
 
-fs::path write_series_report(const fs::path& results, const fs::path& truth) {
+fs::path write_series_report(const ReportRequest& request) {
+  const auto& [results, truth, floor_plan] = request;
   constexpr std::size_t kMaxPoints = 32'000;
   const std::vector<fs::path> folders = deployment_folders(results);
   report::Json series{{"kind", "series"},
                       {"title", fs::canonical(results).filename().string()},
-                      {"objects", report::Json::array()}};
+                      {"objects", report::Json::array()},
+                      {"floor_plan", report::floor_plan_json(floor_plan)}};
   msg::LongTermMap earlier;
   for (const fs::path& folder : folders) {
     const Trajectory trajectory = trajectory_in(folder);
@@ -123,6 +126,7 @@ fs::path write_series_report(const fs::path& results, const fs::path& truth) {
     }
     series["deployments"].push_back(std::move(deployment));
   }
+  series["regions"] = report::MapChanges(earlier).regions_json();
   if (!truth.empty()) series["truth"] = truth_json(results, truth, folders);
   fs::path page = results / "report.html";
   prepare_output(page);

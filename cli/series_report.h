@@ -4,9 +4,13 @@
 
 namespace cairn {
 
-/// Writes report.html for the deployments in the folders below `results`, and gives its path.
-/// `truth`, unless empty, is the site folder that `cairn eval series` takes.
-std::filesystem::path write_series_report(const std::filesystem::path& results,
-                                          const std::filesystem::path& truth = {});
+struct ReportRequest {
+  std::filesystem::path results{};  ///< The folder above the runs' outputs, or a map.
+  std::filesystem::path truth{};
+  std::filesystem::path floor_plan{};
+};
+
+/// Writes report.html in the folder of results, and returns its path.
+std::filesystem::path write_series_report(const ReportRequest& request);
 
 }  // namespace cairn

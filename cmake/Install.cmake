@@ -25,6 +25,9 @@ list(REMOVE_ITEM libraries cairn_schemas)
 install(TARGETS cairn ${libraries} RUNTIME DESTINATION bin LIBRARY DESTINATION lib/cairn)
 
 install(DIRECTORY pipelines DESTINATION share/cairn)
+install(DIRECTORY fleet DESTINATION share/cairn USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+file(CREATE_LINK ../share/cairn/fleet/cairn-fleet ${PROJECT_BINARY_DIR}/cairn-fleet-link SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/cairn-fleet-link DESTINATION bin RENAME cairn-fleet)
 install(DIRECTORY schemas DESTINATION share/cairn FILES_MATCHING PATTERN "*.proto")
 install(FILES cli/completion.bash DESTINATION share/bash-completion/completions RENAME cairn)
 install(FILES README.md CONTRIBUTING.md DESTINATION share/doc/cairn)
@@ -71,5 +74,5 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "Estimates a robot's trajectory and a map of lasting objects from stereo images\nand 2D boxes.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libzmq5) # Loaded on demand, so the line above misses it.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, cmake, g++, libprotobuf-dev, protobuf-compiler")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, cmake, g++, libprotobuf-dev, protobuf-compiler, snakemake")
 include(CPack)

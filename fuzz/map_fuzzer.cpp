@@ -2,6 +2,7 @@
 
 #include "fuzz/fuzz_input.h"
 #include "nodes/messages/map_file.h"
+#include "nodes/messages/map_messages.h"
 
 void cairn::fuzz(std::string_view bytes) {
   // Odd sizes get a right length and checksum, or no change would reach the content's checks.
@@ -15,4 +16,7 @@ void cairn::fuzz(std::string_view bytes) {
   }
   const msg::LongTermMap map = read_map(as_file(file));
   for (const msg::MapObject& object : map.objects()) require(object.id() < map.next_id());
+  if (std::ranges::all_of(map.objects(),
+                          [](const auto& object) { return object.centre_covariance_size() == 6; }))
+    require(object_rows(map).size() == from_message(map).objects.size());
 }

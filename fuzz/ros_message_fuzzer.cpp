@@ -1,4 +1,5 @@
 #include "fuzz/fuzz_input.h"
+#include "io/bags/bag_measurements.h"
 #include "io/bags/camera_info_message.h"
 #include "io/bags/depth_message.h"
 #include "io/bags/detection_message.h"
@@ -60,6 +61,12 @@ void cairn::fuzz(std::string_view bytes) try {
                             bytes.substr(1), 0);
       require(std::ranges::all_of(depths.values,
                                   [](float value) { return value >= 0 && std::isfinite(value); }));
+      break;
+    }
+    case 11: {
+      GnssLog log;
+      bags::add_fix({topic(bags::kFixType), 0, {}, bytes.substr(1)}, log);
+      require(log.fixes.empty() || log.fixes[0].antenna.is_valid());
       break;
     }
     default:

@@ -27,7 +27,7 @@ cairn_add_tests(core cairn_messages cairn_support Ceres::ceres)
 cairn_add_tests(io cairn_inspection BZip2::BZip2 JPEG::JPEG nlohmann_json::nlohmann_json
                 opencv_calib3d opencv_imgcodecs PkgConfig::lz4 PNG::PNG SQLite::SQLite3)
 cairn_add_tests(nodes cairn_inspection cairn_simulation cairn_stages cairn_support onnx_proto)
-cairn_add_tests(tools cairn_evaluation cairn_simulation nlohmann_json::nlohmann_json)
+cairn_add_tests(tools cairn_evaluation cairn_maps cairn_simulation nlohmann_json::nlohmann_json)
 cairn_add_tests(cli cairn_images cairn_messages cairn_simulation cairn_support nlohmann_json::nlohmann_json)
 
 find_package(fastrtps REQUIRED)

@@ -31,9 +31,10 @@ const metres = (values, separator) =>
   `${values.map((value) => figure(value, 2)).join(separator)} m`;
 
 /** @param {MapObject} object */
-function objectFigures({ centre, axes, earlier, record, status }) {
+function objectFigures({ centre, axes, earlier, record, status, name, is_pinned }) {
   const rows = [
-    ["Centre", metres(centre, ", ")],
+    ...(name ? [["Name", name]] : []),
+    [is_pinned ? "Pinned at" : "Centre", metres(centre, ", ")],
     [
       "Size",
       metres(

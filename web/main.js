@@ -1,4 +1,5 @@
-import { byId } from "./dom.js";
+import { byId, setHeading } from "./dom.js";
+import { MapPanel } from "./map_panel.js";
 import { RunPage } from "./run_page.js";
 import { showSeries } from "./series_page.js";
 
@@ -27,8 +28,9 @@ async function followCamera({ camera, cameraCard }, running) {
   }
 }
 
-async function followRun() {
-  const page = new RunPage();
+/** @param {FloorPlan} [floorPlan] */
+async function followRun(floorPlan) {
+  const page = new RunPage(floorPlan);
   const state = byId("state");
   let failures = 0;
   const running = () => failures < 3;
@@ -43,15 +45,25 @@ async function followRun() {
   state.textContent = "The run has ended; its results are in report.html";
 }
 
-/** @type {Run | Series | {kind: "live"}} */
+/** @param {MapPage} page @param {FloorPlan} [floorPlan] */
+function showMap({ title, subtitle, objects, regions }, floorPlan) {
+  setHeading(title, subtitle);
+  const panel = new MapPanel("Map", floorPlan);
+  byId("main").replaceChildren(panel.element);
+  panel.show({ paths: [], objects, regions, waypoints: [] });
+}
+
+/** @type {(Run | Series | MapPage | {kind: "live"}) & {floor_plan?: FloorPlan}} */
 const data = JSON.parse(byId("data").textContent);
 if (data.kind === "live") {
-  followRun();
+  followRun(data.floor_plan);
 } else if (data.kind === "series") {
-  showSeries(data);
+  showSeries(data, data.floor_plan);
+} else if (data.kind === "map") {
+  showMap(data, data.floor_plan);
 } else {
   const outcome = byId("outcome").textContent;
-  const page = new RunPage();
+  const page = new RunPage(data.floor_plan);
   page.show(data, outcome ? JSON.parse(outcome) : undefined);
   page.selectExample(data);
 }

@@ -25,15 +25,17 @@ export class MapPanel {
   listed = "";
   earlierToggle = this.toggle("Earlier map", "earlier");
 
-  /** @param {string} title */
-  constructor(title) {
+  /** @param {string} title @param {FloorPlan} [floorPlan] */
+  constructor(title, floorPlan) {
     const { map } = this;
+    if (floorPlan) map.setFloorPlan(floorPlan);
     const toolbar = html(
       "div",
       { class: "toolbar" },
       html("h2", {}, title),
       this.toggle("Uncertainty", "uncertainty"),
       this.earlierToggle,
+      ...(floorPlan ? [this.toggle("Floor plan", "floorPlan")] : []),
       choice({
         Class: () => this.setLayers({ byChange: false }),
         Change: () => this.setLayers({ byChange: true }),
@@ -55,13 +57,13 @@ export class MapPanel {
       html("div", { class: "map-layout" }, map.canvas, side),
       this.legend,
       note(
-        "Dotted: the centre's 95% region. Dashed: the earlier map. Hollow: not seen. Crossed: retired. " +
+        "Dotted: the centre's 95% region. Dashed: the earlier map. Hollow: not seen. Crossed: retired. Dot: pinned. " +
           "Drag to pan and scroll to zoom; in 3D, drag to turn and Shift-drag to pan.",
       ),
     );
   }
 
-  /** @param {string} label @param {"uncertainty" | "earlier"} layer */
+  /** @param {string} label @param {"uncertainty" | "earlier" | "floorPlan"} layer */
   toggle(label, layer) {
     const box = html("input", { type: "checkbox", checked: true });
     box.addEventListener("change", () => this.setLayers({ [layer]: box.checked }));
@@ -117,8 +119,8 @@ export class MapPanel {
     if (listed !== this.listed) {
       this.listed = listed;
       this.list.replaceChildren();
-      for (const { id, label, status } of objects) {
-        const row = button(`${label} ${id}`, () => this.select(id));
+      for (const { id, label, name, status } of objects) {
+        const row = button(`${name ?? label} ${id}`, () => this.select(id));
         row.prepend(swatch(classColour(label)));
         row.append(html("span", { class: status === "retired" ? "note bad" : "note" }, status));
         this.list.append(row);

@@ -3,7 +3,8 @@
 import { dot, ellipseOf, plus, range, ring, roundStep } from "./geometry.js";
 import { STATUS_COLOURS, classColour, themeColour } from "./palette.js";
 
-/** @typedef {{uncertainty: boolean, earlier: boolean, byChange: boolean, selected?: number}} Layers */
+/** @typedef {{uncertainty: boolean, earlier: boolean, floorPlan: boolean, byChange: boolean, selected?: number}} Layers */
+/** @typedef {FloorPlan & {image: HTMLImageElement}} Backdrop */
 /** @typedef {{at: Vector, major: number, minor: number, angle: number}} Outline */
 
 const CHI_SQUARE_95 = 5.991;
@@ -64,7 +65,9 @@ export const scenePoints = ({ paths, objects }) => [
 
 /** @type {(object: MapObject, layers: Layers) => string} */
 const objectColour = ({ label, status }, { byChange }) =>
-  byChange || status === "retired" ? STATUS_COLOURS[status] : classColour(label);
+  status !== "mapped" && (byChange || status === "retired")
+    ? STATUS_COLOURS[status]
+    : classColour(label);
 
 export class ScenePainter {
   text = themeColour("text");
@@ -86,14 +89,17 @@ export class ScenePainter {
   /**
    * @param {Scene} scene
    * @param {Layers} layers
+   * @param {Backdrop} [backdrop]
    */
-  paint(scene, layers) {
+  paint(scene, layers, backdrop) {
     this.context.font = `11px ${getComputedStyle(document.body).fontFamily}`;
     this.context.lineJoin = "round";
     const stepM = roundStep(50 / this.view.pixelsPerMetre);
     const heights = scene.objects.map(({ centre, axes }) => centre[2] - Math.abs(axes[2][2]));
     const floorM = heights.sort((a, b) => a - b)[heights.length >> 1] ?? 0;
+    if (backdrop && layers.floorPlan) this.floorPlan(backdrop, floorM);
     this.grid(stepM, floorM);
+    for (const region of scene.regions) this.region(region, floorM);
     for (const path of scene.paths) this.path(path, scene.paths.length === 1);
     for (const points of scene.unconfirmed ?? []) this.polyline(points, this.warn, 4);
     for (const [x, y] of scene.waypoints) this.waypoint([x, y, 0]);
@@ -103,6 +109,35 @@ export class ScenePainter {
     for (const { at, text } of scene.marks ?? []) this.mark(at, text);
     this.scaleBar(stepM);
     this.compass();
+  }
+
+  /** @type {(backdrop: Backdrop, z: number) => void} */
+  floorPlan({ image, origin, size_m: [width, height], yaw }, z) {
+    const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
+    const lowerLeft = [origin[0], origin[1], z];
+    const upperLeft = plus(lowerLeft, [-sin, cos, 0], height);
+    const corner = this.view.project(upperLeft);
+    const [right, down] = [plus(upperLeft, [cos, sin, 0], width), lowerLeft].map((point) =>
+      plus(this.view.project(point), corner, -1),
+    );
+    this.context.save();
+    this.context.transform(right[0], right[1], down[0], down[1], corner[0], corner[1]);
+    this.context.globalAlpha = 0.6;
+    // An occupancy map's cells stay crisp when they are enlarged.
+    this.context.imageSmoothingEnabled = Math.hypot(...right) < image.width;
+    this.context.drawImage(image, 0, 0, 1, 1);
+    this.context.restore();
+  }
+
+  /** @type {(region: Region, z: number) => void} */
+  region({ name, corners }, z) {
+    const pixels = corners.map(([x, y]) => this.view.project([x, y, z]));
+    this.context.setLineDash([6, 4]);
+    this.stroke([...pixels, pixels[0]], this.muted, 1.25);
+    this.context.setLineDash([]);
+    this.fill(this.muted, 0.15);
+    const [x, y] = pixels.reduce((sum, pixel) => plus(sum, pixel, 1 / pixels.length), [0, 0]);
+    this.label(name, x, y);
   }
 
   /** @type {(stepM: number, z: number) => void} */
@@ -186,7 +221,7 @@ export class ScenePainter {
     }
     const outline = this.view.outline(object);
     const [x, y] = outline.at;
-    this.ellipse(outline, colour, status === "new" || status === "found again" ? 0.55 : 0, 1.5);
+    this.ellipse(outline, colour, status === "not seen" || status === "retired" ? 0 : 0.55, 1.5);
     if (this.view.tilt > 0 && outline.minor > 6)
       this.polyline(ring(centre, axes[0], axes[1]), colour, 1);
     if (status === "retired") {
@@ -200,11 +235,14 @@ export class ScenePainter {
           1.75,
         );
     }
-    if (object.id !== layers.selected) return;
+    if (object.is_pinned) this.ellipse({ ...outline, major: 2, minor: 2 }, this.text, 1);
+    const isSelected = object.id === layers.selected;
+    if (!isSelected && !object.name) return;
     const { major, minor, angle } = outline;
-    this.ellipse({ ...outline, major: major + 4, minor: minor + 4 }, this.text, 0, 1.5);
+    if (isSelected)
+      this.ellipse({ ...outline, major: major + 4, minor: minor + 4 }, this.text, 0, 1.5);
     const top = y - Math.hypot(major * Math.sin(angle), minor * Math.cos(angle));
-    this.label(`${object.label} ${object.id}`, x, top - 11);
+    this.label(object.name ?? `${object.label} ${object.id}`, x, top - 11);
   }
 
   /** The centre's 95% region in x and y. @type {(centre: Vector, covariance: number[], colour: string) => void} */

@@ -15,9 +15,11 @@ export class MapView {
   canvas = html("canvas", { class: "map", tabindex: 0, role: "img", "aria-label": "The map" });
   view = new Viewpoint();
   /** @type {Scene} */
-  scene = { paths: [], objects: [], waypoints: [] };
+  scene = { paths: [], objects: [], regions: [], waypoints: [] };
+  /** @type {import("./map_scene.js").Backdrop | undefined} */
+  backdrop;
   /** @type {import("./map_scene.js").Layers} */
-  layers = { uncertainty: true, earlier: true, byChange: false };
+  layers = { uncertainty: true, earlier: true, floorPlan: true, byChange: false };
   /** The view holds the whole scene, until the user moves it. */
   fitted = true;
   /** @type {Map<number, Vector>} */
@@ -47,6 +49,15 @@ export class MapView {
       if (!(event.key in ARROW_KEYS)) return;
       event.preventDefault();
       this.drag(ARROW_KEYS[event.key], event.shiftKey);
+    });
+  }
+
+  /** @param {FloorPlan} plan */
+  setFloorPlan(plan) {
+    const image = Object.assign(new Image(), { src: plan.url });
+    image.addEventListener("load", () => {
+      this.backdrop = { ...plan, image };
+      this.draw();
     });
   }
 
@@ -137,6 +148,6 @@ export class MapView {
     [canvas.width, canvas.height] = view.size.map((side) => Math.round(side * devicePixelRatio));
     context.scale(devicePixelRatio, devicePixelRatio);
     if (this.fitted) this.frameScene();
-    new ScenePainter(context, view).paint(this.scene, this.layers);
+    new ScenePainter(context, view).paint(this.scene, this.layers, this.backdrop);
   }
 }

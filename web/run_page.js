@@ -80,10 +80,11 @@ export class RunPage {
     "aria-label": "The left camera, with tracks and boxes",
   });
   cameraCard = Object.assign(card("Camera", this.camera), { hidden: true });
-  panel = new MapPanel("Map");
   rest = html("div", { style: "display: contents" });
 
-  constructor() {
+  /** @param {FloorPlan} [floorPlan] */
+  constructor(floorPlan) {
+    this.panel = new MapPanel("Map", floorPlan);
     byId("main").replaceChildren(
       this.tiles,
       this.warnings,
@@ -108,6 +109,7 @@ export class RunPage {
     this.panel.show({
       paths,
       objects: run.objects,
+      regions: run.regions,
       waypoints: [],
       unconfirmed: run.unconfirmed.map(({ path }) => path),
       marks: run.places.map((place) => ({ at: place.position, text: placeText(place) })),

@@ -161,15 +161,15 @@ const deploymentTable = (deployments, hasTruth) => {
   );
 };
 
-/** @param {Series} series */
-export function showSeries(series) {
-  const { title, objects, truth } = series;
+/** @param {Series} series @param {FloorPlan} [floorPlan] */
+export function showSeries(series, floorPlan) {
+  const { title, objects, regions, truth } = series;
   const deployments = series.deployments.map((deployment) => ({
     ...deployment,
     scores: truth?.scores.deployments.find(({ name }) => name === deployment.name) ?? {},
   }));
   setHeading(title, `Cairn report · a series of ${counted(deployments.length, "deployment")}`);
-  const panel = new MapPanel("All trajectories, and the last map");
+  const panel = new MapPanel("All trajectories, and the last map", floorPlan);
   byId("main").replaceChildren(
     html("section", { class: "tiles" }, ...seriesTiles(series)),
     panel.element,
@@ -182,5 +182,5 @@ export function showSeries(series) {
     colour: rampColour(i, deployments.length),
     points: path,
   }));
-  panel.show({ paths, objects, waypoints: truth?.waypoints ?? [] });
+  panel.show({ paths, objects, regions, waypoints: truth?.waypoints ?? [] });
 }

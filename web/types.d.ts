@@ -19,7 +19,9 @@ interface Photo {
 interface MapObject extends Shape {
   id: number;
   label: string;
-  status: Status;
+  name?: string;
+  is_pinned?: boolean;
+  status: Status | "mapped"; // the last on the page of a map
   earlier?: Shape; // of an object that was found again
   photo?: Photo | null;
   /** The covariance is the centre's xx, xy, xz, yy, yz, zz. */
@@ -30,6 +32,29 @@ interface MapObject extends Shape {
     absence: number;
     classes?: [string, number][]; // the boxes of each, if there were several
   };
+}
+
+/** Nothing is mapped in it. */
+interface Region {
+  name: string;
+  corners: Vector[];
+}
+
+/** A picture of the site from above. The origin is its lower left corner. */
+interface FloorPlan {
+  url: string;
+  size_m: Vector;
+  origin: Vector;
+  yaw: number;
+}
+
+/** One map by itself. */
+interface MapPage {
+  kind: "map";
+  title: string;
+  subtitle: string;
+  objects: MapObject[];
+  regions: Region[];
 }
 
 /** Sums over consecutive frames. */
@@ -71,6 +96,7 @@ interface Run {
   path: Vector[];
   health: HealthSpan[];
   objects: MapObject[];
+  regions: Region[];
   live?: { camera: boolean; wall_s: number };
 }
 
@@ -117,6 +143,7 @@ interface Series {
   title: string;
   deployments: Deployment[];
   objects: MapObject[];
+  regions: Region[];
   truth?: {
     scores: Figures & { deployments: (Figures & { name: string })[] };
     waypoints: Vector[];
@@ -134,6 +161,7 @@ interface Scene {
   paths: Curve[];
   objects: MapObject[];
   waypoints: Vector[];
+  regions: Region[];
   unconfirmed?: Vector[][];
   marks?: { at: Vector; text: string }[];
 }

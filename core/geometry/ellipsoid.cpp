@@ -1,6 +1,7 @@
 #include "core/geometry/ellipsoid.h"
 
 #include <algorithm>
+#include <numbers>
 
 namespace cairn {
 namespace {
@@ -48,6 +49,14 @@ Reach::Reach(const Eigen::Vector3d& v, const Boxiness& boxiness) {
   const auto [whole, by_profile] = reach_in_plane({in_plan, v.z()}, boxiness.profile);
   value = whole;
   gradient << by_profile.x() * by_plan, by_profile.y();
+}
+
+Ellipsoid moved_upright(const Pose& a_from_b, Ellipsoid ellipsoid) {
+  ellipsoid.parameters.head<3>() = a_from_b * ellipsoid.centre();
+  if (const double turn = yaw_of(a_from_b); turn != 0)
+    ellipsoid.parameters[Ellipsoid::kYaw] =
+        std::remainder(ellipsoid.yaw() + turn, 2 * std::numbers::pi);
+  return ellipsoid;
 }
 
 Ellipsoid operator*(const Pose& a_from_b, const Ellipsoid& ellipsoid_in_b) {

@@ -70,6 +70,9 @@ struct Reach {
 /// The ellipsoid given in frame b, expressed in frame a.
 Ellipsoid operator*(const Pose& a_from_b, const Ellipsoid& ellipsoid_in_b);
 
+/// The same for frames that are only turned about z. Pitch and roll keep their very values.
+Ellipsoid moved_upright(const Pose& a_from_b, Ellipsoid ellipsoid);
+
 /// Rz(yaw) * Ry(pitch) * Rx(roll) of a parameter array, for any scalar type.
 template <class T>
 Eigen::Matrix<T, 3, 3> ellipsoid_rotation(const T* parameters) {

@@ -29,6 +29,15 @@ Pose interpolate(const Pose& from, const Pose& to, double share);
 /// The least rotation of a body that makes this direction along its axes point up.
 Eigen::Matrix3d tilt_for(const Eigen::Vector3d& up_in_body);
 
+/// The direction of the pose's x, seen from above.
+inline double yaw_of(const Pose& pose) {
+  return std::atan2(pose(1, 0), pose(0, 0));
+}
+
+inline Pose upright_pose(const Eigen::Vector3d& position, double yaw) {
+  return Eigen::Translation3d(position) * Eigen::AngleAxisd(yaw, Eigen::Vector3d::UnitZ());
+}
+
 /// Whether the pose's z is its frame's z, as it is for one that was given by its yaw.
 bool is_upright(const Pose& pose);
 

@@ -59,6 +59,23 @@ Eigen::Matrix3d MapObject::local_covariance() const {
   return with_variances_within(root * root.transpose(), usual_m * usual_m);
 }
 
+MapObject operator*(const Pose& a_from_b, MapObject object) {
+  const Eigen::Matrix3d turn = a_from_b.linear();
+  object.estimate = moved_upright(a_from_b, object.estimate);
+  object.prior.mean = moved_upright(a_from_b, object.prior.mean);
+  Eigen::MatrixXd root = object.prior.covariance_root;
+  root.topRows<3>() = turn * root.topRows<3>();
+  object.prior.covariance_root = Eigen::MatrixXd(root * root.transpose()).llt().matrixL();
+  object.centre_covariance = turn * object.centre_covariance * turn.transpose();
+  if (object.stored_local_covariance) {
+    object.stored_local_covariance = turn * *object.stored_local_covariance * turn.transpose();
+  }
+  if (std::optional<Pin>& pin = object.edits.pin)
+    pin = Pin{a_from_b * pin->position, pin->sigma_m, turn * pin->shift};
+  object.link.reset();
+  return object;
+}
+
 double existence_of_new_object(int boxes) {
   constexpr double kBoxesForEvenOdds = 3;
   return boxes / (boxes + kBoxesForEvenOdds);
@@ -101,13 +118,20 @@ std::vector<CentreLink> LongTermMap::ancestors(ObjectId id) const {
   return links;
 }
 
-void LongTermMap::retire(ObjectId id) {
+MapObject LongTermMap::take(ObjectId id) {
   for (auto& entry : objects) {
     std::optional<CentreLink>& link = entry.second.link;
     if (link && link->parent == id) link = link_past(*link, objects.at(id));
   }
   objects.at(id).link.reset();
-  retired.insert(objects.extract(id));
+  return std::move(objects.extract(id).mapped());
+}
+
+void LongTermMap::record(std::string made_by, std::int64_t recorded_s) {
+  history.add({.made_by = std::move(made_by),
+               .objects = static_cast<std::uint32_t>(objects.size()),
+               .next_id = next_id,
+               .recorded_s = recorded_s});
 }
 
 Object SitePrior::new_object(const std::string& label, const Ellipsoid& ellipsoid) const {

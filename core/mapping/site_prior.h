@@ -5,6 +5,9 @@
 
 #include "core/estimation/factor_graph.h"
 #include "core/mapping/class_counts.h"
+#include "core/mapping/earth/georeference.h"
+#include "core/mapping/map_edits.h"
+#include "core/mapping/map_history.h"
 
 namespace cairn {
 
@@ -28,7 +31,11 @@ struct MapObject {
   std::optional<Eigen::Matrix3d> stored_local_covariance{};
   double frame_sigma_rad = 0;
   ClassCounts mixed_classes{};  ///< Empty if nearly all its boxes gave `label`.
+  ObjectEdits edits{};
 
+  [[nodiscard]] const std::string& shown_label() const {
+    return edits.label.empty() ? label : edits.label;
+  }
   [[nodiscard]] ClassCounts class_counts() const {
     return mixed_classes.boxes.empty() ? ClassCounts{{{label, observations}}} : mixed_classes;
   }
@@ -46,6 +53,12 @@ struct MapObject {
 /// The probability that an object exists which only one deployment has seen, in this many boxes.
 double existence_of_new_object(int boxes);
 
+/// The object in another frame, which may only be turned about z. It loses its link.
+MapObject operator*(const Pose& a_from_b, MapObject object);
+
+/// All places in it are relative to the anchor, an upright frame at the site. The back end works in
+/// that frame too, and calls it the map's; nodes convert what they send and hear. So neither the
+/// size of the user's coordinates nor their direction can change a result.
 struct LongTermMap {
   int deployments = 0;
   ObjectId next_id = 0;
@@ -56,11 +69,20 @@ struct LongTermMap {
   std::map<std::string, ShapePrior> classes{};  ///< The priors that it was made with.
   /// Set if z is known to point up: that direction along the body's axes at the very first start.
   std::optional<Eigen::Vector3d> up_at_start{};
+  Pose map_from_anchor = Pose::Identity();
+  std::string site{};
+  MapHistory history{};
+  std::map<ObjectId, MapObject> removed{};  ///< By a person. They are not mapped again.
+  std::map<std::string, Region> regions{};
+  std::optional<Georeference> georeference{};
 
   /// The object's links to its nearest ancestors, the parent first.
   [[nodiscard]] std::vector<CentreLink> ancestors(ObjectId id) const;
-  /// Moves an object to `retired`. Its children are linked to its parent.
-  void retire(ObjectId id);
+  /// Takes an object out. Its children are linked to its parent.
+  MapObject take(ObjectId id);
+  void retire(ObjectId id) { retired[id] = take(id); }
+  /// Notes in the history that the map is now a child of what it was.
+  void record(std::string made_by, std::int64_t recorded_s = 0);
 };
 
 /// All that is known before a deployment.

@@ -93,4 +93,23 @@ RecordedOdometry read_bag_odometry(Bag& bag, std::string_view topic) {
   return odometry_of(messages);
 }
 
+void add_fix(const Message& message, GnssLog& log) {
+  Wire wire(message.data, message.topic.encoding);
+  wire.header();
+  const bool has_fix = wire.number<std::int8_t>() >= 0;
+  wire.number<std::uint16_t>();  // The satellite systems.
+  const auto [latitude, longitude, altitude] = wire.doubles<3>();
+  log.add(stamp_ns(message),
+          {latitude, longitude, std::isnan(altitude) ? std::nullopt : std::optional(altitude)},
+          has_fix);
+}
+
+GnssLog read_bag_fixes(Bag& bag, std::string_view topic) {
+  const Topic chosen = choose_topic(bag.list(), topics_of_type(bag.list(), kFixType), topic,
+                                    "NavSatFix", "--fix-topic");
+  GnssLog log;
+  read_topics(bag, {chosen}, [&](const Message& message) { add_fix(message, log); });
+  return log;
+}
+
 }  // namespace cairn::bags

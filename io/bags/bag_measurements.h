@@ -3,6 +3,7 @@
 #include "io/bags/bag.h"
 #include "io/bags/camera_names.h"
 #include "io/detections/detections_file.h"
+#include "io/text/geo_files.h"
 #include "io/text/trajectory_file.h"
 
 // An empty `topic` stands for the only one that fits. All throw InputError.
@@ -29,5 +30,10 @@ BagBoxes read_bag_detections(Bag& bag, std::string_view topic, const std::string
 
 /// The poses of nav_msgs/Odometry. There is at least one, and times ascend.
 RecordedOdometry read_bag_odometry(Bag& bag, std::string_view topic);
+
+/// Adds one sensor_msgs/NavSatFix. Throws FormatError.
+void add_fix(const Message& message, GnssLog& log);
+
+GnssLog read_bag_fixes(Bag& bag, std::string_view topic);
 
 }  // namespace cairn::bags

@@ -12,6 +12,7 @@ inline constexpr std::string_view kCameraInfoType = "sensor_msgs/CameraInfo";
 inline constexpr std::string_view kDetectionsType = "vision_msgs/Detection2DArray";
 inline constexpr std::string_view kLabelInfoType = "vision_msgs/LabelInfo";
 inline constexpr std::string_view kImuType = "sensor_msgs/Imu";
+inline constexpr std::string_view kFixType = "sensor_msgs/NavSatFix";
 inline constexpr std::string_view kOdometryType = "nav_msgs/Odometry";
 
 inline constexpr std::string_view kTransformsType = "tf2_msgs/TFMessage";

@@ -10,6 +10,7 @@
 #include <charconv>
 #include <csignal>
 #include "engine/errors.h"
+#include "io/text/text_file.h"
 
 namespace cairn {
 namespace {
@@ -91,6 +92,17 @@ void write_file_atomically(const std::filesystem::path& path, std::string_view b
   const PendingFile file(path);
   file.append(bytes);
   file.commit();
+}
+
+std::filesystem::path keep_copy(const std::filesystem::path& path, std::string_view tag) {
+  const std::string bytes = read_bytes(path);
+  for (int number = 1;; ++number) {
+    std::filesystem::path copy = path;
+    copy.replace_extension(fmt::format(".{}{}{}", tag, number > 1 ? fmt::format("-{}", number) : "",
+                                       path.extension().string()));
+    if (!exists(copy)) write_file_atomically(copy, bytes);
+    if (is_regular_file(copy) && read_bytes(copy) == bytes) return copy;
+  }
 }
 
 }  // namespace cairn

@@ -13,8 +13,12 @@ void prepare_output(const std::filesystem::path& path);
 /// Throws std::system_error, on a full disk for one, and then leaves the old file as it was.
 void write_file_atomically(const std::filesystem::path& path, std::string_view bytes);
 
-/// The same, piece by piece: a hidden file next to its target, which is removed unless `commit`
-/// has put it in the target's place.
+/// Copies a file that is about to be replaced to NAME.`tag`.ENDING, and returns that path. A number
+/// is added if another file has that name.
+std::filesystem::path keep_copy(const std::filesystem::path& path, std::string_view tag);
+
+/// `write_file_atomically`, piece by piece: a hidden file next to its target, which is removed
+/// unless `commit` has put it in the target's place.
 class PendingFile {
  public:
   explicit PendingFile(const std::filesystem::path& target);

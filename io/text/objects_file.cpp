@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include "io/text/atomic_file.h"
 #include "io/text/csv.h"
 
@@ -37,12 +38,16 @@ std::string format_objects(const std::vector<ObjectRow>& objects) {
   };
   std::string text =
       "id,class,x,y,z,yaw,dx,dy,dz,pitch,roll,sigma_x,sigma_y,sigma_z,"
-      "deployments_seen,last_deployment,observations,existence\n";
+      "deployments_seen,last_deployment,observations,existence";
+  const bool has_names =
+      std::ranges::any_of(objects, [](const auto& row) { return !row.name.empty(); });
+  text += has_names ? ",name\n" : "\n";
   for (const ObjectRow& row : objects) {
-    text += fmt::format("{},{},{},{:.4f},{},{:.4f},{:.4f},{},{},{},{},{:.3f}\n", row.id,
+    text += fmt::format("{},{},{},{:.4f},{},{:.4f},{:.4f},{},{},{},{},{:.3f}", row.id,
                         csv_cell(row.label), three(row.centre), row.yaw, three(row.extents_m),
                         row.pitch, row.roll, three(row.centre_sigma_m), row.deployments_seen,
                         row.last_deployment, row.observations, row.existence);
+    text += has_names ? "," + csv_cell(row.name) + "\n" : "\n";
   }
   return text;
 }

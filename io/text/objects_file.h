@@ -22,9 +22,10 @@ struct ObjectRow {
   std::uint32_t last_deployment = 0;
   std::uint32_t observations = 0;
   double existence = 1;  ///< The probability that it is still there.
+  std::string name{};
 };
 
-/// The text of objects.csv.
+/// The text of objects.csv. It has the column `name` only if an object has a name.
 std::string format_objects(const std::vector<ObjectRow>& objects);
 
 void write_objects(const std::filesystem::path& path, const std::vector<ObjectRow>& objects);

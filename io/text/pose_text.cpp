@@ -12,10 +12,6 @@
 namespace cairn {
 namespace {
 
-std::vector<double> numbers_in_flag(std::string_view text) {
-  return parse_finite_numbers(split_words(text, " \t,")).value_or(std::vector<double>{});
-}
-
 Eigen::Quaterniond turn_about(const Eigen::Vector3d& axis, double angle_rad) {
   constexpr double kMaxAngle = 2 * std::numbers::pi + 0.01;
   if (std::abs(angle_rad) > kMaxAngle) {
@@ -33,18 +29,28 @@ std::optional<Pose> pose_from_seven(std::span<const double> numbers) {
   return make_pose(rotation, {numbers[0], numbers[1], numbers[2]});
 }
 
-Pose parse_start_pose(std::string_view text) {
-  if (trimmed(text).empty()) return Pose::Identity();
+std::vector<double> numbers_in_flag(std::string_view text) {
+  return parse_finite_numbers(split_words(text, " \t,")).value_or(std::vector<double>{});
+}
+
+std::optional<std::string_view> after_geo(std::string_view text) {
+  text = trimmed(text);
+  if (!text.starts_with("geo")) return std::nullopt;
+  return text.substr(text.starts_with("geo:") ? 4 : 3);
+}
+
+Pose parse_pose(std::string_view text, std::string_view what, const Pose& usual) {
+  if (trimmed(text).empty()) return usual;
   const std::vector<double> n = numbers_in_flag(text);
   if (n.size() == 3 || n.size() == 4) {
     return make_pose(turn_about(Eigen::Vector3d::UnitZ(), n.back()),
-                     {n[0], n[1], n.size() == 4 ? n[2] : 0});
+                     {n[0], n[1], n.size() == 4 ? n[2] : usual.translation().z()});
   }
   if (const std::optional<Pose> pose = pose_from_seven(n)) return *pose;
-  throw InputError(fmt::format(
-      "the start pose {} should be 'x y yaw', 'x y z yaw' or 'x y z qx qy qz qw' with a unit "
-      "quaternion",
-      excerpt(text)));
+  throw InputError(
+      fmt::format("{} {} should be 'x y yaw', 'x y z yaw' or 'x y z qx qy qz qw' with a unit "
+                  "quaternion",
+                  what, excerpt(text)));
 }
 
 std::optional<PoseSigmas> parse_pose_sigmas(std::string_view text, std::string_view flag) {

@@ -4,6 +4,7 @@
 #include <span>
 #include <string_view>
 
+#include <vector>
 #include "core/geometry/pose.h"
 
 namespace cairn {
@@ -12,8 +13,15 @@ namespace cairn {
 /// means that the numbers are not what we take them for.
 std::optional<Pose> pose_from_seven(std::span<const double> numbers);
 
-/// `map_from_start` from "x y yaw", "x y z yaw" or "x y z qx qy qz qw". Empty is the origin.
-Pose parse_start_pose(std::string_view text);
+/// The numbers between spaces or commas. None unless all words are finite numbers.
+std::vector<double> numbers_in_flag(std::string_view text);
+
+/// What follows the word "geo". Nothing if the text does not start with it.
+std::optional<std::string_view> after_geo(std::string_view text);
+
+/// From "x y yaw", "x y z yaw" or "x y z qx qy qz qw". What the text leaves out is as in `usual`.
+/// `what` names it in an error.
+Pose parse_pose(std::string_view text, std::string_view what, const Pose& usual = Pose::Identity());
 
 struct PoseSigmas {
   double metres = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -16,6 +17,9 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes 
 /// A user's text file, in UTF-8, UTF-16 or a Windows code page and with any line ends, as UTF-8
 /// with '\n'.
 std::string read_text(const std::filesystem::path& path);
+
+/// FNV-1a, which unlike std::hash is the same on every machine.
+std::uint64_t digest_of(std::string_view bytes);
 
 struct TextLine {
   std::size_t number = 0;  ///< From 1.

@@ -1,8 +1,11 @@
 #include <fmt/format.h>
 
+#include "core/mapping/editing/exclusion.h"
+#include "core/mapping/editing/pinning.h"
 #include "core/mapping/existence/existence.h"
 #include "core/mapping/summary/map_extraction.h"
 #include "io/text/class_priors_file.h"
+#include "io/text/text_file.h"
 #include "nodes/long_term_map/unconfirmed_warnings.h"
 #include "nodes/messages/graph_messages.h"
 #include "nodes/messages/map_messages.h"
@@ -91,6 +94,9 @@ class LtmExtractorNode : public Node {
     extract(tick, true);
     warnings_.warn(tick);
     if (!agreement_.empty()) tick.summarize(agreement_);
+    if (!left_out_.empty())
+      tick.summarize(fmt::format("Objects left out of the map: {}.", left_out_));
+    warn_of_missed_pins(tick);
   }
 
  private:
@@ -117,13 +123,39 @@ class LtmExtractorNode : public Node {
     evidence.apply(map);
     add_class_priors(prior_.classes, map.classes);
     add_shape_misfit(map, site_map_.next_id, options_.shape_misfit_share);
+    obey_edits(map);
+    map.record("a deployment", start_t_ns_ / 1'000'000'000);
     return map;
+  }
+
+  /// Within the deployment, the objects that this leaves out have served like any others.
+  void obey_edits(LongTermMap& map) {
+    hold_pins(map);
+    std::vector<std::string> left_out;
+    for (const auto& [name, count] : clear_regions(map))
+      left_out.push_back(fmt::format("{} in the region {}", count, excerpt(name)));
+    if (const int count = drop_removed(site_map_.next_id, map); count > 0)
+      left_out.push_back(fmt::format("{} that had been removed", count));
+    left_out_ = fmt::format("{}", fmt::join(left_out, ", "));
+  }
+
+  void warn_of_missed_pins(Tick& tick) const {
+    for (const ObjectId id : evidence_.missed_in_view()) {
+      const auto object = site_map_.objects.find(id);
+      if (object == site_map_.objects.end() || !object->second.edits.pin ||
+          found_pins_.contains(id))
+        continue;
+      tick.warn(fmt::format(
+          "the pinned object {} should have been seen and was not; check its pin, or remove it",
+          id));
+    }
   }
 
   void read_side_inputs(Tick& tick) {
     if (const auto prior = tick.read(kPrior)) {
       prior_ = from_message(*prior);
       site_map_ = prior_.map;
+      start_t_ns_ = tick.t_ns();
     }
     if (const auto objects = tick.read(kObjects)) {
       for (const ObjectId id : objects->glimpsed()) evidence_.add_weak_detection(id);
@@ -155,6 +187,9 @@ class LtmExtractorNode : public Node {
     evidence_ = evidence;
     has_changed_ = true;
     agreement_ = describe_agreement(map);
+    for (const auto& [id, object] : map.objects) {
+      if (object.edits.pin && object.last_deployment == map.deployments) found_pins_.insert(id);
+    }
   }
 
   LongTermMap map_of(FactorGraph& graph) const {
@@ -200,6 +235,9 @@ class LtmExtractorNode : public Node {
   bool has_changed_ = false;
   UnconfirmedWarnings warnings_;
   std::string agreement_;
+  std::string left_out_;
+  std::set<ObjectId> found_pins_;
+  std::int64_t start_t_ns_ = 0;
 };
 
 }  // namespace

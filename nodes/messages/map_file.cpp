@@ -3,22 +3,24 @@
 #include <fmt/format.h>
 #include <libdeflate.h>
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <fstream>
-#include <map>
 #include <optional>
 
+#include <array>
+#include "core/mapping/map_history.h"
 #include "engine/errors.h"
 #include "io/text/atomic_file.h"
 #include "io/text/text_file.h"
+#include "nodes/messages/geometry_messages.h"
+#include "nodes/messages/map_faults.h"
 
 namespace cairn {
 namespace {
 
 constexpr std::string_view kMapMagic = "CAIRNMAP";
-constexpr std::uint32_t kMapVersion = 1;
+constexpr std::uint32_t kMapVersion = 2;
 constexpr std::size_t kMapVersionAt = 8;
 constexpr std::size_t kMapLengthAt = 12;
 constexpr std::size_t kMapChecksumAt = 16;
@@ -35,74 +37,44 @@ std::uint32_t little_endian_at(std::string_view bytes, std::size_t offset) {
   return value;
 }
 
-bool is_well_formed(const msg::MapObject& object) {
-  const auto finite = [](const auto& values) {
-    return std::ranges::all_of(values, [](float value) { return std::isfinite(value); });
+/// The lowest that holds all of the map, so that programs written for format 1 read what they can.
+std::uint32_t version_for(const msg::LongTermMap& map) {
+  const auto is_edited = [](const msg::MapObject& object) {
+    return !object.name().empty() || !object.given_label().empty() || object.has_pin();
   };
-  const int size = object.estimate_size();
-  return (size == 7 || size == 9) && object.mean_size() == size &&
-         object.covariance_root_size() == size * (size + 1) / 2 &&
-         (object.centre_covariance().empty() || object.centre_covariance_size() == 6) &&
-         finite(object.estimate()) && finite(object.mean()) && finite(object.covariance_root()) &&
-         finite(object.centre_covariance()) &&
-         (object.local_covariance().empty() || object.local_covariance_size() == 6) &&
-         finite(object.local_covariance()) && std::isfinite(object.frame_sigma_rad());
+  return map.has_map_from_anchor() || map.has_georeference() || !map.removed().empty() ||
+                 !map.regions().empty() || std::ranges::any_of(map.objects(), is_edited)
+             ? kMapVersion
+             : 1;
 }
 
-bool is_correlation(const msg::CentreLink& link) {
-  if (link.correlation_size() != 9) return false;
-  const Eigen::Matrix3d matrix = Eigen::Matrix3f::Map(link.correlation().data()).cast<double>();
-  const Eigen::Matrix3d unexplained = Eigen::Matrix3d::Identity() - matrix * matrix.transpose();
-  return unexplained.allFinite() && unexplained.llt().info() == Eigen::Success;
+/// Release 0.1 stored even coordinates of UTM's size in single precision. What that lost stays
+/// lost, but an anchor on the nearest whole kilometre keeps what is learnt from now on.
+void anchor_far_objects(msg::LongTermMap& map) {
+  constexpr double kFarM = 100'000;
+  constexpr double kGridM = 1000;
+  if (map.objects().empty() || map.has_map_from_anchor()) return;
+  const auto& first = map.objects(0).estimate();
+  if (std::hypot(first[0], first[1]) < kFarM) return;
+  const std::array corner{kGridM * std::round(first[0] / kGridM),
+                          kGridM * std::round(first[1] / kGridM)};
+  *map.mutable_map_from_anchor() = to_message(upright_pose({corner[0], corner[1], 0}, 0));
+  map.clear_retired();
+  for (msg::MapObject& object : *map.mutable_objects()) {
+    for (int axis = 0; axis < 2; ++axis) {
+      object.set_estimate(axis, static_cast<float>(object.estimate(axis) - corner.at(axis)));
+      object.set_mean(axis, static_cast<float>(object.mean(axis) - corner.at(axis)));
+    }
+  }
 }
 
-/// Every link must lead to a root, so a walk down from the roots must use them all.
-std::optional<std::string> find_link_fault(const msg::LongTermMap& map) {
-  std::vector<std::uint32_t> reached;
-  std::multimap<std::uint32_t, std::uint32_t> children;
-  for (const msg::MapObject& object : map.objects()) {
-    if (!object.has_link()) {
-      reached.push_back(object.id());
-    } else if (is_correlation(object.link())) {
-      children.emplace(object.link().parent(), object.id());
-    } else {
-      return fmt::format("the link of object {} is not a correlation", object.id());
-    }
-  }
-  for (std::size_t i = 0; i < reached.size(); ++i) {
-    while (const auto child = children.extract(reached[i])) reached.push_back(child.mapped());
-  }
-  if (children.empty()) return std::nullopt;
-  return fmt::format("the links from object {} lead to a missing object or in a circle",
-                     children.begin()->second);
-}
-
-/// The stages that use a map rely on its sizes and its order.
-std::optional<std::string> find_map_fault(const msg::LongTermMap& map) {
-  std::int64_t previous_id = -1;
-  for (const msg::MapObject& object : map.objects()) {
-    if (object.id() <= previous_id || object.id() >= map.next_id()) {
-      return fmt::format("the id {} is out of order", object.id());
-    }
-    if (!is_well_formed(object)) {
-      return fmt::format("object {} has missing or non-finite values", object.id());
-    }
-    previous_id = object.id();
-  }
-  const auto are_lengths = [](const auto& values) {
-    return values.size() == 3 && std::ranges::all_of(values, [](double value) {
-             return std::isfinite(value) && value > 0;
-           });
-  };
-  const auto is_share = [](double value) { return value >= 0 && value <= 1; };
-  for (const msg::ClassPrior& shape : map.classes()) {
-    if (!are_lengths(shape.extents_m()) || !are_lengths(shape.sigmas_m()) ||
-        !is_share(shape.plan_boxiness()) || !is_share(shape.profile_boxiness()) ||
-        !is_share(shape.heading_sigma_rad())) {
-      return fmt::format("the prior of class {} is incomplete", excerpt(shape.label()));
-    }
-  }
-  return find_link_fault(map);
+void migrate_map_without_history(msg::LongTermMap& map, std::string_view payload) {
+  anchor_far_objects(map);
+  msg::MapVersion& version = *map.add_history();
+  version.set_id(digest_of(payload));
+  version.set_made_by(kMadeByEarlierRelease);
+  version.set_objects(map.objects_size());
+  version.set_next_id(map.next_id());
 }
 
 }  // namespace
@@ -116,11 +88,14 @@ bool is_map_file(const std::filesystem::path& path) {
 }
 
 msg::LongTermMap read_map(const std::filesystem::path& path) {
+  return parse_map(read_bytes(path), path);
+}
+
+msg::LongTermMap parse_map(std::string_view bytes, const std::filesystem::path& path) {
   const auto damaged = [&](std::string_view cause) {
     return InputError(
         fmt::format("{} is damaged: {}; restore it from a copy", path.string(), cause));
   };
-  const std::string bytes = read_bytes(path);
   if (!bytes.starts_with(kMapMagic)) {
     throw InputError(path.string() + " is not a Cairn map; name the map.cairn of an earlier run");
   }
@@ -133,7 +108,7 @@ msg::LongTermMap read_map(const std::filesystem::path& path) {
   }
   if (version == 0) throw damaged("its version is 0");
 
-  const std::string_view payload = std::string_view(bytes).substr(kMapPayloadAt);
+  const std::string_view payload = bytes.substr(kMapPayloadAt);
   const std::uint32_t length = little_endian_at(bytes, kMapLengthAt);
   if (payload.size() != length) {
     throw damaged(fmt::format("it holds {} bytes of map instead of {}", payload.size(), length));
@@ -146,6 +121,7 @@ msg::LongTermMap read_map(const std::filesystem::path& path) {
     throw damaged("its content cannot be parsed");
   }
   if (const std::optional<std::string> fault = find_map_fault(map)) throw damaged(*fault);
+  if (map.history().empty()) migrate_map_without_history(map, payload);
   return map;
 }
 
@@ -153,12 +129,26 @@ void write_map(const std::filesystem::path& path, const msg::LongTermMap& map) {
   if (const std::optional<std::string> fault = find_map_fault(map)) {
     throw std::runtime_error(fmt::format("{} was not written: {}", path.string(), *fault));
   }
-  const std::string payload = map.SerializeAsString();
+  write_file_atomically(path, serialize_map(map));
+}
+
+std::string serialize_map(msg::LongTermMap map) {
+  if (const int last = map.history_size() - 1; last >= 0 && map.history(last).id() == 0)
+    map.mutable_history(last)->set_id(digest_of(map.SerializeAsString()));
+  std::string payload = map.SerializeAsString();
+  // A map that had no history, and has not changed, keeps its very bytes.
+  if (map.history_size() == 1 && map.history(0).made_by() == kMadeByEarlierRelease) {
+    msg::LongTermMap as_stored = map;
+    as_stored.clear_history();
+    if (std::string stored = as_stored.SerializeAsString();
+        digest_of(stored) == map.history(0).id())
+      payload = std::move(stored);
+  }
   std::string bytes(kMapMagic);
-  append_little_endian(bytes, kMapVersion);
+  append_little_endian(bytes, version_for(map));
   append_little_endian(bytes, static_cast<std::uint32_t>(payload.size()));
   append_little_endian(bytes, libdeflate_crc32(0, payload.data(), payload.size()));
-  write_file_atomically(path, bytes + payload);
+  return bytes + payload;
 }
 
 }  // namespace cairn

@@ -1,6 +1,7 @@
 #include "nodes/messages/map_messages.h"
 
 #include <stdexcept>
+#include "nodes/messages/site_records.h"
 
 namespace cairn {
 namespace {
@@ -36,6 +37,27 @@ void write_upper_triangle(const Eigen::Matrix3d& matrix,
   }
 }
 
+Eigen::Vector3d read_point(const google::protobuf::RepeatedField<double>& numbers) {
+  return {numbers.at(0), numbers.at(1), numbers.at(2)};
+}
+
+ObjectEdits read_edits(const msg::MapObject& message) {
+  ObjectEdits edits{message.name(), message.given_label()};
+  if (const msg::Pin& pin = message.pin(); message.has_pin())
+    edits.pin = Pin{read_point(pin.position()), pin.sigma_m(), read_point(pin.shift())};
+  return edits;
+}
+
+void write_edits(const ObjectEdits& edits, msg::MapObject& message) {
+  message.set_name(edits.name);
+  message.set_given_label(edits.label);
+  if (!edits.pin) return;
+  msg::Pin& pin = *message.mutable_pin();
+  pin.mutable_position()->Add(edits.pin->position.begin(), edits.pin->position.end());
+  pin.set_sigma_m(edits.pin->sigma_m);
+  pin.mutable_shift()->Add(edits.pin->shift.begin(), edits.pin->shift.end());
+}
+
 MapObject read_map_object(const msg::MapObject& message) {
   const int size = message.mean_size();
   if ((size != Ellipsoid::kUprightSize && size != Ellipsoid::kSize) ||
@@ -64,6 +86,7 @@ MapObject read_map_object(const msg::MapObject& message) {
   for (const msg::ClassCount& count : message.classes())
     object.mixed_classes.boxes[count.label()] = static_cast<int>(count.boxes());
   if (message.has_link()) object.link = read_centre_link(message.link());
+  object.edits = read_edits(message);
   return object;
 }
 
@@ -92,27 +115,26 @@ void write_map_object(ObjectId id, const MapObject& object, msg::MapObject& mess
     count.set_boxes(boxes);
   }
   if (object.link) write_centre_link(*object.link, *message.mutable_link());
+  write_edits(object.edits, message);
 }
 
-ObjectRow to_object_row(const msg::MapObject& object) {
-  const auto parameter = [&](int i) -> double {
-    return i < object.estimate_size() ? object.estimate(i) : 0;
-  };
-  const auto sigma = [&](int i) -> double {
-    return i < object.centre_covariance_size() ? std::sqrt(object.centre_covariance(i)) : 0;
-  };
+ObjectRow to_object_row(const msg::MapObject& object, const Pose& map_from_anchor) {
+  const Ellipsoid shape = ellipsoid_in_map(object, map_from_anchor);
+  const Eigen::Matrix3d covariance =
+      centre_covariance_in_map(object, map_from_anchor).value_or(Eigen::Matrix3d::Zero());
   return {.id = object.id(),
-          .label = object.label(),
-          .centre = {parameter(0), parameter(1), parameter(2)},
-          .yaw = parameter(3),
-          .extents_m = {std::exp(parameter(4)), std::exp(parameter(5)), std::exp(parameter(6))},
-          .pitch = parameter(7),
-          .roll = parameter(8),
-          .centre_sigma_m = {sigma(0), sigma(3), sigma(5)},
+          .label = shown_label(object),
+          .centre = shape.centre(),
+          .yaw = shape.yaw(),
+          .extents_m = shape.extents(),
+          .pitch = shape.parameters[Ellipsoid::kPitch],
+          .roll = shape.parameters[Ellipsoid::kRoll],
+          .centre_sigma_m = covariance.diagonal().cwiseSqrt(),
           .deployments_seen = object.deployments_seen(),
           .last_deployment = object.last_deployment(),
           .observations = object.observations(),
-          .existence = 1 - static_cast<double>(object.absence())};
+          .existence = 1 - static_cast<double>(object.absence()),
+          .name = object.name()};
 }
 
 }  // namespace
@@ -128,6 +150,9 @@ LongTermMap from_message(const msg::LongTermMap& message) {
     map.objects.emplace(object.id(), read_map_object(object));
   }
   map.up_at_start = read_direction(message.up_at_start());
+  for (const msg::MapObject& object : message.removed())
+    map.removed.emplace(object.id(), read_map_object(object));
+  read_site_records(message, map);
   return map;
 }
 
@@ -139,6 +164,8 @@ msg::LongTermMap to_message(const LongTermMap& map) {
   for (const auto& [label, shape] : map.classes) *message.add_classes() = to_message(label, shape);
   for (const auto& [id, object] : map.objects) write_map_object(id, object, *message.add_objects());
   for (const auto& [id, object] : map.retired) write_map_object(id, object, *message.add_retired());
+  for (const auto& [id, object] : map.removed) write_map_object(id, object, *message.add_removed());
+  write_site_records(map, message);
   return message;
 }
 
@@ -147,6 +174,7 @@ SitePrior from_message(const msg::SitePrior& message) {
   for (const msg::ClassPrior& shape : message.classes())
     prior.classes[shape.label()] = from_message(shape);
   prior.map = from_message(message.map());
+  prior.map_from_start = prior.map.map_from_anchor.inverse() * prior.map_from_start;
   prior.full_rotation = message.full_rotation();
   if (message.has_map_slack_m()) prior.map_slack_m = message.map_slack_m();
   return prior;
@@ -154,10 +182,12 @@ SitePrior from_message(const msg::SitePrior& message) {
 
 SitePrior start_of(const msg::SitePrior& message) {
   SitePrior prior;
-  prior.map_from_start = from_message(message.map_from_start());
+  const Pose map_from_anchor = from_message(message.map().map_from_anchor());
+  prior.map_from_start =
+      message.has_map_from_start() ? from_message(message.map_from_start()) : map_from_anchor;
   prior.start_unknown = message.start_unknown();
   // A plugin that gives a start pose may not know of `start_given`.
-  prior.start_given = message.start_given() || !prior.map_from_start.isApprox(Pose::Identity());
+  prior.start_given = message.start_given() || !prior.map_from_start.isApprox(map_from_anchor);
   prior.is_start_tilt_given = !is_upright(prior.map_from_start);
   // The robot probably stands as it did when the map began.
   if (const auto up = read_direction(message.map().up_at_start()); up && !prior.is_start_tilt_given)
@@ -171,8 +201,25 @@ SitePrior start_of(const msg::SitePrior& message) {
 
 std::vector<ObjectRow> object_rows(const msg::LongTermMap& map) {
   std::vector<ObjectRow> rows;
-  for (const msg::MapObject& object : map.objects()) rows.push_back(to_object_row(object));
+  const Pose map_from_anchor = from_message(map.map_from_anchor());
+  for (const msg::MapObject& object : map.objects())
+    rows.push_back(to_object_row(object, map_from_anchor));
   return rows;
+}
+
+Ellipsoid ellipsoid_in_map(const msg::MapObject& object, const Pose& map_from_anchor) {
+  return moved_upright(map_from_anchor, Ellipsoid::from_values(object.estimate()));
+}
+
+std::optional<Eigen::Matrix3d> centre_covariance_in_map(const msg::MapObject& object,
+                                                        const Pose& map_from_anchor) {
+  if (object.centre_covariance_size() != 6) return std::nullopt;
+  const Eigen::Matrix3d turn = map_from_anchor.linear();
+  return turn * read_upper_triangle(object.centre_covariance()) * turn.transpose();
+}
+
+const std::string& shown_label(const msg::MapObject& object) {
+  return object.given_label().empty() ? object.label() : object.given_label();
 }
 
 ShapePrior from_message(const msg::ClassPrior& message) {

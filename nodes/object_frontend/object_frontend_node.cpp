@@ -60,7 +60,10 @@ class ObjectFrontendNode : public Node {
   explicit ObjectFrontendNode(const ObjectFrontendOptions& options) : options_(options) {}
 
   void process(Tick& tick) override {
-    if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
+    if (const auto prior = tick.read(kPrior)) {
+      prior_ = from_message(*prior);
+      map_from_anchor_ = prior_.map.map_from_anchor;
+    }
     if (const auto estimate = tick.read(kEstimate); estimate && frontend_) {
       hear(*frontend_, *estimate);
     }
@@ -167,8 +170,9 @@ class ObjectFrontendNode : public Node {
       fates[fate.track()] = fate.has_object() ? std::optional(fate.object()) : std::nullopt;
     }
     map_from_odom_ = from_message(estimate.map_from_odom());
-    frontend.stand_up(map_from_odom_);
-    frontend.hear(estimate.unlocalized() ? std::nullopt : std::optional(map_from_odom_),
+    const Pose anchor_from_odom = map_from_anchor_.inverse() * map_from_odom_;
+    frontend.stand_up(anchor_from_odom);
+    frontend.hear(estimate.unlocalized() ? std::nullopt : std::optional(anchor_from_odom),
                   std::move(fates));
     const msg::RecognizedPlace& place = estimate.latest_place();
     if (place.kind() != msg::RecognizedPlace::START && latest_place_ < place.keyframe()) {
@@ -179,6 +183,7 @@ class ObjectFrontendNode : public Node {
 
   ObjectFrontendOptions options_;
   SitePrior prior_;
+  Pose map_from_anchor_ = Pose::Identity();
   bool warned_of_classes_ = false;
   Pose map_from_odom_ = Pose::Identity();
   Pose odom_from_body_ = Pose::Identity();

@@ -130,6 +130,23 @@ void write_trust(const DeploymentBelief& belief, msg::Estimate& message) {
   write_covariance(per_m, *message.mutable_covariance_per_m());
 }
 
+msg::RecognizedPlace place_message(const Epochs& epochs, const RecognizedPlace& place,
+                                   const Pose& map_from_anchor) {
+  using Kind = RecognizedPlace::Kind;
+  msg::RecognizedPlace message;
+  if (place.kind == Kind::kRelocalized) message.set_kind(msg::RecognizedPlace::RELOCALIZED);
+  if (place.kind == Kind::kLoop) message.set_kind(msg::RecognizedPlace::LOOP);
+  message.set_keyframe(epochs.first_keyframe() + place.keyframe);
+  message.set_frame(epochs.frame_of(place.keyframe));
+  *message.mutable_map_from_body() = to_message(map_from_anchor * place.map_from_body);
+  message.set_correction_m(place.correction_m);
+  message.set_objects(place.objects);
+  message.set_features(place.features);
+  message.set_false_alarm_probability(place.false_probability);
+  message.set_is_only_likely(!place.is_confirmed);
+  return message;
+}
+
 }  // namespace
 
 KeyframeInput keyframe_input(const msg::AdmittedFeatures& features) {
@@ -148,7 +165,7 @@ KeyframeInput keyframe_input(const msg::AdmittedFeatures& features) {
   return input;
 }
 
-ObjectInput object_input(const msg::ObjectObservations& objects) {
+ObjectInput object_input(const msg::ObjectObservations& objects, const Pose& map_from_anchor) {
   ObjectInput input;
   for (const msg::NewObject& object : objects.objects()) {
     input.new_objects[object.id()] = {object.label(),
@@ -159,6 +176,8 @@ ObjectInput object_input(const msg::ObjectObservations& objects) {
   }
   if (objects.has_relocalization() && !objects.is_unassociated()) {
     input.relocalization = from_message(objects.relocalization());
+    Pose& pose = input.relocalization->map_from_body;
+    pose = map_from_anchor.inverse() * pose;
   }
   input.forbids_jumps = objects.forbids_jumps();
   input.box_delay_ns = objects.box_delay_ns();
@@ -170,41 +189,46 @@ ObjectInput object_input(const msg::ObjectObservations& objects) {
   return input;
 }
 
-PoseHint pose_hint(const msg::PoseHint& hint) {
+PoseHint pose_hint(const msg::PoseHint& hint, const Pose& map_from_anchor) {
   const auto stated_or = [](double sigma, double usual) {
     return std::isfinite(sigma) && sigma > 0 ? sigma : usual;
   };
-  return {from_message(hint.map_from_body()),
-          isotropic_covariance(stated_or(hint.sigma_m(), SitePrior::kGivenSigmaM),
-                               stated_or(hint.sigma_rad(), kHintSigmaRad))};
+  Pose pose = map_from_anchor.inverse() * from_message(hint.map_from_body());
+  if (hint.map_from_body().z() == 0) pose.translation().z() = 0;  // A 2D hint has no height.
+  return {pose, isotropic_covariance(stated_or(hint.sigma_m(), SitePrior::kGivenSigmaM),
+                                     stated_or(hint.sigma_rad(), kHintSigmaRad))};
 }
 
-msg::Estimate estimate_message(const Epochs& epochs) {
+msg::Estimate estimate_message(const Epochs& epochs, const Pose& map_from_anchor) {
   const Optimizer& optimizer = epochs.current();
   msg::Estimate message;
   message.set_keyframe(epochs.keyframe_count() - 1);
-  *message.mutable_map_from_odom() = to_message(optimizer.map_from_odom());
+  *message.mutable_map_from_odom() = to_message(map_from_anchor * optimizer.map_from_odom());
   *message.mutable_odom_from_body() = to_message(optimizer.odom_from_latest());
   write_trust(optimizer.belief(), message);
   write_fates(epochs, *message.mutable_tracks());
   if (const auto places = optimizer.places(); !places.empty()) {
-    *message.mutable_latest_place() = place_message(epochs, places.back());
+    *message.mutable_latest_place() = place_message(epochs, places.back(), map_from_anchor);
   }
   message.set_outliers_removed(optimizer.latest_outliers());
   if (optimizer.holds_map()) return message;
-  for (const auto& [id, object] : optimizer.graph().objects)
-    *message.add_objects() = to_message(id, object);
+  for (const auto& [id, object] : optimizer.graph().objects) {
+    msg::ObjectEstimate& added = *message.add_objects() = to_message(id, object);
+    const Ellipsoid in_map = moved_upright(map_from_anchor, object.ellipsoid);
+    std::copy_n(in_map.parameters.begin(), added.parameters_size(),
+                added.mutable_parameters()->begin());
+  }
   return message;
 }
 
-msg::KeyframePoses poses_message(const Epochs& epochs) {
+msg::KeyframePoses poses_message(const Epochs& epochs, const Pose& map_from_anchor) {
   msg::KeyframePoses message;
   message.set_first_keyframe(epochs.first_keyframe());
   for (const Keyframe& keyframe : epochs.current().graph().keyframes) {
-    *message.add_map_from_body() = to_message(keyframe.map_from_body);
+    *message.add_map_from_body() = to_message(map_from_anchor * keyframe.map_from_body);
   }
   for (const RecognizedPlace& place : epochs.current().places()) {
-    *message.add_places() = place_message(epochs, place);
+    *message.add_places() = place_message(epochs, place, map_from_anchor);
   }
   write_unconfirmed(epochs, *message.mutable_unconfirmed());
   write_fates(epochs, *message.mutable_tracks());
@@ -227,22 +251,6 @@ msg::FactorGraph graph_message(const Epochs& epochs, const std::vector<int>& fea
       map.objects, std::inserter(earlier.objects, earlier.objects.end()),
       [&](const auto& entry) { return entry.second.last_deployment > map.deployments; });
   *message.mutable_earlier_epochs() = to_message(earlier);
-  return message;
-}
-
-msg::RecognizedPlace place_message(const Epochs& epochs, const RecognizedPlace& place) {
-  using Kind = RecognizedPlace::Kind;
-  msg::RecognizedPlace message;
-  if (place.kind == Kind::kRelocalized) message.set_kind(msg::RecognizedPlace::RELOCALIZED);
-  if (place.kind == Kind::kLoop) message.set_kind(msg::RecognizedPlace::LOOP);
-  message.set_keyframe(epochs.first_keyframe() + place.keyframe);
-  message.set_frame(epochs.frame_of(place.keyframe));
-  *message.mutable_map_from_body() = to_message(place.map_from_body);
-  message.set_correction_m(place.correction_m);
-  message.set_objects(place.objects);
-  message.set_features(place.features);
-  message.set_false_alarm_probability(place.false_probability);
-  message.set_is_only_likely(!place.is_confirmed);
   return message;
 }
 

@@ -27,15 +27,18 @@ class OptimizerNode : public Node {
   explicit OptimizerNode(const OptimizerOptions& options) : options_(options) {}
 
   void process(Tick& tick) override {
-    if (const auto prior = tick.read(kPrior)) prior_ = from_message(*prior);
+    if (const auto prior = tick.read(kPrior)) {
+      prior_ = from_message(*prior);
+      map_from_anchor_ = prior_.map.map_from_anchor;
+    }
     hint_.follow(tick.t_ns(), tick.read(kOdometry));
-    if (const auto hint = tick.read(kHint)) hint_.give(pose_hint(*hint));
+    if (const auto hint = tick.read(kHint)) hint_.give(pose_hint(*hint, map_from_anchor_));
     const auto features = tick.read(kFeatures);
     bool has_news = features && add_keyframe(*features, tick);
     if (!epochs_) return;
     Epochs& epochs = *epochs_;
     if (const auto hint = hint_.take()) has_news |= take_hint(epochs.current(), *hint, tick);
-    if (has_news) tick.write(kEstimate, estimate_message(epochs));
+    if (has_news) tick.write(kEstimate, estimate_message(epochs, map_from_anchor_));
     if (features) save_if_due(epochs, tick);
   }
 
@@ -46,12 +49,13 @@ class OptimizerNode : public Node {
       return;
     }
     Epochs& epochs = *epochs_;
-    if (const auto objects = tick.read(kObjects)) epochs.add_objects(object_input(*objects));
+    if (const auto objects = tick.read(kObjects))
+      epochs.add_objects(object_input(*objects, map_from_anchor_));
     const std::vector<int> features = refine(epochs, true, tick);
     tick.write(kGraph, graph_message(epochs, features));
-    const msg::KeyframePoses before_guesses = poses_message(epochs);
+    const msg::KeyframePoses before_guesses = poses_message(epochs, map_from_anchor_);
     epochs.current().guess_unconfirmed_poses();
-    msg::KeyframePoses poses = poses_message(epochs);
+    msg::KeyframePoses poses = poses_message(epochs, map_from_anchor_);
     *poses.mutable_unconfirmed() = before_guesses.unconfirmed();
     write_poses(epochs, poses, tick);
     summarize_level(epochs.current(), tick);
@@ -75,7 +79,8 @@ class OptimizerNode : public Node {
     KeyframeInput input = keyframe_input(features);
     input.t_ns = tick.t_ns();
     has_depth_sensor_ = input.source == OdometrySource::kDepthCamera;
-    if (const auto objects = tick.read(kObjects)) input.objects = object_input(*objects);
+    if (const auto objects = tick.read(kObjects))
+      input.objects = object_input(*objects, map_from_anchor_);
     if (!epochs.add_keyframe(std::move(input), tick.sequence())) return false;
     tick.count("outliers_removed", epochs.current().latest_outliers());
     return true;
@@ -152,7 +157,7 @@ class OptimizerNode : public Node {
 
   void end_epoch(Epochs& epochs, Tick& tick) {
     refine(epochs, false, tick);
-    write_poses(epochs, poses_message(epochs), tick);
+    write_poses(epochs, poses_message(epochs, map_from_anchor_), tick);
     msg::FactorGraph graph =
         tick.connected(kGraph.name) ? graph_message(epochs, {}) : msg::FactorGraph();
     graph.set_ends_epoch(true);
@@ -174,6 +179,7 @@ class OptimizerNode : public Node {
 
   OptimizerOptions options_;
   SitePrior prior_;
+  Pose map_from_anchor_ = Pose::Identity();
   std::optional<Epochs> epochs_;
   PlaceSummary places_;
   PendingHint hint_;

@@ -61,9 +61,12 @@ class MapWriterNode : public Node {
     write_objects(options_.objects_path, object_rows(*map));
     description_ = map->deployments() == input_deployments_ ? "unchanged" : describe_map(*map);
     for (const msg::MapObject& gone : map->retired()) {
-      retired_[gone.id()] = fmt::format(
-          "Retired: {} {} at {:.1f} {:.1f}, which should have been seen and was not.",
-          excerpt(gone.label()), gone.id(), gone.estimate().at(0), gone.estimate().at(1));
+      const Eigen::Vector3d at =
+          ellipsoid_in_map(gone, from_message(map->map_from_anchor())).centre();
+      retired_[gone.id()] =
+          fmt::format("Retired: {} {}{} at {:.1f} {:.1f}, which should have been seen and was not.",
+                      excerpt(shown_label(gone)), gone.id(),
+                      gone.name().empty() ? "" : ", " + excerpt(gone.name()) + ",", at.x(), at.y());
     }
     // A checkpoint may retire what the rest of the deployment finds.
     for (const msg::MapObject& kept : map->objects()) retired_.erase(kept.id());
@@ -87,14 +90,12 @@ class MapWriterNode : public Node {
   void keep_earlier_maps(Tick& tick) {
     if (is_map_file(options_.input_map)) input_deployments_ = deployments_in(options_.input_map);
     if (!is_map_file(options_.map_path)) return;
-    const std::string old_bytes = read_bytes(options_.map_path);
     std::error_code missing;
     const bool is_input =
         std::filesystem::equivalent(options_.input_map, options_.map_path, missing);
-    std::filesystem::path copy = options_.map_path;
-    copy.replace_extension(fmt::format("{}-{}.cairn", is_input ? "after" : "replaced",
-                                       deployments_in(options_.map_path)));
-    write_file_atomically(copy, old_bytes);
+    const std::filesystem::path copy = keep_copy(
+        options_.map_path,
+        fmt::format("{}-{}", is_input ? "after" : "replaced", deployments_in(options_.map_path)));
     tick.summarize(fmt::format("The map that this run {} is kept as {}",
                                is_input ? "started from" : "replaces", copy.string()));
   }

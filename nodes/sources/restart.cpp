@@ -26,8 +26,7 @@ void start_near(const LastPose& last, msg::SitePrior& prior) {
 
 }  // namespace
 
-RestartNotes resume_from(const RestartFiles& files, msg::SitePrior& prior) {
-  RestartNotes notes;
+void resume_map(const RestartFiles& files, msg::SitePrior& prior, RestartNotes& notes) {
   std::error_code absent;
   if (exists(files.own_map, absent)) {
     msg::LongTermMap own = read_map(files.own_map);
@@ -43,8 +42,12 @@ RestartNotes resume_from(const RestartFiles& files, msg::SitePrior& prior) {
                       files.own_map.string(), own.objects_size()));
     }
   }
+}
+
+void resume_start(const RestartFiles& files, msg::SitePrior& prior, RestartNotes& notes) {
+  std::error_code absent;
   // Without a map, this run defines the frame, and starts as a first one does.
-  if (prior.map().objects().empty() || !exists(files.last_pose, absent)) return notes;
+  if (prior.map().objects().empty() || !exists(files.last_pose, absent)) return;
   LastPose last;
   try {
     last = read_last_pose(files.last_pose);
@@ -58,7 +61,6 @@ RestartNotes resume_from(const RestartFiles& files, msg::SitePrior& prior) {
     prior.set_start_given(false);
     prior.set_start_unknown(true);
   }
-  return notes;
 }
 
 }  // namespace cairn

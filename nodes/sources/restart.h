@@ -19,8 +19,12 @@ struct RestartNotes {
   std::vector<std::string> warnings{};
 };
 
-/// Replaces the map and the start of `prior` by those that the earlier run left. Its last pose is
-/// only a hint: the robot may have rolled on, or been carried. Throws InputError for a damaged map.
-RestartNotes resume_from(const RestartFiles& files, msg::SitePrior& prior);
+/// Replaces the map of `prior` by the one that the earlier run left. Throws InputError if that is
+/// damaged.
+void resume_map(const RestartFiles& files, msg::SitePrior& prior, RestartNotes& notes);
+
+/// The same for the start. The last pose is only a hint: the robot may have rolled on, or been
+/// carried.
+void resume_start(const RestartFiles& files, msg::SitePrior& prior, RestartNotes& notes);
 
 }  // namespace cairn

@@ -8,6 +8,8 @@
 #include "io/text/text_file.h"
 #include "nodes/messages/map_file.h"
 #include "nodes/messages/map_messages.h"
+#include "nodes/messages/map_places.h"
+#include "nodes/messages/site_records.h"
 #include "nodes/node_types.h"
 #include "nodes/sources/class_sets.h"
 #include "nodes/sources/restart.h"
@@ -20,6 +22,7 @@ struct SitePriorOptions : RestartFiles {
   bool needs_objects = false;
   std::string classes;
   std::filesystem::path map;
+  std::string name;
   std::string start_pose;
   std::string start_sigma;
   std::string ellipsoids = "upright";
@@ -88,8 +91,10 @@ class SitePriorNode : public Node {
 
   explicit SitePriorNode(const SitePriorOptions& options) {
     if (!options.map.empty()) *prior_.mutable_map() = read_map(options.map);
+    if (options.resume) resume_map(options, prior_, notes_);
+    set_site(options);
     set_start(options);
-    if (options.resume) notes_ = resume_from(options, prior_);
+    if (options.resume) resume_start(options, prior_, notes_);
     check_start_and_map(options);
     ClassPriors classes = classes_for(options.classes, prior_.map());
     reshaped_classes_ = keep_mapped_shapes(prior_.map(), classes);
@@ -117,11 +122,20 @@ class SitePriorNode : public Node {
   }
 
  private:
+  void set_site(const SitePriorOptions& options) {
+    const std::string name = checked_name(options.name, "the site's name");
+    if (name.empty()) return;
+    if (const std::string& known = prior_.map().site(); !known.empty() && known != name) {
+      throw InputError(fmt::format(
+          "the map is of site {}, not {}; give that site's map, or rename it with `cairn map site`",
+          excerpt(known), excerpt(name)));
+    }
+    prior_.mutable_map()->set_site(name);
+  }
+
   void set_start(const SitePriorOptions& options) {
     prior_.set_start_unknown(options.start_pose == "unknown");
-    if (!prior_.start_unknown()) {
-      *prior_.mutable_map_from_start() = to_message(parse_start_pose(options.start_pose));
-    }
+    if (!prior_.start_unknown()) set_start_pose(options.start_pose);
     prior_.set_start_given(!prior_.start_unknown() && !trimmed(options.start_pose).empty());
     if (const auto sigmas = parse_pose_sigmas(options.start_sigma, "--start-sigma")) {
       if (prior_.start_unknown()) {
@@ -130,6 +144,28 @@ class SitePriorNode : public Node {
       }
       prior_.set_start_sigma_m(sigmas->metres);
       prior_.set_start_sigma_rad(sigmas->radians);
+    }
+  }
+
+  void set_start_pose(const std::string& text) {
+    // Single precision holds a tenth of a millimetre up to here.
+    constexpr double kNearOriginM = 1000;
+    // A GNSS receiver and a compass without corrections.
+    constexpr double kGeoSigmaM = 2;
+    constexpr double kGeoSigmaRad = 0.1;
+    const LongTermMap map = from_message(prior_.map());
+    const Pose start = parse_pose_in(map, text, "the start pose");
+    *prior_.mutable_map_from_start() = to_message(start);
+    if (after_geo(text)) {
+      prior_.set_start_sigma_m(kGeoSigmaM);
+      prior_.set_start_sigma_rad(kGeoSigmaRad);
+    }
+    const bool holds_places = !map.objects.empty() || !map.removed.empty() || !map.regions.empty();
+    if (!holds_places &&
+        (start.translation() - map.map_from_anchor.translation()).norm() > kNearOriginM) {
+      *prior_.mutable_map()->mutable_map_from_anchor() =
+          to_message(upright_pose(start.translation(), yaw_of(start)));
+      prior_.mutable_map()->clear_georeference();
     }
   }
 
@@ -164,9 +200,10 @@ NodeType site_prior_node_type() {
                "predefined sets or TOML files of class priors, between commas; by default the "
                "map's own, or else outdoor")
           .add("map", &Options::map, "the map.cairn of an earlier deployment")
+          .add("name", &Options::name, "the site's; a map of another site is refused")
           .add("start_pose", &Options::start_pose,
-               "the body's first pose in the map: 'x y yaw', 'x y z yaw', 'x y z qx qy qz qw' or "
-               "'unknown'")
+               "the body's first pose in the map: 'x y yaw', 'x y z yaw', 'x y z qx qy qz qw', "
+               "'geo LATITUDE LONGITUDE HEADING' or 'unknown'")
           .add("start_sigma", &Options::start_sigma, "how far that may be off: 'METRES RADIANS'")
           .add("resume", &Options::resume,
                "take own_map and last_pose, where they exist, in place of map and start_pose")

@@ -1,5 +1,6 @@
 """A second deployment in a first one's map, and loops."""
 
+import csv
 import json
 import math
 import subprocess
@@ -24,6 +25,39 @@ def check_same_drive_again(sequence: Path, out: Path) -> Iterator[Check]:
     apart_m, added = second_deployment("kitti-00 again, objects added", out / "a", out / "b")
     yield Check("kitti-00 again, furthest from the first run, m", max(apart_m), at_most=0.1)
     yield replace(added, at_least=0, at_most=0)
+    yield from check_far_map(sequence, out)
+
+
+def check_far_map(sequence: Path, out: Path) -> Iterator[Check]:
+    """The run `b` once more, in the map of `a` moved into UTM's range."""
+    east, north, up, yaw = 621000.37, 3349000.41, 150, 0.5
+    cairn(
+        "map",
+        "transform",
+        out / "a/map.cairn",
+        "--pose",
+        f"{east} {north} {up} {yaw}",
+        "--output",
+        out / "far.cairn",
+    )
+    start = f"{east} {north} {up} {yaw}"
+    run_stereo(sequence, out / "far", "--map", str(out / "far.cairn"), "--start-pose", start)
+
+    def moved(x: float, y: float, z: float) -> list[float]:
+        return [
+            east + math.cos(yaw) * x - math.sin(yaw) * y,
+            north + math.sin(yaw) * x + math.cos(yaw) * y,
+            up + z,
+        ]
+
+    def places_in(folder: Path) -> list[list[float]]:
+        with (folder / "objects.csv").open() as table:
+            centres = [[float(row[axis]) for axis in "xyz"] for row in csv.DictReader(table)]
+        return positions_in(folder / "trajectory.tum") + centres
+
+    pairs = zip(places_in(out / "b"), places_in(out / "far"), strict=True)
+    worst_m = max(math.dist(moved(*near), far) for near, far in pairs)
+    yield Check("kitti-00 in a map 3,400 km away, difference, m", worst_m, at_most=0.001)
 
 
 def check_long_odometry(folder: Path, out: Path) -> Iterator[Check]:

@@ -68,19 +68,29 @@ class ObjectSite : public EndToEnd {
     return odometry;
   }
 
-  Outcome drive(const std::string& output, const Path& truth, const Path& odometry,
-                const std::string& flags = "") {
+  /// Writes odometry.tum and boxes.csv, with `prefix` before their names.
+  void record(const std::string& prefix, const Path& truth, const Path& odometry) {
     Trajectory stamped;
     std::string boxes = "timestamp,camera,class,confidence,x_min,y_min,x_max,y_max\n";
     for (std::size_t i = 0; i < truth.size(); ++i) {
       stamped.push_back({static_cast<std::int64_t>(i) * kFrameNs, odometry[i]});
       for (const Ellipsoid& thing : things_) boxes += box_line(i, truth[i], thing);
     }
-    write_trajectory(path("odometry.tum"), stamped);
-    folder_.write("boxes.csv", boxes);
+    folder_.write(prefix + "boxes.csv", boxes);
+    write_trajectory(path(prefix + "odometry.tum"), stamped);
     folder_.write("classes.toml",
                   fmt::format("[thing]\nextents_m = [{}]\nsigmas_m = [0.08, 0.08, 0.15]\n",
                               fmt::join(extents_m_, ", ")));
+  }
+
+  Outcome drive(const std::string& output, const Path& truth, const Path& odometry,
+                const std::string& flags = "") {
+    record("", truth, odometry);
+    return drive_again(output, flags);
+  }
+
+  /// On the same boxes and odometry as the last time.
+  Outcome drive_again(const std::string& output, const std::string& flags) {
     Outcome outcome = attempt(
         "run objects --odometry odometry.tum --detections boxes.csv --calibration calib.txt "
         "--classes classes.toml "

@@ -135,7 +135,7 @@ class Robot {
     if (settings_["hint"].empty()) return;
     node_.publish(hint_topic_, [this](Cdr& cdr) {
       put_header(cdr, 0, "map");
-      put_pose(cdr, parse_start_pose(settings_["hint"]));
+      put_pose(cdr, parse_pose(settings_["hint"], "the start pose"));
       std::array<double, 36> covariance{};
       covariance[0] = covariance[7] = 0.25;
       covariance[35] = 0.068;
@@ -226,7 +226,7 @@ class Robot {
     node_.publish(odometry_topic_, [&](Cdr& cdr) {
       put_header(cdr, times_ns_[frame], "odom");
       put_pose(cdr << std::string("base_link"),
-               parse_start_pose("100 50 1") * odometry_.at(frame).pose);
+               parse_pose("100 50 1", "the start pose") * odometry_.at(frame).pose);
       cdr << std::array<double, 36 + 6 + 36>{};
     });
   }

@@ -71,13 +71,10 @@ Trajectory read_true_trajectory(const fs::path& path) {
 
 std::vector<EstimatedObject> estimated_objects(const msg::LongTermMap& map) {
   std::vector<EstimatedObject> objects;
-  for (int i = 0; ObjectRow & row : object_rows(map)) {
-    objects.push_back({.row = std::move(row)});
-    const auto& c = map.objects(i++).centre_covariance();
-    if (c.size() != 6) continue;
-    objects.back().centre_covariance =
-        Eigen::Matrix3d{{c[0], c[1], c[2]}, {c[1], c[3], c[4]}, {c[2], c[4], c[5]}};
-  }
+  const Pose map_from_anchor = from_message(map.map_from_anchor());
+  for (int i = 0; ObjectRow & row : object_rows(map))
+    objects.push_back(
+        {std::move(row), centre_covariance_in_map(map.objects(i++), map_from_anchor)});
   return objects;
 }
 

@@ -179,3 +179,53 @@ test("the live view advances, and is read-only and local", async (context) => {
   assert.equal(await stop(), 0);
   assert.ok(statSync(join(scratch, "live/report.html")).size > 0);
 });
+
+test("a floor plan lies where its YAML file says, under the map's edits", async () => {
+  // Two by two cells of 10 m, of which the upper right is occupied.
+  writeFileSync(join(scratch, "plan.pgm"), "P2\n2 2\n255\n255 0\n255 255\n");
+  writeFileSync(
+    join(scratch, "plan.yaml"),
+    "image: plan.pgm\nresolution: 10\norigin: [621000, 3349000, 0]\n",
+  );
+  const objects = [0, 20].map((at) => ({
+    class: "post",
+    name: `<b>${at}</b>`,
+    centre_m: [621000 + at, 3349000 + at, 0],
+    extents_m: [0.1, 0.1, 1],
+  }));
+  const regions = [
+    {
+      name: "yard",
+      corners_m: [
+        [621001, 3349018],
+        [621003, 3349018],
+        [621002, 3349019],
+      ],
+    },
+  ];
+  writeFileSync(join(scratch, "plan.json"), JSON.stringify({ objects, regions }));
+  cairn("map", "import", "plan.json", "--output", "plan/report.cairn");
+  cairn("report", "plan/report.cairn", "--floor-plan", "plan.yaml");
+  await withPage(browser, reportIn("plan"), async (page) => {
+    assert.match(await page.locator(".objects").innerText(), /<b>20<\/b>/);
+    const darkQuarters = () =>
+      page.locator(".map").evaluate((/** @type {HTMLCanvasElement} */ canvas) => {
+        const { width, height } = canvas;
+        const step = Math.min(width, height) / 5;
+        return [
+          [-1, -1],
+          [1, -1],
+          [-1, 1],
+          [1, 1],
+        ].map(([x, y]) => {
+          const pixel =
+            canvas.getContext("2d")?.getImageData(width / 2 + x * step, height / 2 + y * step, 1, 1)
+              .data ?? [];
+          return pixel[3] > 100 && pixel[0] < 100;
+        });
+      });
+    assert.deepEqual(await darkQuarters(), [false, true, false, false]);
+    await page.getByLabel("Floor plan").uncheck();
+    assert.deepEqual(await darkQuarters(), [false, false, false, false]);
+  });
+});

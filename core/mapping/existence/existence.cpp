@@ -45,7 +45,7 @@ void ExistenceEvidence::apply(LongTermMap& map) const {
                                                                      kFalseSightingProbability);
     } else if (misses_.contains(id) && !weakly_detected_.contains(id)) {
       object.existence = existence_after(object.existence, misses_.at(id));
-      if (object.existence < options_.retire_below) gone.push_back(id);
+      if (object.existence < options_.retire_below && !object.edits.pin) gone.push_back(id);
     }
   }
   for (const ObjectId id : gone) map.retire(id);

@@ -10,22 +10,6 @@
 namespace cairn {
 namespace {
 
-/// Requires a turn about z.
-MapObject moved(const Pose& a_from_b, MapObject object) {
-  const Eigen::Matrix3d turn = a_from_b.linear();
-  object.estimate = a_from_b * object.estimate;
-  object.prior.mean = a_from_b * object.prior.mean;
-  Eigen::MatrixXd root = object.prior.covariance_root;
-  root.topRows<3>() = turn * root.topRows<3>();
-  object.prior.covariance_root = Eigen::MatrixXd(root * root.transpose()).llt().matrixL();
-  object.centre_covariance = turn * object.centre_covariance * turn.transpose();
-  if (object.stored_local_covariance) {
-    object.stored_local_covariance = turn * *object.stored_local_covariance * turn.transpose();
-  }
-  object.link.reset();
-  return object;
-}
-
 /// Pairs of objects that are the same in both maps.
 class SharedObjects {
  public:
@@ -125,8 +109,8 @@ SharedObjects grow_pairs(const LongTermMap& first, const LongTermMap& second,
     const auto [next, from_pair_m] = *nearest;
     const MapObject& object = *next;
     waiting.erase(nearest);
-    const MapObject in_first = moved(shared.first_from_second_at(object.estimate.centre()), object);
-    if (const auto other = counterpart(in_first, first, unpaired,
+    const MapObject in_first = shared.first_from_second_at(object.estimate.centre()) * object;
+    if (const auto other = counterpart(in_first, first.objects, unpaired,
                                        std::hypot(map_sigma_m, kDriftPerM * from_pair_m)))
       pair(*other, object);
   }
@@ -143,9 +127,24 @@ std::optional<MapAlignment> align_maps(const LongTermMap& first, const LongTermM
   shared.learn_strain();
   MapAlignment alignment{shared.first_from_second_at(Eigen::Vector3d::Zero()), second,
                          shared.size()};
-  for (auto& [id, object] : alignment.second_in_first.objects) {
-    object = moved(shared.first_from_second_at(object.estimate.centre()), object);
+  LongTermMap& moved = alignment.second_in_first;
+  for (auto* objects : {&moved.objects, &moved.removed}) {
+    for (auto& [id, object] : *objects)
+      object = shared.first_from_second_at(object.estimate.centre()) * object;
   }
+  for (auto& [name, region] : moved.regions) {
+    for (Eigen::Vector2d& corner : region.corners) {
+      const Eigen::Vector3d place(corner.x(), corner.y(), 0);
+      corner = (shared.first_from_second_at(place) * place).head<2>();
+    }
+  }
+  if (moved.georeference) {
+    Pose second_from_first = alignment.first_from_second.inverse();
+    second_from_first.translation() *= moved.georeference->scale;
+    moved.georeference->east_north_up_from_anchor =
+        moved.georeference->east_north_up_from_anchor * second_from_first;
+  }
+  moved.map_from_anchor = first.map_from_anchor;
   return alignment;
 }
 

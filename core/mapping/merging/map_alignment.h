@@ -5,7 +5,7 @@
 namespace cairn {
 
 struct MapAlignment {
-  /// At the second map's origin.
+  /// Between their anchors, at the second one.
   Pose first_from_second = Pose::Identity();
   /// Bent to lie on the first map, since each has drifted in its own way. It has no links.
   LongTermMap second_in_first{};

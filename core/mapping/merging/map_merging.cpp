@@ -4,7 +4,10 @@
 #include <algorithm>
 #include <numbers>
 
+#include "core/mapping/editing/exclusion.h"
+#include "core/mapping/editing/pinning.h"
 #include "core/mapping/existence/existence.h"
+#include "core/mapping/merging/edit_merging.h"
 #include "core/mapping/places/landmark.h"
 
 namespace cairn {
@@ -91,9 +94,71 @@ MapObject fused(const MapObject& first, const MapObject& second, const MapObject
   return object;
 }
 
+/// One merge of two maps' objects.
+class ObjectMerger {
+ public:
+  ObjectMerger(const LongTermMap& first, const LongTermMap& second, const LongTermMap& parent,
+               EditMerger& edits)
+      : first_(first), second_(second), parent_(parent), edits_(edits) {}
+
+  void merge_inherited(LongTermMap& merged) const {
+    for (const auto& [id, shared] : parent_.objects) {
+      merged.objects.erase(id);
+      const auto ours = first_.objects.find(id);
+      const auto theirs = second_.objects.find(id);
+      const bool is_in_first = ours != first_.objects.end();
+      if (is_in_first && theirs != second_.objects.end()) {
+        MapObject object = fused(ours->second, theirs->second, &shared);
+        object.edits = edits_.of_object(id, ours->second.edits, theirs->second.edits, shared.edits);
+        const bool both_missed_it =
+            object.existence < std::min(ours->second.existence, theirs->second.existence);
+        if (!both_missed_it || object.existence >= ExistenceOptions().retire_below ||
+            object.edits.pin)
+          merged.objects[id] = std::move(object);
+      } else if (is_in_first || theirs != second_.objects.end()) {
+        // The other robot has retired it, which a pin overrules, or a person has removed it.
+        const MapObject& kept = is_in_first ? ours->second : theirs->second;
+        if (kept.edits.pin && !is_among(shared, (is_in_first ? second_ : first_).removed))
+          merged.objects[id] = kept;
+      }
+    }
+  }
+
+  void merge_new(LongTermMap& merged, double map_sigma_m) const {
+    std::set<ObjectId> unpaired;
+    for (const auto& entry : first_.objects) {
+      if (!parent_.objects.contains(entry.first)) unpaired.insert(entry.first);
+    }
+    const auto removed_by_first = newly_removed(first_, parent_);
+    for (const auto& [id, object] : second_.objects) {
+      if (parent_.objects.contains(id)) continue;
+      if (const auto other = counterpart(object, first_.objects, unpaired, map_sigma_m)) {
+        const MapObject& ours = first_.objects.at(*other);
+        merged.objects[*other] = fused(ours, object, nullptr);
+        merged.objects[*other].edits = edits_.of_object(*other, ours.edits, object.edits, {});
+        unpaired.erase(*other);
+      } else if (!is_among(object, removed_by_first)) {
+        const bool was_restored = parent_.removed.contains(id) && !first_.objects.contains(id);
+        merged.objects[was_restored ? id : merged.next_id++] = object;
+      }
+    }
+    const auto removed_by_second = newly_removed(second_, parent_);
+    for (const ObjectId id : unpaired) {
+      if (is_among(first_.objects.at(id), removed_by_second)) merged.objects.erase(id);
+    }
+  }
+
+ private:
+  const LongTermMap& first_;
+  const LongTermMap& second_;
+  const LongTermMap& parent_;
+  EditMerger& edits_;
+};
+
 }  // namespace
 
-std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& map,
+std::optional<ObjectId> counterpart(const MapObject& object,
+                                    const std::map<ObjectId, MapObject>& objects,
                                     const std::set<ObjectId>& unpaired, double map_sigma_m) {
   const Landmark own = make_landmark(0, object);
   // Two solid things do not stand inside each other.
@@ -103,7 +168,7 @@ std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& 
   std::optional<ObjectId> nearest;
   double nearest_distance = kAssociationGate;
   for (const ObjectId id : unpaired) {
-    const MapObject& candidate = map.objects.at(id);
+    const MapObject& candidate = objects.at(id);
     const Landmark other = make_landmark(id, candidate);
     if (!may_be_alike(own, other)) continue;
     const double distance =
@@ -117,37 +182,26 @@ std::optional<ObjectId> counterpart(const MapObject& object, const LongTermMap& 
   return nearest;
 }
 
-LongTermMap merge_maps(const LongTermMap& first, const LongTermMap& second,
-                       const LongTermMap& parent, double map_sigma_m) {
-  LongTermMap merged{first.deployments + second.deployments - parent.deployments, first.next_id,
-                     first.objects};
-  merged.up_at_start = first.up_at_start;
-  std::set<ObjectId> unpaired;
-  for (const auto& [id, object] : first.objects) {
-    if (!parent.objects.contains(id)) {
-      unpaired.insert(id);
-    } else if (!second.objects.contains(id)) {
-      merged.objects.erase(id);  // The second robot retired it.
-    }
-  }
-  for (const auto& [id, object] : second.objects) {
-    if (const auto shared = parent.objects.find(id); shared != parent.objects.end()) {
-      if (!first.objects.contains(id)) continue;
-      const MapObject& in_first = first.objects.at(id);
-      merged.objects[id] = fused(in_first, object, &shared->second);
-      const double existence = merged.objects[id].existence;
-      const bool both_missed_it = existence < std::min(in_first.existence, object.existence);
-      if (both_missed_it && existence < ExistenceOptions().retire_below) merged.objects.erase(id);
-    } else if (const auto other = counterpart(object, first, unpaired, map_sigma_m)) {
-      merged.objects[*other] = fused(first.objects.at(*other), object, nullptr);
-      unpaired.erase(*other);
-    } else {
-      merged.objects[merged.next_id++] = object;
-    }
-  }
-  for (auto& entry : merged.objects) entry.second.link.reset();
-  merged.classes = first.classes;
+LongTermMap merge_maps(LongTermMap first, LongTermMap second, LongTermMap parent,
+                       double map_sigma_m, std::vector<std::string>* conflicts) {
+  bend_alike(first, second, parent);
+  LongTermMap merged = first;
+  merged.deployments = first.deployments + second.deployments - parent.deployments;
   merged.classes.insert(second.classes.begin(), second.classes.end());
+  merged.retired.clear();
+  for (const auto* objects : {&parent.objects, &parent.removed}) {
+    if (!objects->empty()) merged.next_id = std::max(merged.next_id, objects->rbegin()->first + 1);
+  }
+
+  EditMerger edits;
+  const ObjectMerger objects(first, second, parent, edits);
+  objects.merge_inherited(merged);
+  objects.merge_new(merged, map_sigma_m);
+  for (auto& entry : merged.objects) entry.second.link.reset();
+  edits.of_map(first, second, parent, merged);
+  hold_pins(merged);
+  clear_regions(merged);
+  if (conflicts != nullptr) *conflicts = edits.conflicts();
   return merged;
 }
 

@@ -44,6 +44,7 @@ Landmark make_landmark(ObjectId id, const MapObject& object) {
                                     1 / (1 / variance + 1 / kShapePriorVariance));
   landmark.existence = object.existence;
   landmark.other_labels = object.mixed_classes.alternatives_to(object.label);
+  if (!landmark.may_be(object.shown_label())) landmark.other_labels.push_back(object.shown_label());
   return landmark;
 }
 

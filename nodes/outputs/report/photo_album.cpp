@@ -54,10 +54,11 @@ Json PhotoAlbum::photo_json(std::uint32_t object) const {
       intrinsics * (map_from_body * camera.body_from_camera).inverse().affine();
   std::string base64;
   google::protobuf::Base64Escape(photo.jpeg(), &base64);
+  constexpr double kSteps = 1e9;  // It multiplies coordinates of up to UTM's size.
   return {{"jpeg", base64},
           {"size", {camera.width, camera.height}},
           {"box", rounded_list(photo.edges(), 10)},
-          {"pixel_from_map", rounded_list(pixel_from_map.reshaped<Eigen::RowMajor>(), 1e6)}};
+          {"pixel_from_map", rounded_list(pixel_from_map.reshaped<Eigen::RowMajor>(), kSteps)}};
 }
 
 std::size_t PhotoAlbum::bytes() const {

@@ -5,6 +5,7 @@
 #include "engine/module.h"
 #include "io/text/atomic_file.h"
 #include "nodes/node_types.h"
+#include "nodes/outputs/report/floor_plan.h"
 #include "nodes/outputs/report/run_log.h"
 #include "nodes/outputs/report/view_server.h"
 
@@ -13,6 +14,7 @@ namespace {
 
 struct ReportOptions {
   std::filesystem::path path;
+  std::filesystem::path floor_plan;
   bool view = false;
   int port = 0;
 };
@@ -29,7 +31,8 @@ class ReportNode : public Node {
       "objects", "tells when a photo showed another object", true};
   static constexpr Input<msg::OverlayPicture> kPicture{"picture", "for the live view", true};
 
-  explicit ReportNode(const ReportOptions& options) : path_(options.path) {
+  explicit ReportNode(const ReportOptions& options)
+      : path_(options.path), floor_plan_(report::floor_plan_json(options.floor_plan)) {
     if (!path_.empty()) prepare_output(path_);
     if (options.view) start_view(options.port);
   }
@@ -41,7 +44,7 @@ class ReportNode : public Node {
   ~ReportNode() override {
     if (!is_unsaved_ || path_.empty()) return;
     try {
-      write_file_atomically(path_, report::page_with(data()));
+      write_file_atomically(path_, page_of(data()));
     } catch (const std::exception& error) {
       spdlog::warn("no report was written: {}", error.what());
     }
@@ -64,7 +67,7 @@ class ReportNode : public Node {
     log(tick, kPhotos, kObjects, kPoses, kMap);
     is_unsaved_ = false;
     if (path_.empty()) return;
-    write_file_atomically(path_, report::page_with(data()));
+    write_file_atomically(path_, page_of(data()));
     tick.summarize("Report: " + path_.string());
   }
 
@@ -86,13 +89,18 @@ class ReportNode : public Node {
     return json;
   }
 
+  [[nodiscard]] std::string page_of(report::Json content) const {
+    if (!floor_plan_.is_null()) content["floor_plan"] = floor_plan_;
+    return report::page_with(content);
+  }
+
   void start_view(int port) {
     module_function<decltype(cairn_start_view_server)>("view_server", "cairn_start_view_server")(
         port, server_);
     if (!server_) {
       throw InputError(fmt::format("cannot listen on port {}; give another --view-port", port));
     }
-    server_->publish("/", "text/html; charset=utf-8", report::page_with({{"kind", "live"}}));
+    server_->publish("/", "text/html; charset=utf-8", page_of({{"kind", "live"}}));
     publish_state();
     spdlog::info("Live view: http://127.0.0.1:{}/", server_->port());
   }
@@ -109,6 +117,7 @@ class ReportNode : public Node {
   }
 
   std::filesystem::path path_;
+  report::Json floor_plan_;
   report::RunLog log_;
   std::unique_ptr<ViewServer> server_;
   Clock::time_point started_ = Clock::now();
@@ -128,6 +137,8 @@ NodeType report_node_type() {
                   N::kMap.spec(), N::kPhotos.spec(), N::kObjects.spec(), N::kPicture.spec()}},
       ParameterTable<ReportOptions>()
           .add("path", &ReportOptions::path, "the HTML file to write, if any")
+          .add("floor_plan", &ReportOptions::floor_plan,
+               "the YAML file of a picture to lay the map over")
           .add("view", &ReportOptions::view, "serve the page on loopback during the run")
           .add("port", &ReportOptions::port, "for the view; 0 picks a free one",
                {.min = 0, .max = 65535}));

@@ -14,8 +14,9 @@ Pose odom_from_keyframe(const msg::Odometry& odometry) {
 }  // namespace
 
 void RunLog::add(msg::SitePrior prior) {
+  map_from_odom_ = from_message(prior.has_map_from_start() ? prior.map_from_start()
+                                                           : prior.map().map_from_anchor());
   map_ = MapChanges(std::move(*prior.mutable_map()));
-  map_from_odom_ = from_message(prior.map_from_start());
   unlocalized_ = prior.start_unknown();
 }
 
@@ -75,6 +76,7 @@ Json RunLog::to_json() const {
             {"places", places_json()},
             {"unconfirmed", unconfirmed_json()},
             {"health", Json::array()},
+            {"regions", map_.regions_json()},
             {"objects", map_.objects_json()}};
   for (const auto& [keyframe, point] : path_.points()) json["path"].push_back(rounded_list(point));
   if (!path_.points().empty()) json["path"].push_back(rounded_list(end));

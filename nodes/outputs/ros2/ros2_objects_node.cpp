@@ -1,4 +1,4 @@
-#include "core/geometry/ellipsoid.h"
+#include "nodes/messages/map_messages.h"
 #include "nodes/node_types.h"
 #include "nodes/outputs/ros2/ros2_output.h"
 #include "schemas/estimate.pb.h"
@@ -51,8 +51,12 @@ class Ros2ObjectsNode : public Node {
  private:
   void take_map(const msg::LongTermMap& map) {
     objects_.clear();
-    for (const msg::MapObject& object : map.objects())
-      objects_[object.id()] = {object.label(), Ellipsoid::from_values(object.estimate())};
+    given_labels_.clear();
+    const Pose map_from_anchor = from_message(map.map_from_anchor());
+    for (const msg::MapObject& object : map.objects()) {
+      objects_[object.id()] = {shown_label(object), ellipsoid_in_map(object, map_from_anchor)};
+      if (!object.given_label().empty()) given_labels_[object.id()] = object.given_label();
+    }
     has_changed_ = true;
   }
 
@@ -61,6 +65,9 @@ class Ros2ObjectsNode : public Node {
     for (const msg::TrackFate& fate : estimate.tracks()) objects_.erase(fate.track());
     for (const msg::ObjectEstimate& object : estimate.objects())
       objects_[object.id()] = {object.label(), Ellipsoid::from_values(object.parameters())};
+    for (const auto& [id, label] : given_labels_) {
+      if (objects_.contains(id)) objects_[id].label = label;
+    }
     has_changed_ = true;
   }
 
@@ -99,6 +106,7 @@ class Ros2ObjectsNode : public Node {
   std::optional<Ros2Publisher> topic_;
   std::map<std::string, MarkerType> types_;
   std::map<std::uint32_t, ShownObject> objects_;
+  std::map<std::uint32_t, std::string> given_labels_;
   bool has_changed_ = false;
   std::optional<std::int64_t> published_t_ns_;
 };

@@ -96,7 +96,7 @@ TEST_F(Ros2, LocalisesFromAHintAndLeavesTheOdomFrameToTheRobot) {
   EXPECT_EQ(heard_.at("/cairn/objects").back().size(), objects_in("first").size() + 1);
   const json& frames = heard_.at("/tf").back();
   ASSERT_EQ(frames.size(), 1U);
-  const Pose wheels_from_map = parse_start_pose("100 50 1");
+  const Pose wheels_from_map = parse_pose("100 50 1", "the start pose");
   const Eigen::Vector3d here = pose_in(heard_.at("/cairn/pose").back()).translation();
   EXPECT_LT((pose_in(frames[0]) * wheels_from_map * here - here).norm(), 0.2);
 }

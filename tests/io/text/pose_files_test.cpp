@@ -7,7 +7,7 @@ namespace {
 
 TEST(TrajectoryFile, KeepsTimesAndPoses) {
   const ScratchFolder folder;
-  const StampedPose pose{1403636579763555584, parse_start_pose("1 2 3 0 0.6 0 0.8")};
+  const StampedPose pose{1403636579763555584, parse_pose("1 2 3 0 0.6 0 0.8", "the start pose")};
   EXPECT_EQ(format_tum_line(pose),
             "1403636579.763555584 1.000000 2.000000 3.000000 "
             "0.000000000 0.600000000 0.000000000 0.800000000\n");
@@ -29,11 +29,12 @@ TEST(TrajectoryFile, NamesTheBadLine) {
 
 TEST(PoseText, StartPoseHasThreeForms) {
   const Eigen::Vector3d ahead(1, 0, 0);
-  EXPECT_TRUE((parse_start_pose("1 2 1.5707963") * ahead).isApprox(Eigen::Vector3d(1, 3, 0), 1e-6));
-  EXPECT_EQ(parse_start_pose("1, 2, 3, 0") * ahead, Eigen::Vector3d(2, 2, 3));
-  EXPECT_EQ(parse_start_pose("1 2 3 0 0 1 0") * ahead, Eigen::Vector3d(0, 2, 3));
-  EXPECT_THAT([] { parse_start_pose("1 2"); }, refuses_with("x y yaw"));
-  EXPECT_THAT([] { parse_start_pose("1 2 90"); }, refuses_with("radians"));
+  EXPECT_TRUE((parse_pose("1 2 1.5707963", "the start pose") * ahead)
+                  .isApprox(Eigen::Vector3d(1, 3, 0), 1e-6));
+  EXPECT_EQ(parse_pose("1, 2, 3, 0", "the start pose") * ahead, Eigen::Vector3d(2, 2, 3));
+  EXPECT_EQ(parse_pose("1 2 3 0 0 1 0", "the start pose") * ahead, Eigen::Vector3d(0, 2, 3));
+  EXPECT_THAT([] { parse_pose("1 2", "the start pose"); }, refuses_with("x y yaw"));
+  EXPECT_THAT([] { parse_pose("1 2 90", "the start pose"); }, refuses_with("radians"));
 }
 
 TEST(PoseText, PositivePitchLooksDown) {

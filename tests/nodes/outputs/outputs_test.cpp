@@ -29,7 +29,7 @@ void drive_to(NodeHarness& node, double x_m, msg::Odometry::State state = msg::O
 }
 
 msg::Pose facing_y_from(const std::string& x_and_y) {
-  return to_message(parse_start_pose(x_and_y + " 1.57079632679"));
+  return to_message(parse_pose(x_and_y + " 1.57079632679", "the start pose"));
 }
 
 std::vector<std::pair<double, double>> places_in(const std::filesystem::path& path) {

@@ -6,9 +6,9 @@
 
 #include "engine/errors.h"
 #include "tools/evaluation/inputs.h"
-#include "tools/evaluation/map_export.h"
-#include "tools/evaluation/map_summary.h"
 #include "tools/evaluation/score_format.h"
+#include "tools/maps/map_export.h"
+#include "tools/maps/map_summary.h"
 
 namespace cairn::eval {
 namespace {
