@@ -138,10 +138,7 @@ def report_uncertainty(flags: argparse.Namespace, work: Path) -> None:
     print_table(
         f"True centres inside the 95% regions ({flags.sites} sites, simulated measurements)",
         ["deployments", "objects", "inside_95", "lowest site", "highest site", "live poses"],
-        (
-            [*coverage_row(count, sites), fmean(inside) if inside else None]
-            for count, inside in poses.items()
-        ),
+        ([*coverage_row(count, sites), fmean(inside) if inside else None] for count, inside in poses.items()),
     )
 
 

@@ -1,16 +1,29 @@
 """How time and memory grow with a deployment's length and the map's size."""
 
 import argparse
+import json
+import math
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import CAIRN, Cell, Word, add_sequence_flags, cairn, measure, print_table, progress
+from harness import (
+    CAIRN,
+    Cell,
+    Word,
+    add_sequence_flags,
+    cairn,
+    measure,
+    print_table,
+    progress,
+    read_positions,
+)
 from sequences import to_and_fro
-from timing import time_commands
+from timing import time_commands, time_once
 
 COLUMNS = ["wall ms per frame", "CPU ms per frame", "peak MB"]
+LIVE_SPEED = 50
 
 
 @dataclass(frozen=True)
@@ -21,7 +34,7 @@ class Case:
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--only", choices=["length", "images", "epochs", "map_size"])
+    parser.add_argument("--only", choices=["length", "images", "epochs", "map_size", "unknown_start"])
     add_sequence_flags(parser)
 
 
@@ -35,8 +48,8 @@ def compare(title: str, what: str, cases: list[Case], repeats: int) -> None:
     print_table(title, [what, *COLUMNS], rows)
 
 
-def simulated(folder: Path, frames: int, *settings: str) -> list[Word]:
-    command: list[Word] = [CAIRN, "run", "simulated", "--output", folder / "out"]
+def simulated(folder: Path, frames: int, *settings: str, pipeline: Word = "simulated") -> list[Word]:
+    command: list[Word] = [CAIRN, "run", pipeline, "--output", folder / "out"]
     for setting in (f"source.frames={frames}", *settings):
         command += ["--set", setting]
     return command
@@ -60,19 +73,49 @@ def images(folder: Path, sequence: Path | None, classes: str) -> None:
 
 
 def epochs(folder: Path) -> None:
+    progress("live, with epochs and checkpoints")
+    pipeline = folder / "live.toml"
+    pipeline.write_text('include = ["simulated.toml"]\nlive = true\n')
     settings = ["optimizer.epoch_keyframes=2000", "optimizer.checkpoint_interval_s=10"]
-    cases = [Case(n, n, simulated(folder, n, *settings, "source.tracks=100")) for n in (10_000, 100_000)]
-    compare("With the live pipeline's epochs and checkpoints", "frames", cases, 1)
+    settings += ["source.tracks=100", f"source.speed={LIVE_SPEED}"]
+    rows: list[list[Cell]] = []
+    for frames in 10_000, 100_000:
+        cost = time_once(simulated(folder, frames, *settings, pipeline=pipeline))
+        drops = json.loads((folder / "out/profile.json").read_text())["nodes"][0]["drops"]
+        rows.append([frames, drops, 1000 * cost.cpu_s / frames, cost.peak_mb])
+    print_table(f"Live, at {LIVE_SPEED} times real time", ["frames", "dropped", *COLUMNS[1:]], rows)
+
+
+def padded_maps(folder: Path) -> dict[int, Path]:
+    cairn("run", "simulated", "--output", folder / "first")
+    maps = {objects: folder / f"{objects}.cairn" for objects in (100, 10_000)}
+    for objects, padded in maps.items():
+        measure("padded_map", folder / "first/map.cairn", objects, padded)
+    return maps
 
 
 def map_size(folder: Path) -> None:
-    cairn("run", "simulated", "--output", folder / "first")
-    cases = []
-    for objects in (100, 10_000):
-        padded = folder / f"{objects}.cairn"
-        measure("padded_map", folder / "first/map.cairn", objects, padded)
-        cases.append(Case(objects, 1000, [*simulated(folder, 1000), "--deployment", 2, "--map", padded]))
+    cases = [
+        Case(objects, 1000, [*simulated(folder, 1000), "--deployment", 2, "--map", padded])
+        for objects, padded in padded_maps(folder).items()
+    ]
     compare("1,000 frames, by the long-term map's size", "objects", cases, 9)
+
+
+def unknown_start(folder: Path) -> None:
+    progress("an unknown start, by the long-term map's size")
+    rows: list[list[Cell]] = []
+    for objects, padded in padded_maps(folder).items():
+        for deployment in 2, 3, 4:
+            command = [*simulated(folder, 300), "--deployment", deployment, "--map", padded]
+            given = time_once(command)
+            known = read_positions(folder / "out/trajectory.tum")
+            unknown = time_once([*command, "--start-pose", "unknown"])
+            off_m = max(map(math.dist, known, read_positions(folder / "out/trajectory.tum")))
+            unplaced = len(known) - len(read_positions(folder / "out/online.tum"))
+            rows.append([objects, deployment, unplaced, off_m, given.cpu_s, unknown.cpu_s, unknown.peak_mb])
+    header = ["objects", "deployment", "frames until placed", "m from the run with a start"]
+    print_table("300 frames", [*header, "CPU s with a start", "CPU s without", "peak MB"], rows)
 
 
 def run(flags: argparse.Namespace) -> None:
@@ -81,6 +124,7 @@ def run(flags: argparse.Namespace) -> None:
         "images": lambda folder: images(folder, flags.input, flags.classes),
         "epochs": epochs,
         "map_size": map_size,
+        "unknown_start": unknown_start,
     }
     for name, part in parts.items():
         if flags.only in (None, name):

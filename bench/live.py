@@ -2,10 +2,12 @@
 
 import argparse
 import json
+import subprocess
 import tempfile
+import time
 from pathlib import Path
 
-from harness import Cell, add_sequence_flags, cairn, measure, positive, print_table, progress
+from harness import CAIRN, Cell, add_sequence_flags, call, measure, positive, print_table, progress
 
 SETTINGS: dict[str, list[str]] = {
     "default": [],
@@ -16,13 +18,14 @@ SETTINGS: dict[str, list[str]] = {
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_sequence_flags(parser)
     parser.add_argument("--speed", type=float, default=2)
+    parser.add_argument("--program", type=Path, default=CAIRN, help="another build to measure")
     parser.add_argument("--repeats", type=positive, default=3, help="runs of each setting")
 
 
 def play(flags: argparse.Namespace, settings: list[str], baseline_ms: float) -> list[Cell]:
     with tempfile.TemporaryDirectory() as output:
         words = ["--input", flags.input, "--classes", flags.classes, "--speed", flags.speed]
-        cairn("run", "live", "--output", output, *words, *settings)
+        call(flags.program, "run", "live", "--output", output, *words, *settings)
         profile = json.loads(Path(output, "profile.json").read_text())
     nodes = {node["name"]: node for node in profile["nodes"]}
     latency = nodes["online"]["from_source_ms"]
@@ -41,6 +44,35 @@ def play(flags: argparse.Namespace, settings: list[str], baseline_ms: float) -> 
     ]
 
 
+def idle_cpu_ms_per_s(flags: argparse.Namespace) -> float:
+    """While the run waits for its second frame."""
+    span_s = 5
+
+    def used_ms(pid: int) -> float:
+        threads = Path(f"/proc/{pid}/task").iterdir()
+        return 1e-6 * sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads)
+
+    with tempfile.TemporaryDirectory() as output:
+        command = [
+            flags.program,
+            "run",
+            "live",
+            "--input",
+            flags.input,
+            "--output",
+            output,
+            "--speed",
+            "1e-4",
+        ]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            time.sleep(1)
+            before_ms = used_ms(process.pid)
+            time.sleep(span_s)
+            after_ms = used_ms(process.pid)
+            process.terminate()
+    return (after_ms - before_ms) / span_s
+
+
 def run(flags: argparse.Namespace) -> None:
     if flags.input is None:
         progress("live: skipped; give --input or set CAIRN_TEST_DATA")
@@ -57,3 +89,4 @@ def run(flags: argparse.Namespace) -> None:
         + ["engine % of CPU", "serialisation % of CPU", "finish s"],
         rows,
     )
+    print(f"Idle: {idle_cpu_ms_per_s(flags):.2f} ms of CPU time a second\n")

@@ -90,7 +90,14 @@ def run(flags: argparse.Namespace) -> None:
             row = judge(drive, live_poses(drive, site_map, folder / "out", flags.speed))
             other = live_poses(drive, flags.other_map, folder / "out", flags.speed) if flags.other_map else []
             rows.append([drive.name, *row, judge(drive, other)[1] if other else None])
-        header = ["drive", "dropped", "confirmed", "worst error, m", "inside_95", "confirmed in the other map"]
+        header = [
+            "drive",
+            "dropped",
+            "confirmed",
+            "worst error, m",
+            "inside_95",
+            "confirmed in the other map",
+        ]
         print_table("Localising in the first drive's map", header, rows)
         if flags.frames > 0:
             row = memory_row(flags.drives[-1], site_map, folder, flags.frames, flags.speed)

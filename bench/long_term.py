@@ -98,7 +98,14 @@ def loop(folder: Path, sites: int) -> None:
             rows[-1] += [end_m, score("trajectory", run / "trajectory.tum", truth)["ate_m"]]
     print_table(
         "A 1 km loop",
-        ["odometry noise", "site", "end error open, m", "ATE open, m", "end error closed, m", "ATE closed, m"],
+        [
+            "odometry noise",
+            "site",
+            "end error open, m",
+            "ATE open, m",
+            "end error closed, m",
+            "ATE closed, m",
+        ],
         rows,
     )
 
@@ -123,7 +130,14 @@ def fleet(folder: Path, sites: int) -> None:
             rows[-1] += [len(offsets), statistics.median(offsets)]
     print_table(
         "Two robots' maps merged, against their deployments in sequence",
-        ["site", "objects in sequence", "merged", "median offset, m", "merged without parent", "median offset, m"],
+        [
+            "site",
+            "objects in sequence",
+            "merged",
+            "median offset, m",
+            "merged without parent",
+            "median offset, m",
+        ],
         rows,
     )
 

@@ -13,6 +13,7 @@ from timing import time_commands
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_sequence_flags(parser)
     parser.add_argument("--repeats", type=positive, default=9)
+    parser.add_argument("--detector", type=Path, help="also time a run with this model")
     parser.add_argument("--other", help="another system's command; {} stands for the sequence")
 
 
@@ -39,6 +40,9 @@ def run(flags: argparse.Namespace) -> None:
         # What the machine itself gains from its second core.
         alone = [shlex.join(map(str, [*offline, 1])).replace(output, f"{output}/{n}") for n in (1, 2)]
         commands["two such runs at once"] = ["sh", "-c", "{} & {} && wait $!".format(*alone)]
+        if flags.detector:
+            elsewhere = [f"{output}/3" if word == output else word for word in offline]
+            commands["with the detector"] = [*elsewhere, 2, "--detector", flags.detector]
         if flags.other:
             words = shlex.split(flags.other)
             commands["other"] = [word.replace("{}", str(flags.input)) for word in words]

@@ -12,6 +12,7 @@
 #include "engine/config/diagnostics.h"
 #include "engine/errors.h"
 #include "engine/runtime/crash_report.h"
+#include "io/images/opencv_threads.h"
 
 namespace cairn {
 namespace {
@@ -90,6 +91,7 @@ int dispatch(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   cairn::keep_freed_memory();
+  cairn::keep_opencv_on_calling_thread();
   cairn::log_to_stderr();
   cairn::silence_libraries();
   cairn::report_crashes();

@@ -163,7 +163,11 @@ void add_map_editing_commands(CLI::App& map) {
       map.add_subcommand("import", "Make a map from exported JSON, with its edits");
   importer->add_option("JSON", request->map, "What `cairn map export` wrote")->required();
   importer->add_option("--output", request->output, "The map to write")->required();
-  importer->callback([request] { save_map(import_map(request->map), request->output); });
+  importer->callback([request] {
+    const LongTermMap map = import_map(request->map);
+    check_not_outdated(map, request->output);
+    save_map(map, request->output);
+  });
 }
 
 }  // namespace cairn

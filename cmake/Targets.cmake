@@ -7,7 +7,8 @@ set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
 add_link_options(LINKER:--as-needed)
 
 function(cairn_configure_target target)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -fno-math-errno)
+  # Without the last, position-independent code may not inline its own public functions.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 endfunction()
 
@@ -34,6 +35,15 @@ function(cairn_add_library folder)
   add_library(cairn_${folder} STATIC)
   cairn_add_folders(cairn_${folder} ${folder})
   target_link_libraries(cairn_${folder} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+endfunction()
+
+# cairn_optimize_for_speed(TARGET...) is for the inner loops. A folder is one large unit, in which GCC
+# would reach its limit of growth before it has inlined Eigen's smallest functions.
+function(cairn_optimize_for_speed)
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE
+      -O3 $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>)
+  endforeach()
 endfunction()
 
 # cairn_add_module(FOLDER/NAME LIBRARY...) builds lib/cairn/NAME.so from NAME_module.cpp; see

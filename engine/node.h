@@ -99,6 +99,10 @@ class Tick {
     write_bytes(port.name, std::move(bytes));
   }
 
+  /// For a node that parses or writes a message's bytes itself: the profile counts `work` as
+  /// serialisation.
+  void count_as_serialization(const std::function<void()>& work) { time_serialization(work); }
+
  protected:
   virtual void time_serialization(const std::function<void()>& work) = 0;
 };

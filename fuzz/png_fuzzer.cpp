@@ -1,5 +1,6 @@
 #include <libdeflate.h>
 
+#include <optional>
 #include "fuzz/fuzz_input.h"
 #include "io/images/png_codec.h"
 #include "io/images/png_grey8.h"
@@ -29,6 +30,15 @@ std::string png_of_rows(std::size_t width, std::string_view rows) {
          png_chunk("IDAT" + stream);
 }
 
+std::optional<GreyImage> decoded(std::string_view file) {
+  GreyImage image;
+  const RoomFor in_image = [&](std::uint32_t width, std::uint32_t height) {
+    image = make_grey_image(width, height);
+    return image.pixels.data();
+  };
+  return try_decode_grey8_png(file, in_image) ? std::optional(std::move(image)) : std::nullopt;
+}
+
 }  // namespace
 
 void fuzz(std::string_view bytes) {
@@ -37,9 +47,9 @@ void fuzz(std::string_view bytes) {
                                ? std::string(bytes)
                                : png_of_rows(static_cast<std::uint8_t>(bytes[0]), bytes.substr(1));
   try {
-    const std::optional<GreyImage> image = try_decode_grey8_png(file);
+    const std::optional<GreyImage> image = decoded(file);
     if (!image) return;
-    require(try_decode_grey8_png(encode_png(*image)).value_or(GreyImage{}).pixels == image->pixels);
+    require(decoded(encode_png(*image)).value_or(GreyImage{}).pixels == image->pixels);
   } catch (const ImageError&) {
     // A refusal is a right answer.
   }

@@ -3,7 +3,7 @@ cairn_add_library(text
   PRIVATE PkgConfig::tinyxml2 spdlog::spdlog tomlplusplus::tomlplusplus yaml-cpp)
 cairn_add_library(images
   PUBLIC cairn_text opencv_core
-  PRIVATE JPEG::JPEG opencv_imgproc PkgConfig::deflate PNG::PNG)
+  PRIVATE JPEG::JPEG opencv_imgproc PkgConfig::deflate PkgConfig::isal PNG::PNG)
 cairn_add_library(calibration PUBLIC cairn_text PRIVATE yaml-cpp)
 cairn_add_library(detections PUBLIC cairn_text PRIVATE nlohmann_json::nlohmann_json yaml-cpp)
 cairn_add_library(mcap

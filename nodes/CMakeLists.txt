@@ -30,9 +30,9 @@ target_sources(cairn_network PRIVATE detection/detector/onnx_model_module.cpp)
 cairn_add_module(outputs/report/video_output opencv_videoio)
 cairn_add_module(outputs/report/view_server PkgConfig::httplib)
 
-# The pixel loops rely on the vectoriser. Wide vectors never cross the library's interface, so the
-# warning about how they are passed does not apply.
-target_compile_options(cairn_orb_tracking PRIVATE -O3 -Wno-psabi)
+cairn_optimize_for_speed(cairn_orb_tracking cairn_feature_filter)
+# Wide vectors never cross the library's interface, so how they are passed does not matter.
+target_compile_options(cairn_orb_tracking PRIVATE -Wno-psabi)
 # The hot loops are in the libraries, and the JSON library is slow to optimise.
 target_compile_options(cairn_outputs PRIVATE -O1)
 

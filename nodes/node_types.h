@@ -29,6 +29,7 @@ NodeType feature_filter_node_type();
 NodeType detection_ingest_node_type();
 NodeType detector_node_type();
 NodeType moving_boxes_node_type();
+NodeType view_picker_node_type();
 
 // object_frontend/
 NodeType object_frontend_node_type();

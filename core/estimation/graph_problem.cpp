@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <deque>
+#include <utility>
 
 #include "core/estimation/factors/box_factor.h"
 #include "core/estimation/factors/drift_factors.h"
@@ -15,10 +16,14 @@
 #include "core/estimation/factors/prior_factors.h"
 #include "core/estimation/factors/reprojection_factor.h"
 #include "core/estimation/graph_variables.h"
+#include "core/estimation/small_bundle.h"
 #include "core/estimation/yaw_search.h"
 
 namespace cairn {
 namespace {
+
+constexpr int kMaxDensePoses = 30;
+constexpr double kReprojectionKneeSigmas = 0.5;
 
 ceres::Problem::Options borrowing_problem_options() {
   ceres::Problem::Options options;
@@ -79,18 +84,12 @@ class GraphProblem::Implementation {
   }
 
   SolveResult solve(const SolveLimits& limits) {
-    using Status = SolveResult::Status;
-    ceres::Solver::Options options = solver_options();
-    options.function_tolerance = limits.function_tolerance;
-    options.max_num_iterations = limits.max_iterations;
-    ceres::Solver::Summary summary;
-    ceres::Solve(options, &problem_, &summary);
-    if (!summary.IsSolutionUsable() || !std::isfinite(summary.final_cost)) {
-      variables_.load();
-      return {Status::kFailed, std::numeric_limits<double>::infinity()};
-    }
-    const bool converged = summary.termination_type == ceres::CONVERGENCE;
-    return {converged ? Status::kConverged : Status::kOutOfIterations, summary.final_cost};
+    const bool is_small_bundle = problem_.NumResidualBlocks() == 0 && !reprojections_.empty() &&
+                                 free_poses() > 0 && free_poses() <= kMaxDensePoses;
+    const SolveResult result =
+        is_small_bundle ? solve_as_small_bundle(limits) : solve_with_ceres(limits);
+    if (result.status == SolveResult::Status::kFailed) variables_.load();
+    return result;
   }
 
   void clear_outliers() {
@@ -135,7 +134,8 @@ class GraphProblem::Implementation {
     return flagged;
   }
 
-  void linearize(const std::function<void(std::span<const JacobianBlock>)>& visit) const {
+  void linearize(const std::function<void(std::span<const JacobianBlock>)>& visit) {
+    hand_reprojections_to_ceres();
     std::vector<ceres::ResidualBlockId> factors;
     problem_.GetResidualBlocks(&factors);
     std::vector<double*> blocks;
@@ -177,6 +177,44 @@ class GraphProblem::Implementation {
     Observation* observation;
     std::array<double*, 2> blocks;
   };
+
+  [[nodiscard]] int free_poses() const { return scope_.end_free - scope_.first_free; }
+
+  SolveResult solve_as_small_bundle(const SolveLimits& limits) {
+    SmallBundle bundle{{},
+                       kReprojectionKneeSigmas,
+                       {variables_.point(0), 3, std::ssize(scope_.features)},
+                       {variables_.pose_step(scope_.first_free), kPoseStepSize, free_poses()}};
+    bundle.terms.reserve(reprojections_.size());
+    for (const auto& reprojection : reprojections_) {
+      const int keyframe = reprojection.observation->keyframe;
+      bundle.terms.push_back(
+          {&reprojection.factor, variables_.identify(reprojection.blocks[0]).second,
+           variables_.is_free(keyframe) ? std::optional(keyframe - scope_.first_free)
+                                        : std::nullopt});
+    }
+    return solve_small_bundle(bundle, limits);
+  }
+
+  SolveResult solve_with_ceres(const SolveLimits& limits) {
+    using Status = SolveResult::Status;
+    hand_reprojections_to_ceres();
+    ceres::Solver::Options options = solver_options();
+    options.function_tolerance = limits.function_tolerance;
+    options.max_num_iterations = limits.max_iterations;
+    ceres::Solver::Summary summary;
+    ceres::Solve(options, &problem_, &summary);
+    if (!summary.IsSolutionUsable() || !std::isfinite(summary.final_cost))
+      return {Status::kFailed, std::numeric_limits<double>::infinity()};
+    const bool converged = summary.termination_type == ceres::CONVERGENCE;
+    return {converged ? Status::kConverged : Status::kOutOfIterations, summary.final_cost};
+  }
+
+  void hand_reprojections_to_ceres() {
+    if (std::exchange(has_ceres_reprojections_, true)) return;
+    for (auto& added : reprojections_)
+      problem_.AddResidualBlock(&added.factor, &reprojection_loss_, added.blocks.data(), 2);
+  }
 
   ceres::CostFunction* keep(std::unique_ptr<ceres::CostFunction> factor) {
     return other_factors_.emplace_back(std::move(factor)).get();
@@ -221,10 +259,9 @@ class GraphProblem::Implementation {
       if (observation.keyframe < scope_.first_observing) continue;
       if (observation.keyframe >= scope_.end_free) break;
       const bool is_match = left != nullptr && left->keyframe == observation.keyframe;
-      auto& added = reprojections_.emplace_back(
+      reprojections_.emplace_back(
           observation, variables_.point(index), variables_.pose_step(observation.keyframe), graph,
           variables_.map_from_anchor(index), observation, is_match ? left : nullptr);
-      problem_.AddResidualBlock(&added.factor, &reprojection_loss_, added.blocks.data(), 2);
       if (observation.camera == 0) left = &observation;
     }
   }
@@ -278,14 +315,13 @@ class GraphProblem::Implementation {
 
   /// One thread and no time limit, or results would not repeat.
   ceres::Solver::Options solver_options() {
-    constexpr int kMaxDensePoses = 30;
     // The start is close, so the first step need not be damped.
     constexpr double kInitialTrustRadius = 1e8;
     ceres::Solver::Options options;
     options.logging_type = ceres::SILENT;
     options.initial_trust_region_radius = kInitialTrustRadius;
     options.sparse_linear_algebra_library_type = ceres::EIGEN_SPARSE;
-    const int poses = scope_.end_free - scope_.first_free;
+    const int poses = free_poses();
     if (reprojections_.empty()) {
       const bool is_tiny = poses <= 0 && scope_.objects.size() == 1;
       options.linear_solver_type =
@@ -306,7 +342,7 @@ class GraphProblem::Implementation {
 
   Scope scope_;
   GraphVariables variables_;
-  ceres::HuberLoss reprojection_loss_{0.5};
+  ceres::HuberLoss reprojection_loss_{kReprojectionKneeSigmas};
   ceres::HuberLoss revisit_loss_{4};
   ceres::CauchyLoss start_loss_{3};    ///< A start may be further off than its sigmas say.
   ceres::CauchyLoss heading_loss_{3};  ///< Some things do stand askew.
@@ -314,6 +350,7 @@ class GraphProblem::Implementation {
   std::deque<Measurement<ReprojectionFactor, FeatureObservation>> reprojections_;
   std::deque<Measurement<BoxFactor, BoxObservation>> boxes_;
   std::vector<std::unique_ptr<ceres::CostFunction>> other_factors_;
+  bool has_ceres_reprojections_ = false;
   ceres::Problem problem_{borrowing_problem_options()};
 };
 

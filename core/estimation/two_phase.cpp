@@ -7,10 +7,14 @@ Adjustment adjust_in_two_phases(FactorGraph& graph, const Scope& scope,
   GraphProblem problem(graph, scope);
   problem.clear_outliers();
   Adjustment adjustment;
-  adjustment.cost_with_outliers = problem.solve(options.first).cost;
+  const SolveResult first = problem.solve(options.first);
+  adjustment.cost_with_outliers = first.cost;
   adjustment.outliers = problem.flag_outliers(options.outliers);
   if (adjustment.outliers > 0) problem.restart();
-  adjustment.status = problem.solve(options.second).status;
+  const bool is_solved = adjustment.outliers == 0 &&
+                         first.status == SolveResult::Status::kConverged &&
+                         options.first.function_tolerance <= options.second.function_tolerance;
+  adjustment.status = is_solved ? first.status : problem.solve(options.second).status;
   problem.write_back();
   return adjustment;
 }

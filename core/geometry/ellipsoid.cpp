@@ -11,12 +11,14 @@ std::pair<double, Eigen::Vector2d> reach_in_plane(const Eigen::Vector2d& v, doub
   // Softens the kink where a face is seen edge on.
   constexpr double kSoftness = 0.05;
   const double length = v.norm();
-  const Eigen::Vector2d direction = v.normalized();
-  if (boxiness == 0 || length == 0) return {length, direction};
-  const Eigen::Array2d parts = (direction.array().square() + kSoftness * kSoftness).sqrt();
+  if (length == 0) return {0, v};
+  const Eigen::Vector2d direction = v / length;
+  if (boxiness == 0) return {length, direction};
+  const Eigen::Array2d inverse_parts =
+      length / (v.array().square() + kSoftness * kSoftness * v.squaredNorm()).sqrt();
   const Eigen::Vector2d of_rectangle =
-      (direction.array() / parts).matrix() +
-      kSoftness * (kSoftness * parts.inverse().sum() - 1) * direction;
+      (direction.array() * inverse_parts).matrix() +
+      kSoftness * (kSoftness * inverse_parts.sum() - 1) * direction;
   const Eigen::Vector2d gradient = direction + boxiness * (of_rectangle - direction);
   return {gradient.dot(v), gradient};
 }

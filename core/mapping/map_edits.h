@@ -15,8 +15,13 @@ struct Pin {
   double sigma_m = kUsualSigmaM;
   /// By which the map around it was moved when it was pinned.
   Eigen::Vector3d shift = Eigen::Vector3d::Zero();
+  Eigen::Vector3d own_shift = Eigen::Vector3d::Zero();          ///< By which the object was.
+  Eigen::Matrix3d covariance_before = Eigen::Matrix3d::Zero();  ///< Of the object's centre.
 
-  bool operator==(const Pin&) const = default;
+  /// The same survey, whatever it did to the map.
+  bool operator==(const Pin& other) const {
+    return position == other.position && sigma_m == other.sigma_m;
+  }
 };
 
 /// What a person has said of an object.
@@ -24,6 +29,8 @@ struct ObjectEdits {
   std::string name{};
   std::string label{};  ///< Shown in place of the class that detectors know it by.
   std::optional<Pin> pin{};
+
+  bool operator==(const ObjectEdits&) const = default;
 };
 
 /// A polygon, seen from above, in which nothing is mapped.

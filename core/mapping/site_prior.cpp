@@ -70,8 +70,10 @@ MapObject operator*(const Pose& a_from_b, MapObject object) {
   if (object.stored_local_covariance) {
     object.stored_local_covariance = turn * *object.stored_local_covariance * turn.transpose();
   }
-  if (std::optional<Pin>& pin = object.edits.pin)
-    pin = Pin{a_from_b * pin->position, pin->sigma_m, turn * pin->shift};
+  if (std::optional<Pin>& pin = object.edits.pin) {
+    pin = Pin{a_from_b * pin->position, pin->sigma_m, turn * pin->shift, turn * pin->own_shift,
+              turn * pin->covariance_before * turn.transpose()};
+  }
   object.link.reset();
   return object;
 }

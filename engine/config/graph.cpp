@@ -12,6 +12,10 @@
 namespace cairn {
 namespace {
 
+/// Every node takes it, unless its type has a parameter of that name.
+const ParameterSpec kPrioritySpec{
+    "priority", "", std::string(), {.choices = {"foreground", "background"}}};
+
 void check_required(const TypedEntry& node, const ParameterSpec& spec, bool has_value,
                     const Arguments& arguments) {
   if (!spec.rules.required || has_value) return;
@@ -32,6 +36,12 @@ bool resolve_parameters(TypedEntry& node, const Arguments& arguments, Problems& 
   std::ranges::stable_sort(settings, {}, [](const auto& written) { return written.second.rank; });
   for (const auto& written : settings) {
     valid &= problems.attempt([&] {
+      if (written.first == kPrioritySpec.name &&
+          std::ranges::count(specs, written.first, &ParameterSpec::name) == 0) {
+        if (const auto setting = arguments.substitute(written.second))
+          node.priority = std::get<std::string>(parse_setting(*setting, kPrioritySpec));
+        return;
+      }
       const std::string kind = node.type.name + " parameter";
       const auto& spec = specs[index_named(specs, written.first, kind, written.second.where)];
       if (const auto setting = arguments.substitute(written.second)) {
@@ -133,7 +143,8 @@ void check_for_mixed_up_nodes(const NodeEntry& entry, const Pipeline& pipeline,
                                            entry.name, other.name));
     }
     for (const auto& [key, setting] : entry.parameters) {
-      if (!is_typed || has(entry, key) || entry.leftovers.contains(key) || !has(other, key))
+      if (!is_typed || has(entry, key) || entry.leftovers.contains(key) || !has(other, key) ||
+          key == kPrioritySpec.name)
         continue;
       reject(setting.where, fmt::format("unknown {} parameter '{}'; did you mean '{}.{}'?",
                                         entry.type.text, key, other.name, key));
@@ -195,6 +206,31 @@ void connect_inputs(const std::vector<TypedEntry>& nodes, std::size_t index,
   }
 }
 
+Priority priority_of(const TypedEntry& node) {
+  if (node.priority.empty()) return Priority::kUndeclared;
+  return node.priority == "background" ? Priority::kBackground : Priority::kForeground;
+}
+
+void check_priorities(const Graph& graph, const std::vector<TypedEntry>& nodes) {
+  const auto where = [&](std::size_t node) {
+    return nodes[node].entry.parameters.at(kPrioritySpec.name).where;
+  };
+  if (graph.nodes[kSourceIndex].priority == Priority::kBackground)
+    reject(where(kSourceIndex),
+           "the source sets the clock, so it cannot run in the background; take this line out");
+  const std::vector<bool> background = background_nodes(graph);
+  for (const Edge& edge : graph.edges) {
+    if (edge.delay > 0 || !background[edge.from.node] ||
+        graph.nodes[edge.to.node].priority != Priority::kForeground)
+      continue;
+    reject(where(edge.to.node),
+           fmt::format("node '{}' would wait for '{}', which runs in the background; give that "
+                       "input a delay, or "
+                       "both nodes the same priority",
+                       graph.nodes[edge.to.node].name, graph.nodes[edge.from.node].name));
+  }
+}
+
 }  // namespace
 
 Graph build_graph(const Pipeline& pipeline, const std::vector<NodeType>& types,
@@ -207,9 +243,25 @@ Graph build_graph(const Pipeline& pipeline, const std::vector<NodeType>& types,
   graph.live = pipeline.live || nodes.front().type.kind == NodeKind::kLiveSource;
   graph.backlog_ticks = pipeline.backlog_ticks;
   for (const TypedEntry& node : nodes)
-    graph.nodes.push_back({node.name, node.type, node.parameters, retired_parameters_set(node)});
+    graph.nodes.push_back(
+        {node.name, node.type, node.parameters, retired_parameters_set(node), priority_of(node)});
   for (std::size_t i = 0; i < nodes.size(); ++i) connect_inputs(nodes, i, graph.edges);
+  check_priorities(graph, nodes);
   return graph;
+}
+
+std::vector<bool> background_nodes(const Graph& graph) {
+  std::vector<bool> background(graph.nodes.size());
+  for (std::size_t node = kSourceIndex + 1; graph.live && node < graph.nodes.size(); ++node) {
+    const Priority declared = graph.nodes[node].priority;
+    const auto puts_it_there = [&](const Edge& edge) {
+      if (edge.delay == 0) return edge.to.node == node && background[edge.from.node];
+      return declared == Priority::kUndeclared && edge.from.node == node && edge.to.node != node;
+    };
+    background[node] =
+        declared == Priority::kBackground || std::ranges::any_of(graph.edges, puts_it_there);
+  }
+  return background;
 }
 
 Connections connections_of(const Graph& graph, std::size_t node) {

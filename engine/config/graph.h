@@ -10,11 +10,15 @@
 
 namespace cairn {
 
+/// Where a node of a live graph runs. The background yields the cores to the foreground.
+enum class Priority { kUndeclared, kForeground, kBackground };
+
 struct GraphNode {
   std::string name;
   NodeType type;
   Parameters parameters{};
   std::vector<std::string> warnings{};  ///< About the way that the pipeline sets it up.
+  Priority priority = Priority::kUndeclared;
 };
 
 /// A node of the graph and one of its ports, by position.
@@ -44,6 +48,11 @@ struct Graph {
 /// Checks every name, type, range and connection, without constructing a node.
 Graph build_graph(const Pipeline& pipeline, const std::vector<NodeType>& types,
                   const Arguments& arguments);
+
+/// For each node, whether it runs in the background. Unless they declare otherwise, those are the
+/// nodes of a live graph that feed a delayed edge, which says that their results may come late. So
+/// are all that wait for a node of the background.
+std::vector<bool> background_nodes(const Graph& graph);
 
 Connections connections_of(const Graph& graph, std::size_t node);
 

@@ -13,6 +13,7 @@ struct TypedEntry {
   NodeType type;
   Parameters parameters{};
   bool ports_known = true;  ///< False after a mistake that leaves its edges beyond checking.
+  std::string priority{};
 };
 
 TypedEntry resolve_type(NodeEntry entry, const std::vector<NodeType>& types);

@@ -1,32 +1,39 @@
 #include "engine/runtime/join.h"
 
+#include <algorithm>
+
 namespace cairn {
 
-Join::Join(const Graph& graph, std::size_t node)
+Join::Join(const Graph& graph, std::size_t node, const std::set<std::size_t>& idle)
     : port_count_(graph.nodes[node].type.inputs.size()) {
   for (const Edge& edge : graph.edges) {
-    if (edge.to.node == node && !gives_latest(graph, edge)) edges_.push_back(edge);
+    if (edge.to.node == node && !gives_latest(graph, edge) && !idle.contains(edge.from.node))
+      edges_.push_back(edge);
   }
+  needs_clock_ = std::ranges::none_of(edges_, [](const Edge& edge) { return edge.delay == 0; });
 }
 
 std::set<std::size_t> Join::producers() const {
-  std::set<std::size_t> nodes{kSourceIndex};
+  std::set<std::size_t> nodes;
+  if (needs_clock_) nodes.insert(kSourceIndex);
   for (const Edge& edge : edges_) nodes.insert(edge.from.node);
   return nodes;
 }
 
 void Join::add(std::size_t producer, const Packet& outputs) {
-  if (producer == kSourceIndex) {
-    PendingTick& tick = pending(outputs.sequence);
-    tick.inputs.t_ns = outputs.t_ns;
-    tick.inputs.arrived_at = outputs.arrived_at;
+  const auto arrive = [&](std::size_t delay) -> Packet& {
+    PendingTick& tick = pending(outputs.sequence + delay);
+    if (delay == 0) {
+      tick.inputs.t_ns = outputs.t_ns;
+      tick.inputs.arrived_at = outputs.arrived_at;
+    }
     --tick.missing;
-  }
+    return tick.inputs;
+  };
+  if (needs_clock_ && producer == kSourceIndex) arrive(0);
   for (const Edge& edge : edges_) {
-    if (edge.from.node != producer) continue;
-    PendingTick& tick = pending(outputs.sequence + edge.delay);
-    tick.inputs.payloads[edge.to.port] = outputs.payloads[edge.from.port];
-    --tick.missing;
+    if (edge.from.node == producer)
+      arrive(edge.delay).payloads[edge.to.port] = outputs.payloads[edge.from.port];
   }
 }
 
@@ -46,7 +53,7 @@ Join::PendingTick& Join::pending(std::uint64_t sequence) {
   if (is_new) {
     tick.inputs.sequence = sequence;
     tick.inputs.payloads.resize(port_count_);
-    tick.missing = 1;  // The clock.
+    tick.missing = needs_clock_ ? 1 : 0;
     for (const Edge& edge : edges_) tick.missing += edge.delay <= sequence ? 1 : 0;
   }
   return tick;

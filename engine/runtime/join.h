@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "engine/config/graph.h"
@@ -16,10 +17,12 @@ inline bool gives_latest(const Graph& graph, const Edge& edge) {
 }
 
 /// Gathers one node's inputs by tick. Packets may arrive in any order; ticks leave in sequence.
-/// Every node also waits for the source, which gives the tick its time. Not thread-safe.
+/// A node without an undelayed input waits for the source, to learn the tick's time. Not
+/// thread-safe.
 class Join {
  public:
-  Join(const Graph& graph, std::size_t node);
+  /// Nothing is awaited from the `idle` nodes.
+  Join(const Graph& graph, std::size_t node, const std::set<std::size_t>& idle);
 
   /// The nodes whose every packet must be added, each named once.
   [[nodiscard]] std::set<std::size_t> producers() const;
@@ -39,6 +42,7 @@ class Join {
 
   std::vector<Edge> edges_;
   std::size_t port_count_;
+  bool needs_clock_ = true;
   std::map<std::uint64_t, PendingTick> pending_;
   std::uint64_t next_ = 0;
 };

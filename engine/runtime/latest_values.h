@@ -25,13 +25,12 @@ class LatestValues {
     }
   }
 
-  [[nodiscard]] Packet added_to(Packet inputs, std::size_t node) {
+  void add_to(Packet& inputs, std::size_t node) {
     for (Slot& slot : slots_) {
       if (slot.edge.to.node != node) continue;
       const std::scoped_lock lock(mutex_);
       inputs.payloads[slot.edge.to.port] = std::exchange(slot.message, nullptr);
     }
-    return inputs;
   }
 
  private:

@@ -3,12 +3,15 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 #include <tbb/task_arena.h>
+#include "engine/profiling/cpu_meter.h"
 #include "engine/runtime/crash_report.h"
+#include "engine/runtime/may_idle.h"
 
 namespace cairn {
 namespace {
 
 constexpr std::size_t kWarningsKept = 10;
+constexpr double kFading = 0.5;  ///< Of a long tick's memory, at each later one.
 /// Nodes start and finish one at a time, so all CPU time in between is theirs, on any thread.
 constexpr clockid_t kWhileAlone = CLOCK_PROCESS_CPUTIME_ID;
 
@@ -38,6 +41,8 @@ NodeRunner::NodeRunner(const Graph& graph, std::size_t index, Trace& trace,
     node_ = spec_.type.create(spec_.parameters);
     if (index == kSourceIndex) source().set_stop_token(stop);
     node_->connect(edges);
+    const auto* switchable = dynamic_cast<const MayIdle*>(node_.get());
+    is_idle_ = switchable != nullptr && switchable->is_idle();
   } catch (...) {
     rethrow_named("to start");
   }
@@ -91,14 +96,13 @@ void NodeRunner::count_drop(const char* cause) {
 Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inputs) {
   const std::uint64_t queue_depth = queued_;
   std::unique_lock lock(records_mutex_);
-  processing_.insert(inputs.sequence);
+  processing_.push_back(inputs.sequence);
   lock.unlock();
 
   NodeTick tick(spec_.type, connected_, inputs);
-  if (inputs.sequence == 0) {
-    for (const std::string& warning : spec_.warnings) tick.warn(warning);
-  }
-  const double start_cpu_s = cpu_seconds();
+  if (inputs.sequence == 0) warn_of_setup(tick);
+  const CpuMeter cpu(expected_s());
+  const auto begun = Stopwatch::now();
   try {
     const WorkingFor working(label_);
     // Otherwise a thread that waits in the node's own parallel loop could pick up another node.
@@ -106,12 +110,14 @@ Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inpu
   } catch (...) {
     rethrow_named(fmt::format("at tick {}", inputs.sequence));
   }
-  const double cpu_s = cpu_seconds() - start_cpu_s;
   const auto end = Stopwatch::now();
+  const double cpu_s = cpu.stop(to_seconds(end - begun));
   trace_.add(spec_.name, "process", inputs.sequence, start);
 
   lock.lock();
-  processing_.erase(inputs.sequence);
+  std::erase(processing_, inputs.sequence);
+  recent_longest_s_ = std::max(to_seconds(end - begun),
+                               profile_.latency.count() == 0 ? 0 : kFading * recent_longest_s_);
   profile_.cpu_s += cpu_s;
   profile_.latency.add(to_seconds(end - start));
   profile_.queue_wait.add(to_seconds(start - inputs.ready_at));
@@ -119,13 +125,14 @@ Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inpu
   profile_.queue_depth_sum += queue_depth;
   profile_.queue_depth_max = std::max(profile_.queue_depth_max, queue_depth);
   record(tick);
-  return tick.outputs();
+  return tick.take_outputs();
 }
 
 Packet NodeRunner::finish(const Packet& inputs) {
   const auto start = Stopwatch::now();
   const double start_cpu_s = cpu_seconds(kWhileAlone);
   NodeTick tick(spec_.type, connected_, inputs);
+  if (is_idle_) warn_of_setup(tick);
   state_ = Activity::kFinishing;
   try {
     const WorkingFor working(label_);
@@ -144,8 +151,9 @@ Packet NodeRunner::finish(const Packet& inputs) {
 
 Activity NodeRunner::activity() const {
   const std::scoped_lock lock(records_mutex_);
+  if (is_idle_) return {state_, Activity::kNoTick};
   if (processing_.empty()) return {state_, profile_.latency.count()};
-  return {Activity::kProcessing, *processing_.begin()};
+  return {Activity::kProcessing, std::ranges::min(processing_)};
 }
 
 std::vector<std::string> NodeRunner::summary() const {
@@ -157,6 +165,10 @@ std::vector<std::string> NodeRunner::summary() const {
         fmt::format("warning: {} more from '{}' in the log", further_warnings_, spec_.name));
   }
   return lines;
+}
+
+void NodeRunner::warn_of_setup(Tick& tick) const {
+  for (const std::string& warning : spec_.warnings) tick.warn(warning);
 }
 
 void NodeRunner::rethrow_named(const std::string& when) const {

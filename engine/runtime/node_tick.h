@@ -46,6 +46,7 @@ class NodeTick final : public Tick {
   void keep_warnings_from_log() { logs_warnings_ = false; }
 
   [[nodiscard]] const Packet& inputs() const { return inputs_; }
+  Packet take_outputs() { return std::move(outputs_); }
   [[nodiscard]] const Packet& outputs() const { return outputs_; }
   [[nodiscard]] const Remarks& remarks() const { return remarks_; }
   [[nodiscard]] Stopwatch::duration serialization_time() const { return serialization_time_; }

@@ -5,8 +5,7 @@
 #include <tbb/info.h>
 #include <tbb/task_arena.h>
 
-#include "engine/runtime/live_flow.h"
-#include "engine/runtime/tick_flow.h"
+#include "engine/runtime/clocking.h"
 #include "engine/runtime/watchdog.h"
 
 namespace cairn {
@@ -32,8 +31,8 @@ class GraphRun {
   RunResult run() {
     control_.unless_failed([this] {
       const std::jthread watchdog = start_watchdog(graph_, runners_, options_, control_);
-      const auto flow = graph_.live ? flow_live : flow_ticks;
-      const std::int64_t last_t_ns = flow(graph_, runners_, options_, control_);
+      const auto clock = graph_.live ? clock_live : clock_offline;
+      const std::int64_t last_t_ns = clock(graph_, runners_, options_, control_);
       interrupted_ = control_.stop_token().stop_requested();
       finish_nodes(last_t_ns);
     });

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <condition_variable>
 #include <utility>
 
@@ -10,7 +11,8 @@
 namespace cairn {
 namespace {
 
-constexpr std::chrono::milliseconds kWatchInterval(50);
+/// An idle run wakes this often, to see whether it was interrupted.
+constexpr double kWatchIntervalS = 0.25;
 
 /// The inputs of `node` whose producers have not yet made what its next tick needs.
 std::vector<std::string> awaited_inputs(const Graph& graph, std::size_t node,
@@ -34,7 +36,7 @@ std::string describe_activity(const Graph& graph, std::size_t node,
   if (activity.state == Activity::kFinishing) return "is finishing";
   if (activity.state == Activity::kProcessing) return fmt::format("is working on tick {}", tick);
   if (activity.state == Activity::kAdvancing) return fmt::format("waits for tick {}'s data", tick);
-  if (node == kSourceIndex || tick == activities[kSourceIndex].next_tick) return "";
+  if (node == kSourceIndex || tick >= activities[kSourceIndex].next_tick) return "";
   const std::vector<std::string> inputs = awaited_inputs(graph, node, activities);
   if (inputs.empty()) return fmt::format("waits for a thread at tick {}", tick);
   return fmt::format("waits at tick {} for {}", tick, fmt::join(inputs, " and "));
@@ -51,10 +53,11 @@ std::string stall_report(const Graph& graph, const std::vector<Activity>& activi
 }
 
 /// False once the thread is to end.
-bool wait_one_interval(const std::stop_token& dismissed) {
+bool wait_one_interval(const std::stop_token& dismissed, double stall_s) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
-  std::condition_variable_any().wait_for(lock, dismissed, kWatchInterval, [] { return false; });
+  const std::chrono::duration<double> interval(std::clamp(stall_s / 4, 0.01, kWatchIntervalS));
+  std::condition_variable_any().wait_for(lock, dismissed, interval, [] { return false; });
   return !dismissed.stop_requested();
 }
 
@@ -66,7 +69,7 @@ std::jthread start_watchdog(const Graph& graph, const std::deque<NodeRunner>& ru
     std::uint64_t progress_seen = 0;
     auto last_progress = Stopwatch::now();
     bool reported = false;
-    while (wait_one_interval(dismissed)) {
+    while (wait_one_interval(dismissed, options.stall_s)) {
       control.stop_requested();  // Wakes a blocked source after an interrupt.
       std::vector<Activity> activities;
       std::uint64_t progress = 0;

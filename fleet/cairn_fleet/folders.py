@@ -9,12 +9,13 @@ import re
 from functools import cached_property
 from pathlib import Path
 
-from .records import digest
+from .records import digest, write_atomically
 from .settings import Settings, SettingsError
 
 RECORDING_ENDINGS = ".bag", ".mcap", ".db3"
 USABLE_NAME = re.compile(r"\w[\w .+@:-]*")
 OWN_NAMES = re.compile(r"(start|day)\.json|(start|map)\.cairn|health\.json|index\.html")
+NAME_RULE = "give it a name of letters, digits, spaces and _ . + @ : - that no result file has"
 
 
 def in_order(names: set[str]) -> list[str]:
@@ -40,7 +41,7 @@ def names_in(folder: Path, problems: list[str], endings: tuple[str, ...] = ()) -
         elif USABLE_NAME.fullmatch(entry.name) and not OWN_NAMES.fullmatch(entry.name):
             names.add(entry.name)
         else:
-            problems.append(f"{entry.path!r} is left out; name it with letters, digits and - _ . only")
+            problems.append(f"{entry.path!r} is left out; {NAME_RULE}")
     return names
 
 
@@ -96,8 +97,25 @@ class Site:
 
     def given_maps(self) -> dict[str, Path]:
         """The maps that people have put into the site's folder, by a name that their content decides."""
-        maps = [path for path in sorted(self.recordings.glob("[!.]*.cairn")) if path.is_file()]
-        return {f"map {digest(path.read_bytes())}": path for path in maps}
+        maps = [*sorted(self.recordings.glob("[!.]*.cairn")), *sorted(self.results.glob(".edited/*.cairn"))]
+        return {f"map {digest(path.read_bytes())}": path for path in maps if path.is_file()}
+
+    def adopt_edit_of_latest_map(self) -> None:
+        """The latest map is written anew at each run, so a change to it is kept as a given map."""
+        latest, written = self.results / "map.cairn", self.results / ".written"
+        if not latest.is_file() or not written.exists():
+            return
+        content = latest.read_bytes()
+        if digest(content) not in written.read_text().split():
+            write_atomically(self.results / ".edited" / f"{digest(content)}.cairn", content)
+
+    def write_latest_map(self, content: bytes) -> None:
+        """Whenever this is cut off, `.written` names the map that is there."""
+        latest = self.results / "map.cairn"
+        self.adopt_edit_of_latest_map()
+        before = digest(latest.read_bytes()) if latest.is_file() else ""
+        write_atomically(self.results / ".written", f"{before} {digest(content)}".encode())
+        write_atomically(latest, content)
 
     def awaited_by_start(self, day: str) -> list[str]:
         return [] if (self.results / day / "start.json").exists() else self._awaited_before(day)
@@ -155,9 +173,16 @@ class Fleet:
     def names(self) -> list[str]:
         return in_order(names_in(self.recordings, self.problems) | names_in(Path(), []))
 
+    def unused_robot_settings(self) -> list[str]:
+        named = {robot for site in self.sites() for robot in site.settings.robots}
+        seen = {robot for site in self.sites() for robots in site.recorded.values() for robot in robots}
+        return [
+            f"no recording has the name of [robots.{robot}] in fleet.toml" for robot in sorted(named - seen)
+        ]
+
     def sites(self) -> list[Site]:
         return [self.site(name) for name in self.names]
 
     def index_state_file(self) -> str:
         states = [site.state_file() for site in self.sites()]
-        return f".state/{digest(ascii((states, self.problems)).encode())}"
+        return f".state/{digest(ascii((states, self.problems, self.unused_robot_settings())).encode())}"

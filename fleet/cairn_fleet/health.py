@@ -1,6 +1,7 @@
 """Sums a site up for the index page, which then need not open its days."""
 
 import json
+import tempfile
 from pathlib import Path
 from typing import TypedDict
 
@@ -41,7 +42,11 @@ def day_of(site: Site, day: str) -> Day:
 def update_site(cairn: str, site: Site) -> None:
     """Writes the site's latest map and its health."""
     latest = site.results / "map.cairn"
-    messages = catch_up(cairn, site, None, latest)["messages"]
+    with tempfile.TemporaryDirectory() as scratch:
+        made = Path(scratch, "map.cairn")
+        messages = catch_up(cairn, site, None, made)["messages"]
+        if made.exists():
+            site.write_latest_map(made.read_bytes())
     if not site.days and not site.problems:
         messages.append(f"{site.recordings} holds no DAY/ROBOT; put each recording two folders below it")
     health: Health = {

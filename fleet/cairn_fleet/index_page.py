@@ -119,7 +119,7 @@ def write_index(fleet: Fleet) -> None:
     summary = "Sites: " + (", ".join(f"{count} {state}" for state, count in counts.items()) or "none")
     page = PAGE.format(
         summary=summary,
-        problems=bullets(fleet.problems),
+        problems=bullets(fleet.problems + fleet.unused_robot_settings()),
         headings="".join(f"<th>{heading}</th>" for heading in HEADINGS),
         rows="\n".join(row(name, health) for name, health in sites),
     )

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 #include <vector>
 #include "io/images/jpeg_codec.h"
 #include "io/images/png_codec.h"
@@ -11,12 +12,27 @@
 
 namespace cairn {
 
+bool try_decode_into(std::string_view file_bytes, const GreyRoom& room) {
+  const RoomFor if_it_fits = [&](std::uint32_t width, std::uint32_t height) {
+    return std::cmp_equal(width, room.width) && std::cmp_equal(height, room.height)
+               ? room.pixels.data()
+               : nullptr;
+  };
+  if (file_bytes.starts_with(kPngSignature)) return try_decode_grey8_png(file_bytes, if_it_fits);
+  return file_bytes.starts_with(kJpegSignature) && decode_jpeg(file_bytes, if_it_fits);
+}
+
 GreyImage decode_image(std::string_view file_bytes) {
+  GreyImage image;
+  const RoomFor in_new_image = [&](std::uint32_t width, std::uint32_t height) {
+    image = make_grey_image(width, height);
+    return image.pixels.data();
+  };
   if (file_bytes.starts_with(kPngSignature)) {
-    if (std::optional<GreyImage> image = try_decode_grey8_png(file_bytes)) return std::move(*image);
-    return decode_any_png(file_bytes);
+    if (!try_decode_grey8_png(file_bytes, in_new_image)) image = decode_any_png(file_bytes);
+    return image;
   }
-  if (file_bytes.starts_with("\xFF\xD8")) return decode_jpeg(file_bytes);
+  if (file_bytes.starts_with(kJpegSignature) && decode_jpeg(file_bytes, in_new_image)) return image;
   throw ImageError(file_bytes.empty()
                        ? "the file is empty"
                        : "it is neither PNG nor JPEG, nor another known kind of image");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -26,6 +27,20 @@ class ImageError : public std::runtime_error {
 /// Decodes a PNG or JPEG file, told apart by content. Colour becomes luma, alpha is dropped, and
 /// 16 bits are narrowed as below. Throws ImageError.
 GreyImage decode_image(std::string_view file_bytes);
+
+/// Pixels that someone else owns, to be filled.
+struct GreyRoom {
+  int width = 0;
+  int height = 0;
+  std::span<char> pixels{};
+};
+
+/// Decodes an 8-bit grey PNG or a JPEG file of the room's size straight into it. False for any
+/// other file, which `decode_image` then reads or refuses. Throws ImageError.
+bool try_decode_into(std::string_view file_bytes, const GreyRoom& room);
+
+/// Gives the room for an image of that size, or null to leave it undecoded.
+using RoomFor = std::function<char*(std::uint32_t width, std::uint32_t height)>;
 
 /// Fills `image` with the 8 bits of these samples that are in use. Many sensors put 10, 12 or 14
 /// bits at the low end, and a thermal one uses only a narrow band of those.

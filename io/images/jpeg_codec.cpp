@@ -31,7 +31,7 @@ void throw_on_jpeg_warning(j_common_ptr decoder, int level) {
 
 }  // namespace
 
-GreyImage decode_jpeg(std::string_view file_bytes) {
+bool decode_jpeg(std::string_view file_bytes, const RoomFor& room_for) {
   jpeg_error_mgr errors{};
   jpeg_decompress_struct decoder{};
   decoder.err = jpeg_std_error(&errors);
@@ -44,15 +44,16 @@ GreyImage decode_jpeg(std::string_view file_bytes) {
   jpeg_mem_src(&decoder, reinterpret_cast<const unsigned char*>(file_bytes.data()),
                file_bytes.size());
   jpeg_read_header(&decoder, TRUE);
-  GreyImage image = make_grey_image(decoder.image_width, decoder.image_height);
+  char* const pixels = room_for(decoder.image_width, decoder.image_height);
+  if (pixels == nullptr) return false;
   decoder.out_color_space = JCS_GRAYSCALE;
   jpeg_start_decompress(&decoder);
   while (decoder.output_scanline < decoder.output_height) {
     auto* row = reinterpret_cast<JSAMPROW>(
-        &image.pixels[std::size_t{decoder.output_scanline} * decoder.output_width]);
+        &pixels[std::size_t{decoder.output_scanline} * decoder.output_width]);
     jpeg_read_scanlines(&decoder, &row, 1);
   }
-  return image;
+  return true;
 }
 
 }  // namespace cairn

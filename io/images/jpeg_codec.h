@@ -4,7 +4,9 @@
 
 namespace cairn {
 
-/// Throws ImageError, also for a truncated file, which libjpeg alone would pad with grey.
-GreyImage decode_jpeg(std::string_view file_bytes);
+inline constexpr std::string_view kJpegSignature = "\xFF\xD8";
+
+/// False if it was given no room. Throws ImageError.
+bool decode_jpeg(std::string_view file_bytes, const RoomFor& room_for);
 
 }  // namespace cairn

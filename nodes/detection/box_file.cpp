@@ -6,6 +6,7 @@
 #include "io/detections/box_geometry.h"
 #include "nodes/detection/find_detections.h"
 #include "nodes/messages/camera_name_messages.h"
+#include "nodes/messages/frame_view.h"
 #include "nodes/messages/geometry_messages.h"
 
 namespace cairn {
@@ -19,9 +20,9 @@ std::filesystem::path choose_detections_file(const BoxFileOptions& options) {
                                options.detections.empty() ? "--detections-topic" : "--detections"));
 }
 
-std::string left_image_file(const std::optional<msg::RecordedFrame>& frame) {
-  if (!frame || frame->images().empty()) return {};
-  const std::string& origin = frame->images(0).origin();
+std::string left_image_file(const std::optional<RecordedFrameView>& frame) {
+  if (!frame || frame->images.empty()) return {};
+  const std::string origin(frame->images[0].origin);
   return is_image_name(origin) ? origin : "";
 }
 
@@ -38,7 +39,8 @@ std::optional<msg::Detections> BoxFile::boxes_at(Tick& tick, const Input<msg::Fr
   if (!info) return std::nullopt;
   if (!of_bag_.origins.empty()) assign_cameras(*info, tick.connected(frames_port.name));
   const std::int64_t shift_ns = matching_.time_offset_s == 0 ? info->time_shift_ns() : 0;
-  const std::string image = schedule_.by_name() ? left_image_file(tick.read(frames_port)) : "";
+  const std::string image =
+      schedule_.by_name() ? left_image_file(read_in_place(tick, frames_port)) : "";
   const Calibration calibration = from_message(info->calibration());
   const Box no_size(Eigen::Vector2d(0, 0));
   msg::Detections detections;

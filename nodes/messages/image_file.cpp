@@ -49,15 +49,15 @@ DepthImage decode_depth_file(std::string_view file_bytes) {
   return depths_of_samples(rare.width, rare.height, rare.samples);
 }
 
-DepthImage depths_of(const msg::Image& image) {
-  if (image.data().empty()) throw ImageError("it is missing, empty or may not be read");
-  if (image.encoding() == msg::Image::FILE) return decode_depth_file(image.data());
-  const std::size_t count = std::size_t{image.width()} * image.height();
-  if (image.encoding() != msg::Image::FLOAT32 || image.data().size() / sizeof(float) != count)
+DepthImage depths_of(const ImageView& image) {
+  if (image.data.empty()) throw ImageError("it is missing, empty or may not be read");
+  if (image.encoding == msg::Image::FILE) return decode_depth_file(image.data);
+  const std::size_t count = std::size_t{image.width} * image.height;
+  if (image.encoding != msg::Image::FLOAT32 || image.data.size() / sizeof(float) != count)
     throw ImageError("its depths do not fill its width and height");
-  DepthImage depths{static_cast<int>(image.width()), static_cast<int>(image.height()),
+  DepthImage depths{static_cast<int>(image.width), static_cast<int>(image.height),
                     std::vector<float>(count)};
-  std::memcpy(depths.values.data(), image.data().data(), count * sizeof(float));
+  std::memcpy(depths.values.data(), image.data.data(), count * sizeof(float));
   return depths;
 }
 

@@ -2,7 +2,7 @@
 
 #include <string_view>
 #include "io/images/depth_image.h"
-#include "schemas/images.pb.h"
+#include "nodes/messages/frame_view.h"
 
 namespace cairn {
 
@@ -13,7 +13,7 @@ GreyImage decode_image_file(std::string_view file_bytes);
 DepthImage decode_depth_file(std::string_view file_bytes);
 
 /// Decodes or copies the depths of a message, in its own units. Throws ImageError.
-DepthImage depths_of(const msg::Image& image);
+DepthImage depths_of(const ImageView& image);
 msg::Image depth_message(const DepthImage& image);
 
 }  // namespace cairn

@@ -12,13 +12,15 @@
 namespace cairn {
 namespace {
 
-bool are_finite(const google::protobuf::RepeatedField<double>& values) {
+template <class Number>
+bool are_finite(const google::protobuf::RepeatedField<Number>& values) {
   return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
 }
 
 bool is_well_formed(const msg::Pin& pin) {
   return pin.position_size() == 3 && pin.shift_size() == 3 && are_finite(pin.position()) &&
-         are_finite(pin.shift()) && std::isnormal(pin.sigma_m());
+         are_finite(pin.shift()) && are_finite(pin.own_shift()) &&
+         are_finite(pin.covariance_before()) && std::isnormal(pin.sigma_m());
 }
 
 bool is_well_formed(const msg::MapObject& object) {

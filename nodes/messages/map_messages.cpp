@@ -43,8 +43,12 @@ Eigen::Vector3d read_point(const google::protobuf::RepeatedField<double>& number
 
 ObjectEdits read_edits(const msg::MapObject& message) {
   ObjectEdits edits{message.name(), message.given_label()};
-  if (const msg::Pin& pin = message.pin(); message.has_pin())
-    edits.pin = Pin{read_point(pin.position()), pin.sigma_m(), read_point(pin.shift())};
+  if (!message.has_pin()) return edits;
+  const msg::Pin& pin = message.pin();
+  edits.pin = Pin{read_point(pin.position()), pin.sigma_m(), read_point(pin.shift())};
+  if (pin.own_shift_size() == 3) edits.pin->own_shift = read_point(pin.own_shift());
+  if (pin.covariance_before_size() == 6)
+    edits.pin->covariance_before = read_upper_triangle(pin.covariance_before());
   return edits;
 }
 
@@ -56,6 +60,8 @@ void write_edits(const ObjectEdits& edits, msg::MapObject& message) {
   pin.mutable_position()->Add(edits.pin->position.begin(), edits.pin->position.end());
   pin.set_sigma_m(edits.pin->sigma_m);
   pin.mutable_shift()->Add(edits.pin->shift.begin(), edits.pin->shift.end());
+  pin.mutable_own_shift()->Add(edits.pin->own_shift.begin(), edits.pin->own_shift.end());
+  write_upper_triangle(edits.pin->covariance_before, *pin.mutable_covariance_before());
 }
 
 MapObject read_map_object(const msg::MapObject& message) {

@@ -24,7 +24,9 @@ double match_score(const LabelledBox& a, const LabelledBox& b, const BoxMatching
   if (a.camera != b.camera ||
       (a.label != b.label && !(are_confusable && are_confusable(a.label, b.label))))
     return 0;
-  const double overlap = intersection_over_union(padded(a.box), padded(b.box));
+  const double overlap =
+      std::max(intersection_over_union(padded(a.box), padded(b.box)),
+               b.carried ? intersection_over_union(padded(a.box), padded(*b.carried)) : 0);
   std::vector<std::uint32_t> shared;
   std::ranges::set_intersection(a.features, b.features, std::back_inserter(shared));
   // Boxes also hold background, so shared features count as a share of all in the boxes.

@@ -25,6 +25,7 @@ struct LabelledBox {
   std::vector<std::uint32_t> features{};  ///< The tracks inside the box, in ascending order.
   std::vector<RangedTrack> ranged{};      ///< Those of them that have a depth.
   float confidence = 1;
+  std::optional<Box> carried{};  ///< A second guess at an expected box: where its tracks took it.
 };
 
 struct BoxMatchingOptions {

@@ -52,6 +52,10 @@ std::vector<Candidates::Key> Candidates::add_keyframe(const Keyframe& keyframe,
   return followed;
 }
 
+void Candidates::carry_boxes(std::int64_t t_ns, const std::vector<KeyframeTrack>& tracks) {
+  for (auto& entry : candidates_) entry.second.carried.carry_to(t_ns, tracks);
+}
+
 Candidates::Key Candidates::add_box(const DetectorFrame& frame, const LabelledBox& detection,
                                     const std::optional<Key>& match) {
   const Camera& camera = graph_.rig.at(detection.camera);
@@ -75,6 +79,7 @@ Candidates::Key Candidates::add_box(const DetectorFrame& frame, const LabelledBo
   thing.label = candidate.classes.likeliest(thing.label);
   const ShapePrior& shape = thing.shape.emplace(classes_.classes.at(thing.label));
   const std::vector<RangedTrack> surface = tracks_on_object(detection, frame.boxes, camera, shape);
+  if (box.camera == 0) candidate.carried = CarriedBox(box.box, surface, camera);
   if (!match)
     thing.ellipsoid =
         initial_ellipsoid(graph_, box, shape,
@@ -233,6 +238,9 @@ std::vector<std::optional<Candidates::Key>> Candidates::match(const DetectorFram
     for (const int camera : cameras) {
       auto labelled = expect(key, frame.odom_from_body, camera);
       if (!labelled) continue;
+      const bool was_unseen = object(key).boxes.back().keyframe + 2 < graph_.keyframe_count();
+      if (was_unseen && camera == 0 && frame.t_ns)
+        labelled->carried = candidate.carried.at(*frame.t_ns);
       expected.push_back(std::move(*labelled));
       expected_keys.push_back(key);
     }

@@ -7,6 +7,7 @@
 #include "core/estimation/standing_test.h"
 #include "core/mapping/site_prior.h"
 #include "nodes/object_frontend/box_matching.h"
+#include "nodes/object_frontend/carried_box.h"
 #include "nodes/object_frontend/detector_frames.h"
 #include "nodes/object_frontend/local_estimation.h"
 
@@ -30,6 +31,7 @@ struct Candidate {
   double unseen = 0;           ///< For how many of the detector's frames.
   ClassCounts classes{};
   std::set<std::uint32_t> used_tracks{};  ///< They have given a surface point.
+  CarriedBox carried{};
 };
 
 /// Follows boxes from keyframe to keyframe, and estimates each run of them in the odometry's
@@ -43,6 +45,9 @@ class Candidates {
   /// Adds each box to the candidate that it continues, or to a new one, and returns those. A
   /// candidate's boxes from several frames become one observation, since they share their errors.
   std::vector<Key> add_keyframe(const Keyframe& keyframe, std::vector<DetectorFrame> frames);
+
+  /// Call it before the keyframe is added.
+  void carry_boxes(std::int64_t t_ns, const std::vector<KeyframeTrack>& tracks);
 
   /// Estimates again if the boxes have grown by a share, so that a long run costs little.
   bool estimate_if_due(Key key);

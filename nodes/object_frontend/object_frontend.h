@@ -39,6 +39,10 @@ class ObjectFrontend {
 
   ObjectFrontend(const ObjectFrontendOptions& options, const SitePrior& prior, Rig rig);
 
+  /// Takes a keyframe's tracks, before the keyframe.
+  void carry_boxes(std::int64_t t_ns, const std::vector<KeyframeTrack>& tracks) {
+    candidates_.carry_boxes(t_ns, tracks);
+  }
   /// The keyframe's pose is in the odometry's frame. `frames` are the detector's since the keyframe
   /// before. Without the period of the camera's frames, no delay of the boxes is looked for.
   Associations add_keyframe(Keyframe keyframe, std::vector<DetectorFrame> frames,

@@ -109,8 +109,10 @@ class ObjectFrontendNode : public Node {
       prior_.map = {};  // Only the classes are needed from here on.
     }
     odom_from_body_ = from_message(keyframe.odom_from_body());
+    std::vector<KeyframeTrack> tracks = tracks_of(keyframe, rig);
+    frontend_->carry_boxes(tick.t_ns(), tracks);
     std::vector<DetectorFrame> frames =
-        frames_.add_keyframe(rig, odom_from_body_, tracks_of(keyframe, rig), keyframe.after_loss());
+        frames_.add_keyframe(rig, odom_from_body_, std::move(tracks), keyframe.after_loss());
     send(frontend_->add_keyframe({.map_from_body = odom_from_body_,
                                   .after_loss = keyframe.after_loss(),
                                   .t_ns = tick.t_ns()},

@@ -43,14 +43,14 @@ StereoCamera depth_camera_of(const Rig& rig, double sigma_at_1m_m) {
 }
 
 /// Nothing if the frame's depths are missing, or nearly all are holes.
-std::optional<DepthView> depth_view_of(const msg::Image& image, const Camera& camera) {
+std::optional<DepthView> depth_view_of(const ImageView& image, const Camera& camera) {
   constexpr int kStridePx = 16;
   constexpr int kMinDepths = 10;
-  if (image.data().empty()) return std::nullopt;
-  if (image.encoding() != msg::Image::FLOAT32 ||
-      image.data().size() != sizeof(float) * camera.width * camera.height)
+  if (image.data.empty()) return std::nullopt;
+  if (image.encoding != msg::Image::FLOAT32 ||
+      image.data.size() != sizeof(float) * camera.width * camera.height)
     throw InputError("a frame's depths must be floats, one for each pixel of its image");
-  const DepthView depth{image.data().data(), camera.width, camera.height};
+  const DepthView depth{image.data.data(), camera.width, camera.height};
   int measured = 0;
   for (int y = 0; y < depth.height && measured < kMinDepths; y += kStridePx) {
     for (int x = 0; x < depth.width; x += kStridePx) measured += depth.at(x, y) > 0 ? 1 : 0;
@@ -144,7 +144,7 @@ class OrbTrackerNode : public TrackerNode {
   explicit OrbTrackerNode(const OrbTrackerOptions& options) : options_(options) {}
 
   void process(Tick& tick) override {
-    const std::optional<msg::Frame> frame = tick.read(kFrames);
+    const std::optional<FrameView> frame = read_in_place(tick, kFrames);
     if (frame && !tracker_) start(*frame);
     if (!tracker_) return;
     OrbTracker& tracker = *tracker_;
@@ -170,17 +170,17 @@ class OrbTrackerNode : public TrackerNode {
   }
 
  private:
-  void start(const msg::Frame& frame) {
-    const Rig rig = from_message(frame.rig());
-    has_depth_sensor_ = frame.has_depth();
+  void start(const FrameView& frame) {
+    const Rig rig = from_message(frame.rest.rig());
+    has_depth_sensor_ = frame.depth.has_value();
     camera_ =
         has_depth_sensor_ ? depth_camera_of(rig, options_.depth_sigma_m) : stereo_camera_of(rig);
     rig_ = has_depth_sensor_ ? to_message(make_stereo_rig(camera_.left, camera_.baseline_m))
-                             : frame.rig();
+                             : frame.rest.rig();
     tracker_.emplace(options_, camera_);
   }
 
-  TrackedFrame track_with_right(OrbTracker& tracker, const GreyView& left, const msg::Frame& frame,
+  TrackedFrame track_with_right(OrbTracker& tracker, const GreyView& left, const FrameView& frame,
                                 Tick& tick) {
     const GreyView right = grey_view_of(frame, 1, camera_.left);
     const std::optional<Symptom> fault = check_right_image(right);
@@ -190,9 +190,10 @@ class OrbTrackerNode : public TrackerNode {
     return tracked;
   }
 
-  TrackedFrame track_with_depth(OrbTracker& tracker, const GreyView& image, const msg::Frame& frame,
+  TrackedFrame track_with_depth(OrbTracker& tracker, const GreyView& image, const FrameView& frame,
                                 Tick& tick) const {
-    if (const std::optional<DepthView> depth = depth_view_of(frame.depth(), camera_.left))
+    if (const std::optional<DepthView> depth =
+            depth_view_of(frame.depth.value_or(ImageView()), camera_.left))
       return tracker.track(tick.t_ns(), image, *depth, moving_boxes(tick));
     TrackedFrame tracked = tracker.track(tick.t_ns(), image, std::nullopt, moving_boxes(tick));
     tracked.symptoms.insert(Symptom::kDepthMissing);

@@ -19,22 +19,22 @@ void check_trackable_size(const Camera& camera) {
   }
 }
 
-GreyView grey_view_of(const msg::Frame& frame, int index, const Camera& camera) {
-  if (index >= frame.images_size()) {
+GreyView grey_view_of(const FrameView& frame, int index, const Camera& camera) {
+  if (index >= std::ssize(frame.images)) {
     throw InputError(fmt::format("a frame has no image from camera {}; give stereo pairs", index));
   }
-  const msg::Image& image = frame.images(index);
-  if (image.encoding() != msg::Image::GREY8 || std::cmp_not_equal(image.width(), camera.width) ||
-      image.data().size() != static_cast<std::size_t>(camera.width) * camera.height) {
+  const ImageView& image = frame.images[index];
+  if (image.encoding != msg::Image::GREY8 || std::cmp_not_equal(image.width, camera.width) ||
+      image.data.size() != static_cast<std::size_t>(camera.width) * camera.height) {
     throw InputError(
         fmt::format("{}: camera {} must give decoded grey images of {} x {} throughout the run",
-                    image.origin(), index, camera.width, camera.height));
+                    image.origin, index, camera.width, camera.height));
   }
-  return {reinterpret_cast<const std::uint8_t*>(image.data().data()), camera.width, camera.height};
+  return {reinterpret_cast<const std::uint8_t*>(image.data.data()), camera.width, camera.height};
 }
 
-ImageMask mask_of(const msg::Frame& frame, const Camera& camera) {
-  const msg::Mask& mask = frame.mask();
+ImageMask mask_of(const FrameView& frame, const Camera& camera) {
+  const msg::Mask& mask = frame.rest.mask();
   if (mask.cells().empty()) return {};
   const auto cell_px = static_cast<int>(std::clamp(mask.cell_px(), 1U, 1024U));
   const auto cells_in = [&](int pixels) { return (pixels + cell_px - 1) / cell_px; };

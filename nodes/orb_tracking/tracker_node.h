@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/node.h"
+#include "nodes/messages/frame_view.h"
 #include "nodes/orb_tracking/diagnosis/image_sample.h"
 #include "nodes/orb_tracking/diagnosis/mounting_check.h"
 #include "nodes/orb_tracking/diagnosis/tracking_log.h"
@@ -42,9 +43,9 @@ class TrackerNode : public Node {
 
 /// Both throw InputError.
 void check_trackable_size(const Camera& camera);
-GreyView grey_view_of(const msg::Frame& frame, int index, const Camera& camera);
+GreyView grey_view_of(const FrameView& frame, int index, const Camera& camera);
 
-ImageMask mask_of(const msg::Frame& frame, const Camera& camera);
+ImageMask mask_of(const FrameView& frame, const Camera& camera);
 
 void add_observation(std::uint32_t track, const Alignment& seen, msg::CameraFeatures& features);
 /// With the left camera's features only.

@@ -1,3 +1,4 @@
+#include "engine/runtime/may_idle.h"
 #include "io/text/atomic_file.h"
 #include "io/text/last_pose_file.h"
 #include "nodes/messages/geometry_messages.h"
@@ -12,7 +13,7 @@ struct LastPoseOptions {
   double interval_s = 1;
 };
 
-class LastPoseNode : public Node {
+class LastPoseNode : public Node, public MayIdle {
  public:
   static constexpr Input<msg::LivePose> kPose{"pose", "every frame's", true};
   static constexpr Input<msg::Estimate> kEstimate{
@@ -22,6 +23,8 @@ class LastPoseNode : public Node {
   explicit LastPoseNode(LastPoseOptions options) : options_(std::move(options)) {
     if (!options_.path.empty()) prepare_output(options_.path);
   }
+
+  [[nodiscard]] bool is_idle() const override { return options_.path.empty(); }
 
   void process(Tick& tick) override {
     const auto pose = tick.read(kPose);

@@ -33,15 +33,18 @@ class RecordingSource : public Source {
     write_camera_names(recording_->camera_names(), info);
     tick.write(kInfo, info);
 
-    msg::RecordedFrame frame;
-    *frame.mutable_calibration() = info.calibration();
-    frame.set_index(info.index());
-    frame.set_is_live(is_live_);
-    for (int camera = 0; camera < info.calibration().rectified().cameras_size(); ++camera) {
-      *frame.add_images() = recording_->read_image(camera);
-    }
-    recording_->read_depth(frame);
-    tick.write(kFrames, frame);
+    FrameWriter frame(buffers_);
+    for (int camera = 0; camera < info.calibration().rectified().cameras_size(); ++camera)
+      recording_->write_image(camera, tick, frame);
+    msg::RecordedFrame rest;
+    *rest.mutable_calibration() = info.calibration();
+    rest.set_index(info.index());
+    rest.set_is_live(is_live_);
+    recording_->read_depth(rest);
+    if (const std::unique_ptr<msg::Image> depth{rest.release_depth()})
+      tick.count_as_serialization(
+          [&] { frame.add(view_of(*depth), msg::RecordedFrame::kDepthFieldNumber); });
+    frame.send(tick, kFrames, rest);
     if (const auto samples = recording_->imu().take_until(tick.t_ns(), is_live_))
       tick.write(kImu, *samples);
     pass_on_notes(tick);
@@ -67,6 +70,7 @@ class RecordingSource : public Source {
   }
 
   std::unique_ptr<Recording> recording_;
+  FrameBuffers buffers_;
   bool is_live_;
   std::uint64_t frames_passed_ = 0;
 };

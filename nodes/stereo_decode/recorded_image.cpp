@@ -2,22 +2,45 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "engine/errors.h"
-#include "nodes/messages/geometry_messages.h"
 #include "nodes/messages/image_file.h"
 
 namespace cairn {
+namespace {
 
-GreyImage take_pixels(msg::Image& image) {
-  if (image.data().empty()) throw ImageError("it is missing, empty or may not be read");
-  if (image.encoding() == msg::Image::FILE) return decode_image_file(image.data());
-  if (image.data().size() != std::size_t{image.width()} * image.height()) {
+void check_has_pixels(const ImageView& image) {
+  if (image.data.empty()) throw ImageError("it is missing, empty or may not be read");
+  if (image.encoding != msg::Image::FILE &&
+      image.data.size() != std::size_t{image.width} * image.height)
     throw ImageError("its pixels do not fill its width and height");
+}
+
+}  // namespace
+
+GreyImage grey_pixels_of(const ImageView& image) {
+  check_has_pixels(image);
+  if (image.encoding == msg::Image::FILE) return decode_image_file(image.data);
+  return {static_cast<int>(image.width), static_cast<int>(image.height), std::string(image.data)};
+}
+
+void decode_rectified(const ImageView& image, const Camera& camera, const Rectifier* rectifier,
+                      const GreyRoom& room) {
+  check_has_pixels(image);
+  const bool is_file = image.encoding == msg::Image::FILE;
+  if (is_file && rectifier == nullptr && try_decode_into(image.data, room)) return;
+  const GreyImage decoded =
+      is_file ? decode_image_file(image.data)
+              : GreyImage{static_cast<int>(image.width), static_cast<int>(image.height)};
+  check_image_size(decoded, camera, image.origin);
+  const std::string_view pixels = is_file ? decoded.pixels : image.data;
+  if (rectifier != nullptr) {
+    rectifier->rectify(pixels, decoded.width, room);
+  } else {
+    std::ranges::copy(pixels, room.pixels.begin());
   }
-  return {static_cast<int>(image.width()), static_cast<int>(image.height()),
-          std::move(*image.mutable_data())};
 }
 
 msg::Image grey_message(GreyImage image) {
@@ -28,14 +51,14 @@ msg::Image grey_message(GreyImage image) {
   return message;
 }
 
-msg::Image rectified_depth(const msg::RecordedFrame& frame,
-                           const std::vector<Rectifier>& rectifiers) {
-  if (frame.depth().data().empty() && frame.depth().origin().empty()) return {};
-  DepthImage depth = depths_of(frame.depth());
-  check_image_size({depth.width, depth.height},
-                   from_message(frame.calibration()).recording_camera(0), frame.depth().origin());
-  scale_depths(1 / frame.depth_units_per_m(), depth);
-  return depth_message(rectifiers.empty() ? depth : rectifiers[0].rectify(depth));
+DepthImage rectified_depth(const ImageView& depth, double units_per_m, const Camera& camera,
+                           const Rectifier* rectifier) {
+  if (depth.data.empty() && depth.origin.empty()) return {};
+  DepthImage metres = depths_of(depth);
+  check_image_size({metres.width, metres.height}, camera, depth.origin);
+  scale_depths(1 / units_per_m, metres);
+  if (rectifier != nullptr) return rectifier->rectify(metres);
+  return metres;
 }
 
 void check_image_size(const GreyImage& image, const Camera& camera, std::string_view origin) {

@@ -1,19 +1,23 @@
 #pragma once
 
 #include "io/images/rectification/rectifier.h"
-#include "schemas/images.pb.h"
+#include "nodes/messages/frame_view.h"
 
 namespace cairn {
 
-/// Decodes the image, or moves its pixels out of it. Throws ImageError.
-GreyImage take_pixels(msg::Image& image);
+/// Decodes or copies the image's pixels. Throws ImageError.
+GreyImage grey_pixels_of(const ImageView& image);
+
+/// Fills `room` with the image that `camera` recorded, rectified if there is a `rectifier`. Throws
+/// ImageError, and InputError for a wrong size.
+void decode_rectified(const ImageView& image, const Camera& camera, const Rectifier* rectifier,
+                      const GreyRoom& room);
 
 msg::Image grey_message(GreyImage image);
 
-/// In metres, and without data if the frame has none. Throws ImageError, and InputError for a wrong
-/// size.
-msg::Image rectified_depth(const msg::RecordedFrame& frame,
-                           const std::vector<Rectifier>& rectifiers);
+/// In metres, and empty if the frame has none. Throws as above.
+DepthImage rectified_depth(const ImageView& depth, double units_per_m, const Camera& camera,
+                           const Rectifier* rectifier);
 
 /// Throws InputError unless `image` has the size of `camera`.
 void check_image_size(const GreyImage& image, const Camera& camera, std::string_view origin);

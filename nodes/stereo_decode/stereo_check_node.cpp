@@ -18,16 +18,16 @@ class StereoCheckNode : public Node {
 
   void process(Tick& tick) override {
     if (done_) return;
-    std::optional<msg::Frame> frame = tick.read(kFrames);
+    const std::optional<FrameView> frame = read_in_place(tick, kFrames);
     if (!frame) return;
-    if (!frame->rig().cameras().empty() && !std::exchange(has_checked_size_, true)) {
-      if (const auto resized = diagnose_size(from_message(frame->rig().cameras(0))))
+    if (!frame->rest.rig().cameras().empty() && !std::exchange(has_checked_size_, true)) {
+      if (const auto resized = diagnose_size(from_message(frame->rest.rig().cameras(0))))
         tick.warn(*resized);
     }
-    done_ = frame->images_size() != 2;
+    done_ = frame->images.size() != 2;
     if (done_) return;
-    const StereoAlignment alignment = measure_alignment(take_pixels(*frame->mutable_images(0)),
-                                                        take_pixels(*frame->mutable_images(1)));
+    const StereoAlignment alignment =
+        measure_alignment(grey_pixels_of(frame->images[0]), grey_pixels_of(frame->images[1]));
     if (!alignment.textured()) {
       tick.count("blank_frames_at_start", 1);
       return;

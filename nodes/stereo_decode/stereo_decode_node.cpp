@@ -4,11 +4,11 @@
 #include <mutex>
 
 #include "io/images/rectification/rectifier.h"
+#include "nodes/messages/frame_writer.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
 #include "nodes/stereo_decode/mask.h"
 #include "nodes/stereo_decode/recorded_image.h"
-#include "schemas/images.pb.h"
 
 namespace cairn {
 namespace {
@@ -20,8 +20,13 @@ struct StereoDecodeOptions {
 /// What follows from a calibration, and costs far more to make than to use.
 struct Rectification {
   std::string calibration;  ///< Serialized.
+  Calibration cameras;
   std::vector<Rectifier> rectifiers;
   msg::Mask mask;
+
+  [[nodiscard]] const Rectifier* rectifier(int camera) const {
+    return rectifiers.empty() ? nullptr : &rectifiers.at(camera);
+  }
 };
 
 class StereoDecodeNode : public Node {
@@ -32,29 +37,25 @@ class StereoDecodeNode : public Node {
   explicit StereoDecodeNode(const StereoDecodeOptions& options) : mask_(options.mask) {}
 
   void process(Tick& tick) override {
-    std::optional<msg::RecordedFrame> recorded = tick.read(kRecorded);
+    const std::optional<RecordedFrameView> recorded = read_in_place(tick, kRecorded);
     if (!recorded) return;
-    const msg::Calibration& calibration = recorded->calibration();
-    if (recorded->images_size() != calibration.rectified().cameras_size()) {
+    const msg::Calibration& calibration = recorded->rest.calibration();
+    if (std::ssize(recorded->images) != calibration.rectified().cameras_size()) {
       throw InputError(fmt::format("a frame has {} images, but its calibration has {} cameras",
-                                   recorded->images_size(),
+                                   recorded->images.size(),
                                    calibration.rectified().cameras_size()));
     }
     const std::shared_ptr<const Rectification> rectification = rectification_for(calibration);
-    const std::vector<Rectifier>& rectifiers = rectification->rectifiers;
-    msg::Frame frame;
-    *frame.mutable_rig() = calibration.rectified();
-    if (!rectification->mask.cells().empty()) *frame.mutable_mask() = rectification->mask;
-    for (int camera = 0; camera < recorded->images_size(); ++camera) {
-      msg::Image& image = *recorded->mutable_images(camera);
-      std::optional<GreyImage> grey = decode_or_skip(tick, image);
-      if (!grey) return;
-      check_image_size(*grey, from_message(calibration).recording_camera(camera), image.origin());
-      if (!rectifiers.empty()) grey = rectifiers.at(camera).rectify(std::move(*grey));
-      *frame.add_images() = grey_message(std::move(*grey));
+    FrameWriter frame(buffers_);
+    for (int camera = 0; const ImageView& image : recorded->images) {
+      if (!add_image(tick, image, *rectification, camera++, frame)) return;
     }
-    if (recorded->has_depth()) *frame.mutable_depth() = decode_depth(tick, *recorded, rectifiers);
-    tick.write(kFrames, frame);
+    if (recorded->depth)
+      add_depth(tick, *recorded->depth, recorded->rest.depth_units_per_m(), *rectification, frame);
+    msg::Frame rest;
+    *rest.mutable_rig() = calibration.rectified();
+    if (!rectification->mask.cells().empty()) *rest.mutable_mask() = rectification->mask;
+    frame.send(tick, kFrames, rest);
   }
 
   void finish(Tick& tick) override {
@@ -73,37 +74,57 @@ class StereoDecodeNode : public Node {
     }
     // Made outside the lock: while OpenCV waits for its workers, this thread may take another tick.
     const Calibration calibration = from_message(message);
-    const auto made = std::make_shared<const Rectification>(
-        Rectification{std::move(key), rectifiers_for(calibration), mask_.rectified(calibration)});
+    const auto made = std::make_shared<const Rectification>(Rectification{
+        std::move(key), calibration, rectifiers_for(calibration), mask_.rectified(calibration)});
     const std::scoped_lock lock(mutex_);
     return latest_ = made;
   }
 
-  std::optional<GreyImage> decode_or_skip(Tick& tick, msg::Image& image) {
+  /// False if the frame is to be skipped.
+  bool add_image(Tick& tick, const ImageView& image, const Rectification& rectification, int camera,
+                 FrameWriter& frame) {
+    const Camera& rectified = rectification.cameras.rectified.at(camera);
+    const auto width = static_cast<std::uint32_t>(rectified.width);
+    const auto height = static_cast<std::uint32_t>(rectified.height);
+    if (std::max(width, height) > kMaxImageSide)
+      throw InputError(fmt::format("the calibration is for {} x {} pixels; a side may be up to {}",
+                                   width, height, kMaxImageSide));
+    const GreyRoom room{
+        rectified.width, rectified.height,
+        frame.add_room({.width = width, .height = height}, std::size_t{width} * height)};
     try {
-      return take_pixels(image);
+      decode_rectified(image, rectification.cameras.recording_camera(camera),
+                       rectification.rectifier(camera), room);
+      return true;
     } catch (const ImageError& error) {
       tick.count("unreadable_frames", 1);
-      if (++skipped_ <= kMaxWarnings) {
-        tick.warn(fmt::format("skipped a frame: cannot read {}: {}", image.origin(), error.what()));
-      }
-      return std::nullopt;
+      if (++skipped_ <= kMaxWarnings)
+        tick.warn(fmt::format("skipped a frame: cannot read {}: {}", image.origin, error.what()));
+      return false;
     }
   }
 
   /// The tracker goes on without depths that cannot be read.
-  msg::Image decode_depth(Tick& tick, const msg::RecordedFrame& recorded,
-                          const std::vector<Rectifier>& rectifiers) {
+  void add_depth(Tick& tick, const ImageView& recorded, double units_per_m,
+                 const Rectification& rectification, FrameWriter& frame) {
+    DepthImage depth;
     try {
-      return rectified_depth(recorded, rectifiers);
+      depth = rectified_depth(recorded, units_per_m, rectification.cameras.recording_camera(0),
+                              rectification.rectifier(0));
     } catch (const ImageError& error) {
       tick.count("unreadable_depths", 1);
       if (++without_depth_ <= kMaxWarnings)
-        tick.warn(fmt::format("cannot read {}: {}", recorded.depth().origin(), error.what()));
-      return {};
+        tick.warn(fmt::format("cannot read {}: {}", recorded.origin, error.what()));
     }
+    frame.add(
+        {msg::Image::FLOAT32,
+         static_cast<std::uint32_t>(depth.width),
+         static_cast<std::uint32_t>(depth.height),
+         {reinterpret_cast<const char*>(depth.values.data()), sizeof(float) * depth.values.size()}},
+        msg::Frame::kDepthFieldNumber);
   }
 
+  FrameBuffers buffers_;
   MaskFile mask_;
   std::atomic<int> without_depth_ = 0;
   std::mutex mutex_;

@@ -4,6 +4,7 @@
 #include <fstream>
 #include <iostream>
 
+#include "engine/runtime/may_idle.h"
 #include "io/text/atomic_file.h"
 #include "nodes/node_types.h"
 #include "nodes/transport/bundle.h"
@@ -51,7 +52,7 @@ struct PublishOptions {
   int queue = 1000;
 };
 
-class PublishNode : public BundleSink {
+class PublishNode : public BundleSink, public MayIdle {
  public:
   explicit PublishNode(const PublishOptions& options) {
     if (options.endpoint.empty()) return;
@@ -60,6 +61,8 @@ class PublishNode : public BundleSink {
     socket_->set(ZMQ_SNDHWM, options.queue);
     spdlog::info("publishing on {}", socket_->bind(endpoint));
   }
+
+  [[nodiscard]] bool is_idle() const override { return !socket_; }
 
  private:
   void take(const Bundle& bundle, Tick& /*tick*/) override {

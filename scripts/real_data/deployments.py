@@ -89,6 +89,23 @@ def check_deployments(kind: str, folder: Path) -> Iterator[Check]:
         yield Check(name, scores[f"right_{start}"], at_least=share)
 
 
+def check_merge(folder: Path, out: Path) -> Iterator[Check]:
+    """A deployment in a merged map should change its cars as little as one in any other."""
+
+    def deploy(name: str, odometry: str, *flags: str | Path) -> Path:
+        cairn(*objects_command(folder, out / name), "--odometry", folder / odometry, *flags)
+        return out / name / "map.cairn"
+
+    parent = deploy("parent", "groundtruth.tum")
+    one = deploy("one", "odometry-gicp.tum", "--map", parent)
+    other = deploy("other", "groundtruth.tum", "--map", parent)
+    merged = out / "merged.cairn"
+    cairn("map", "merge", one, other, "--parent", parent, "--output", merged)
+    after = deploy("after", "groundtruth.tum", "--map", merged)
+    changed = cairn("map", "diff", merged, after, "--tolerance", "0.5").count("changed ") - 1
+    yield Check(f"{folder.name} cars that change by 0.5 m after a merge", changed, at_most=2)
+
+
 def check_loops(folder: Path, most_ate_m: float) -> Iterator[Check]:
     scores = trials("loops", folder)
     yield Check(f"{folder.name} revisits closed", scores["least_closed"], at_least=0.9)

@@ -43,7 +43,9 @@ def check_moving(sequence: Path, out: Path) -> Iterator[Check]:
     command: list[str | Path] = [CAIRN, "run", "offline", "--input", sequence, "--output", out]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     yield Check("euroc-moving warnings", log.count("warning"), at_most=0)
-    yield Check("euroc-moving ate_m", score("trajectory", out / "trajectory.tum", truth)["ate_m"], at_most=0.006)
+    yield Check(
+        "euroc-moving ate_m", score("trajectory", out / "trajectory.tum", truth)["ate_m"], at_most=0.006
+    )
     yield Check("euroc-moving tilt, degrees", worst_tilt_degrees(out / "trajectory.tum", truth), at_most=1)
 
     blind = out / "blind"
@@ -59,7 +61,9 @@ def check_moving(sequence: Path, out: Path) -> Iterator[Check]:
 def check_rough_imu(sequence: Path, out: Path) -> Iterator[Check]:
     stem = sequence.parent / "kitti-imu" / sequence.name
     without = run_stereo(sequence, out)["ate_m"] or 0
-    scores = run_stereo(sequence, out, "--imu", f"{stem}.csv", "--imu-calibration", f"{stem}-cam0_from_imu.txt")
+    scores = run_stereo(
+        sequence, out, "--imu", f"{stem}.csv", "--imu-calibration", f"{stem}-cam0_from_imu.txt"
+    )
     yield Check(f"{sequence.name} with its IMU, ate_m", scores["ate_m"], at_most=1.1 * without)
 
 
@@ -87,10 +91,21 @@ def check_office(sequence: Path, out: Path) -> Iterator[Check]:
     rows = list(csv.DictReader((out / "whole/objects.csv").read_text().splitlines()))
     for label, least in (("couch", 1), ("dining table", 1), ("chair", 4)):
         yield Check(f"office-rgbd {label}", sum(row["class"] == label for row in rows), at_least=least)
-    yield Check("office-rgbd longest object, m", max(float(row[key]) for row in rows for key in ("dx", "dy")), at_most=4)
+    yield Check(
+        "office-rgbd longest object, m",
+        max(float(row[key]) for row in rows for key in ("dx", "dy")),
+        at_most=4,
+    )
 
     run(half_of(sequence, out / "half1", False), "first")
-    said = run(half_of(sequence, out / "half2", True), "second", "--map", out / "first/map.cairn", "--start-pose", "unknown")
+    said = run(
+        half_of(sequence, out / "half2", True),
+        "second",
+        "--map",
+        out / "first/map.cairn",
+        "--start-pose",
+        "unknown",
+    )
     both = out / "both.tum"
     both.write_text("".join((out / name / "trajectory.tum").read_text() for name in ("first", "second")))
     is_right = (score("trajectory", both, sequence)["ate_m"] or math.inf) < 0.3

@@ -27,7 +27,7 @@ def check_detector(folder: Path, out: Path) -> Iterator[Check]:
     flags = ["--classes", "cars", "--detector", str(folder / "yolox_nano.onnx")]
     scores = run_stereo(folder.parent / "kitti-00", out, *flags)
     yield Check("kitti-00 with YOLOX ate_m", scores["ate_m"], at_most=0.19)
-    yield Check("kitti-00 with YOLOX cars", len(centres_in(out)), at_least=10)
+    yield Check("kitti-00 with YOLOX cars", len(centres_in(out)), at_least=22)
 
 
 def check_yolov8_head(folder: Path, out: Path) -> Iterator[Check]:

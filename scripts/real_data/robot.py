@@ -17,7 +17,9 @@ def check_ros2(sequence: Path, out: Path) -> Iterator[Check]:
     from_folder = run_stereo(sequence, out / "folder", "--classes", "cars")["ate_m"]
     environment = os.environ | {"ROS_LOCALHOST_ONLY": "1", "ROS_DOMAIN_ID": "78", "CYCLONEDDS_URI": ""}
     command: list[str | Path] = [CAIRN, "run", "ros2", "--classes", "cars", "--output", out]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
+    with subprocess.Popen(
+        command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as run:
         try:
             printed = subprocess.check_output([ROBOT, sequence, "box_delay=3"], env=environment, text=True)
         finally:

@@ -83,7 +83,8 @@ CommonParent find_common_parent(const NamedMap& first, const NamedMap& second,
     spdlog::warn(
         "{} and {} descend from map {}, which was not given. So that nothing is counted twice, the "
         "better "
-        "observed of each shared object is kept; give that map as --parent to use both",
+        "observed of each shared object is kept, and an edit that only one map has undone comes "
+        "back; give that map as --parent to avoid that",
         first.name, second.name, format_map_id(parent.id));
   } else {
     for (const NamedMap& candidate : candidates) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
+#include <functional>
 #include <numbers>
 #include "core/mapping/earth/georeference_fit.h"
 #include "engine/errors.h"
@@ -135,6 +136,60 @@ void check_passes_objects(const LongTermMap& map, const std::vector<ControlPoint
         " passes none of the map's objects; give a trajectory that was made in this map's frame");
 }
 
+/// Where the antenna was in the map at each fix.
+std::vector<ControlPoint> points_of_fixes(const GnssLog& log, const Trajectory& anchor_from_body,
+                                          const Eigen::Vector3d& antenna, double time_offset_s) {
+  std::vector<ControlPoint> points;
+  for (const GnssFix& fix : log.fixes) {
+    const auto pose = pose_at(anchor_from_body, fix.t_ns + std::llround(1e9 * time_offset_s));
+    if (!pose) continue;
+    const Eigen::Vector3d place = *pose * antenna;
+    // A robot that waits would otherwise give one spot all the weight.
+    constexpr double kLeastStepM = 0.1;
+    if (points.empty() || (place - points.back().in_anchor).norm() > kLeastStepM)
+      points.push_back({place, fix.antenna});
+  }
+  return points;
+}
+
+/// Turns and changes of speed show a difference of the clocks: another offset then fits far better.
+void warn_of_clock_offset(double given_s, const std::function<double(double offset_s)>& rms_m_at) {
+  constexpr double kClearlyBetter = 0.7;
+  constexpr double kLeastGainM = 0.05;
+  const double given_rms_m = rms_m_at(given_s);
+  double best_s = given_s;
+  double best_rms_m = given_rms_m;
+  // A receiver's own time is 18 s ahead of UTC.
+  for (const auto& [step_s, steps] : {std::pair(1.0, 20), std::pair(0.1, 9), std::pair(0.01, 9)}) {
+    const double middle_s = best_s;
+    for (int step = -steps; step <= steps; ++step) {
+      const double offset_s = middle_s + step * step_s;
+      if (const double rms_m = rms_m_at(offset_s); rms_m < best_rms_m) {
+        best_s = offset_s;
+        best_rms_m = rms_m;
+      }
+    }
+  }
+  if (best_rms_m > kClearlyBetter * given_rms_m || given_rms_m - best_rms_m < kLeastGainM) return;
+  spdlog::warn(
+      "the fixes seem to be on another clock: with --time-offset {:.2f} they are {:.2f} m off, not "
+      "{:.2f} m",
+      best_s, best_rms_m, given_rms_m);
+}
+
+void warn_if_transformed(const LongTermMap& map, const std::filesystem::path& trajectory) {
+  const auto& versions = map.history.versions;
+  for (auto version = versions.rbegin();
+       version != versions.rend() && version->made_by.starts_with("an edit"); ++version) {
+    if (version->made_by.find("moved the map by") == std::string::npos) continue;
+    spdlog::warn(
+        "the map was transformed after its last deployment. If {} is from before that, the result "
+        "is wrong; georeference first, and transform then",
+        trajectory.string());
+    return;
+  }
+}
+
 Georeference from_fixes(const LongTermMap& map, const GeoreferenceRequest& request) {
   const std::vector<double> antenna =
       numbers_in_flag(request.antenna.empty() ? "0 0 0" : request.antenna);
@@ -142,18 +197,13 @@ Georeference from_fixes(const LongTermMap& map, const GeoreferenceRequest& reque
   const GnssLog log = read_fixes(request);
   if (log.fixes.empty())
     throw InputError(request.fixes.string() + " holds no fix; record under an open sky");
-  const Trajectory trajectory = read_trajectory(request.trajectory);
-  std::vector<ControlPoint> points;
-  for (const GnssFix& fix : log.fixes) {
-    const auto pose = pose_at(trajectory, fix.t_ns + std::llround(1e9 * request.time_offset_s));
-    if (!pose) continue;
-    const Eigen::Vector3d place =
-        map.map_from_anchor.inverse() * (*pose * Eigen::Vector3d(antenna.data()));
-    // A robot that waits would otherwise give one spot all the weight.
-    constexpr double kLeastStepM = 0.1;
-    if (points.empty() || (place - points.back().in_anchor).norm() > kLeastStepM)
-      points.push_back({place, fix.antenna});
-  }
+  Trajectory trajectory = read_trajectory(request.trajectory);
+  for (StampedPose& stamped : trajectory)
+    stamped.pose = map.map_from_anchor.inverse() * stamped.pose;
+  const auto points_at = [&](double offset_s) {
+    return points_of_fixes(log, trajectory, Eigen::Vector3d(antenna.data()), offset_s);
+  };
+  const std::vector<ControlPoint> points = points_at(request.time_offset_s);
   if (points.size() < kFewestControlPoints) {
     throw InputError(fmt::format(
         "fewer than three fixes lie along the trajectory: {} runs from {} to {} s, and {} from {} "
@@ -165,6 +215,16 @@ Georeference from_fixes(const LongTermMap& map, const GeoreferenceRequest& reque
   }
   check_passes_objects(map, points, request.trajectory);
   constexpr double kBestReceiverM = 0.03;
+  warn_if_transformed(map, request.trajectory);
+  warn_of_clock_offset(request.time_offset_s, [&](double offset_s) {
+    constexpr std::size_t kEnough = 300;
+    const std::vector<ControlPoint> all = points_at(offset_s);
+    if (all.size() < kFewestControlPoints || 2 * all.size() < points.size())
+      return std::numeric_limits<double>::infinity();
+    std::vector<ControlPoint> some;
+    for (std::size_t i = 0; i < all.size(); i += 1 + all.size() / kEnough) some.push_back(all[i]);
+    return fit_to(map, some, kBestReceiverM).horizontal_rms_m;
+  });
   const GeoreferenceFit fit = fit_to(map, points, kBestReceiverM);
   fmt::print(
       "Fixes: {} used, {} left out as far off, {} off the trajectory or at a standstill, and {} "

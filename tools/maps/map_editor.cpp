@@ -72,7 +72,11 @@ void MapEditor::set_name(ObjectId id, std::string_view name) {
 
 void MapEditor::set_class(ObjectId id, std::string_view label) {
   MapObject& target = edited(id);
-  const std::string checked = checked_name(label, "the class");
+  std::string checked = checked_name(label, "the class");
+  for (const auto& known : map_.classes) {
+    if (!map_.classes.contains(checked) && lower_case(known.first) == lower_case(checked))
+      checked = known.first;
+  }
   if (std::exchange(target.edits.label, checked) == checked) return;
   note(fmt::format("gave object {} the class {}", id, excerpt(target.shown_label())));
 }
@@ -88,12 +92,17 @@ void MapEditor::set_shape(ObjectId id, const Ellipsoid& shape) {
   target.estimate = shape;
   target.prior.mean.parameters += change;
   note(fmt::format("moved or resized object {}", id));
+  if (const auto regions = clear_regions(map_); !regions.empty())
+    throw InputError(fmt::format("it would stand in the region {}; remove that first",
+                                 excerpt(regions.begin()->first)));
 }
 
 void MapEditor::pin(ObjectId id, const Eigen::Vector3d& position, double sigma_m) {
   constexpr double kFarthestM = 10;
   if (!(sigma_m >= 1e-4 && sigma_m <= 10))
     throw InputError("a pin's sigma should be from 0.0001 to 10 m");
+  std::ignore = object(id);
+  unpin_object(id, map_);
   const MapObject& before = object(id);
   const double offset_m = (position - before.estimate.centre()).norm();
   if (!is_within_uncertainty(before, position, sigma_m)) {
@@ -105,24 +114,23 @@ void MapEditor::pin(ObjectId id, const Eigen::Vector3d& position, double sigma_m
       throw InputError(
           problem +
           "; check the id, or bring the map into the survey's frame with `cairn map transform`");
-    if (!before.edits.pin)
-      spdlog::warn(
-          "{}; the objects around it stay where they are. Check that the pin is this object's "
-          "centre",
-          problem);
+    spdlog::warn(
+        "{}; the objects around it stay where they are. Check that the pin is this object's "
+        "centre",
+        problem);
   }
   const Pin pin = pin_for(before, position, sigma_m);
   pin_object(id, pin, map_);
   note(fmt::format("pinned object {}, which moved by {:.2f} m and the map around it by {:.2f} m",
                    id, offset_m, pin.shift.norm()));
+  note_objects_in_regions();
 }
 
 void MapEditor::unpin(ObjectId id) {
-  MapObject& target = edited(id);
-  if (!std::exchange(target.edits.pin, std::nullopt)) return;
-  target.centre_covariance += target.local_covariance();
-  note(fmt::format("unpinned object {}", id));
-  clear_regions(map_);
+  if (!object(id).edits.pin) return;
+  unpin_object(id, map_);
+  note(fmt::format("unpinned object {}, and moved it and the map around it back", id));
+  note_objects_in_regions();
 }
 
 void MapEditor::set_region(std::string_view name, Region region) {
@@ -172,6 +180,12 @@ void MapEditor::transform(const Pose& new_from_old) {
 void MapEditor::set_georeference(const Georeference& georeference) {
   map_.georeference = georeference;
   note("put the map on the earth");
+}
+
+void MapEditor::note_objects_in_regions() {
+  for (const auto& [name, count] : clear_regions(map_))
+    note(fmt::format("took {} objects out, which then stood in the region {}", count,
+                     excerpt(name)));
 }
 
 void MapEditor::note(std::string change) {

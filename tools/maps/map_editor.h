@@ -44,6 +44,7 @@ class MapEditor {
 
  private:
   MapObject& edited(ObjectId id);
+  void note_objects_in_regions();
   void note(std::string change);
 
   LongTermMap map_;

@@ -112,8 +112,6 @@ class MapImporter {
         throw InputError("this id was another object's; leave \"id\" out to add an object");
       editor_.add(id, new_object(entry));
     }
-    if (entry.mentions("pin") && !entry.has("pin")) editor_.unpin(id);
-    if (!editor_.map().objects.contains(id)) return;  // Only its pin had kept it in a region.
     if (entry.has("class") && entry.text("class") != editor_.object(id).shown_label())
       editor_.set_class(id, entry.text("class"));
     if (entry.mentions("name")) editor_.set_name(id, entry.has("name") ? entry.text("name") : "");
@@ -183,6 +181,8 @@ class MapImporter {
   }
 
   void import_pin(ObjectId id, const JsonEntry& object) {
+    if (!editor_.map().objects.contains(id)) return;  // Another's pin has moved it into a region.
+    if (object.mentions("pin") && !object.has("pin")) editor_.unpin(id);
     if (!object.has("pin")) return;
     const JsonEntry entry(object.at("pin"), "position_m sigma_m");
     const Eigen::Vector3d position = anchor_from_map_ * entry.vector("position_m");
@@ -197,8 +197,11 @@ class MapImporter {
     std::set<ObjectId> listed;
     for_each("removed", kObjectKeys, [&](const JsonEntry& entry) {
       const ObjectId id = *listed.insert(entry.whole_number("id")).first;
-      if (!editor_.map().removed.contains(id) && !original_.removed.contains(id))
-        throw InputError("no such object was removed; to remove one, delete it from \"objects\"");
+      if (editor_.map().removed.contains(id) || original_.removed.contains(id)) return;
+      throw InputError(
+          file_.has("original")
+              ? "no such object was removed; to remove one, delete it from \"objects\""
+              : "a file without \"original\" cannot have removed objects; delete this list");
     });
     for (const auto& entry : original_.removed) {
       if (!listed.contains(entry.first)) editor_.forget_removed(entry.first);

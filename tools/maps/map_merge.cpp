@@ -59,6 +59,7 @@ MapAlignment aligned(const NamedMap& first, const NamedMap& second, double sigma
     if (!pin || !surveyed) continue;
     const Eigen::Vector3d position = first_from_second * surveyed->position;
     pin->shift.setZero();
+    pin->own_shift.setZero();
     if ((position - pin->position).norm() < 5 * sigma_m) {
       pin->shift = position - pin->position;
       pin->position = position;
@@ -129,11 +130,10 @@ void merge_into(NamedMap& first, const NamedMap& second, std::span<const NamedMa
                                  ? inputs_with_parent(first, second, *common.given, sigma_m)
                              : common.is_missing ? inputs_with_stand_in(first, second, sigma_m)
                                                  : inputs_without_parent(first, second, sigma_m);
-  std::vector<std::string> conflicts;
-  LongTermMap merged = merge_maps(first.map, inputs.second, inputs.parent, sigma_m, &conflicts);
-  for (const std::string& conflict : conflicts)
-    spdlog::warn("{} was changed in both {} and {}; the first is kept", conflict, first.name,
-                 second.name);
+  std::vector<std::string> notes;
+  LongTermMap merged = merge_maps(first.map, inputs.second, inputs.parent, sigma_m, &notes);
+  for (const std::string& note : notes)
+    spdlog::warn("{} and {}: {}", first.name, second.name, note);
   fmt::print("{} objects from {} and {}\n", merged.objects.size(), first.map.objects.size(),
              second.map.objects.size());
   // All the maps of one command become the parents of one version.

@@ -37,6 +37,18 @@ void save_map(const LongTermMap& map, const std::filesystem::path& path) {
              map.objects.size(), path.string());
 }
 
+void check_not_outdated(const LongTermMap& map, const std::filesystem::path& path) {
+  if (!is_map_file(path)) return;
+  const MapHistory replaced = load_map(path).history;
+  if (map.history.find(replaced.id()) != nullptr ||
+      latest_common_ancestors(map.history, replaced).empty())
+    return;
+  throw InputError(
+      fmt::format("{0} has changed since the export, and that would be lost; import to another "
+                  "--output, and join the two with `cairn map merge {0} IMPORTED`",
+                  path.string()));
+}
+
 void save_text(const std::string& text, const std::filesystem::path& path) {
   if (path.empty()) {
     fmt::print("{}", text);

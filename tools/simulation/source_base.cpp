@@ -5,7 +5,7 @@
 
 namespace cairn::sim {
 
-SourceBase::SourceBase(const SourceOptions& options) : deployment_(options) {
+SourceBase::SourceBase(const SourceOptions& options) : deployment_(options), pacer_(options.speed) {
   if (options.truth.empty()) return;
   write_site_truth(deployment_, options.truth);
   write_true_trajectory(deployment_, options.truth);
@@ -13,7 +13,8 @@ SourceBase::SourceBase(const SourceOptions& options) : deployment_(options) {
 
 std::optional<std::int64_t> SourceBase::advance() {
   if (frame_ + 1 >= deployment_.frames()) return std::nullopt;
-  return Deployment::t_ns(++frame_);
+  const std::int64_t t_ns = Deployment::t_ns(++frame_);
+  return pacer_.wait_for(t_ns, stop_token()) ? std::optional(t_ns) : std::nullopt;
 }
 
 void SourceBase::write_boxes(Tick& tick) const {

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "engine/node.h"
+#include "nodes/sources/pacer.h"
 #include "schemas/detections.pb.h"
 #include "tools/simulation/deployment.h"
 
@@ -10,6 +11,7 @@ namespace cairn::sim {
 
 struct SourceOptions : Options {
   std::filesystem::path truth{};
+  double speed = 0;
 };
 
 /// What the two simulated sources share: the clock, the boxes and the truth files.
@@ -31,6 +33,7 @@ class SourceBase : public Source {
 
  private:
   Deployment deployment_;
+  Pacer pacer_;
   int frame_ = -1;
 };
 
@@ -62,6 +65,8 @@ ParameterTable<T> source_parameters() {
            {.min = 0, .max = 1})
       .add("false_box_rate", &T::false_box_rate, "share of frames with a false box",
            {.min = 0, .max = 1})
+      .add("speed", &T::speed, "for a live pipeline: a multiple of real time; 0 does not pace it",
+           {.min = 0, .max = 1e6})
       .add("truth", &T::truth, "a folder for groundtruth.tum, objects.csv and waypoints.csv");
   return table;
 }

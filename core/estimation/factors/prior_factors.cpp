@@ -6,6 +6,8 @@
 #include <array>
 #include <numbers>
 
+#include "core/estimation/half_turns.h"
+
 namespace cairn {
 namespace {
 
@@ -47,15 +49,6 @@ ceres::Matrix whitening(const LongTermPrior& prior) {
   return weights;
 }
 
-Ellipsoid::Parameters mean_near(const LongTermPrior& prior, const Ellipsoid& current) {
-  Ellipsoid::Parameters mean = prior.mean.parameters;
-  if (prior.covariance_root.rows() == Ellipsoid::kUprightSize) {
-    mean[Ellipsoid::kYaw] =
-        current.yaw() + std::remainder(prior.mean.yaw() - current.yaw(), std::numbers::pi);
-  }
-  return mean;
-}
-
 }  // namespace
 
 std::unique_ptr<ceres::CostFunction> make_shape_prior_factor(const ShapePrior& prior,
@@ -81,7 +74,8 @@ std::unique_ptr<ceres::CostFunction> make_heading_prior_factor(double way_yaw, d
 
 std::unique_ptr<ceres::CostFunction> make_long_term_prior_factor(const LongTermPrior& prior,
                                                                  const Ellipsoid& current) {
-  return std::make_unique<ceres::NormalPrior>(whitening(prior), mean_near(prior, current));
+  return std::make_unique<ceres::NormalPrior>(whitening(prior),
+                                              mean_for(prior, current).parameters);
 }
 
 std::unique_ptr<ceres::CostFunction> make_linked_prior_factor(const LongTermPrior& prior,
@@ -97,7 +91,7 @@ std::unique_ptr<ceres::CostFunction> make_linked_prior_factor(const LongTermPrio
   by_parent.topLeftCorner<3, 3>() =
       -noise_weights * link.correlation * whitening(parent).topLeftCorner<3, 3>();
   return std::make_unique<LinearPairFactor>(LinearPairFactor::Terms{
-      {{by_child, mean_near(prior, current)}, {by_parent, parent.mean.parameters}}});
+      {{by_child, mean_for(prior, current).parameters}, {by_parent, parent.mean.parameters}}});
 }
 
 }  // namespace cairn

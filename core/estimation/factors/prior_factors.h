@@ -30,8 +30,7 @@ std::unique_ptr<ceres::CostFunction> make_heading_prior_factor(double way_yaw, d
 ///
 ///     | L^-1 * (x - mean) |^2
 ///
-/// An upright ellipsoid is the same after half a turn, so the mean's yaw is taken within a quarter
-/// turn of `current`.
+/// An upright ellipsoid is the same after half a turn, so the mean is turned to suit `current`.
 std::unique_ptr<ceres::CostFunction> make_long_term_prior_factor(const LongTermPrior& prior,
                                                                  const Ellipsoid& current);
 

@@ -10,16 +10,17 @@ Eigen::Matrix3d offset_covariance(const MapObject& object, double sigma_m) {
   return object.centre_covariance + sigma_m * sigma_m * Eigen::Matrix3d::Identity();
 }
 
-/// The survey is one more measurement of the centre. Boxes miss it by the misfit of the shape.
-void measure_centre(const Pin& pin, MapObject& object) {
+/// The survey is one more measurement of the centre. Boxes miss it by the misfit of the shape. A
+/// `sign` of -1 takes that measurement back.
+void measure_centre(const Pin& pin, double sign, MapObject& object) {
   Eigen::MatrixXd covariance =
       object.prior.covariance_root * object.prior.covariance_root.transpose();
   const Eigen::Matrix3d noise = pin.sigma_m * pin.sigma_m * Eigen::Matrix3d::Identity() +
                                 shape_misfit(object.estimate, kUsualShapeMisfitShare);
   const Eigen::MatrixXd gain =
-      covariance.leftCols<3>() * (covariance.topLeftCorner<3, 3>() + noise).inverse();
+      covariance.leftCols<3>() * (covariance.topLeftCorner<3, 3>() + sign * noise).inverse();
   covariance -= (gain * covariance.topRows<3>()).eval();
-  if (const auto root = covariance.llt(); root.info() == Eigen::Success)
+  if (const auto root = covariance.llt(); covariance.allFinite() && root.info() == Eigen::Success)
     object.prior.covariance_root = root.matrixL();
 }
 
@@ -67,14 +68,30 @@ void bend_towards(const Pin& pin, LongTermMap& map) {
   }
 }
 
-void pin_object(ObjectId id, const Pin& pin, LongTermMap& map) {
+void pin_object(ObjectId id, Pin pin, LongTermMap& map) {
+  unpin_object(id, map);
   MapObject object = map.take(id);  // Its links no longer hold.
   bend_towards(pin, map);
   object.stored_local_covariance = object.local_covariance();
-  measure_centre(pin, object);
+  measure_centre(pin, 1, object);
+  pin.own_shift = pin.position - object.estimate.centre();
+  pin.covariance_before = object.centre_covariance;
   object.edits.pin = pin;
   map.objects[id] = std::move(object);
   hold_pins(map);
+}
+
+void unpin_object(ObjectId id, LongTermMap& map) {
+  const std::optional<Pin> pin = map.objects.at(id).edits.pin;
+  if (!pin) return;
+  MapObject object = map.take(id);
+  bend_towards({.position = pin->position - pin->shift, .shift = -pin->shift}, map);
+  object.edits.pin.reset();
+  move_object(-pin->own_shift, object);
+  measure_centre(*pin, -1, object);
+  object.centre_covariance =
+      pin->covariance_before.isZero() ? object.local_covariance() : pin->covariance_before;
+  map.objects[id] = std::move(object);
 }
 
 void hold_pins(LongTermMap& map) {

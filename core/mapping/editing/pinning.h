@@ -16,8 +16,11 @@ bool is_within_uncertainty(const MapObject& object, const Eigen::Vector3d& posit
 /// Moves the map around the pin by its shift, fading to nothing at the anchor and the other pins.
 void bend_towards(const Pin& pin, LongTermMap& map);
 
-/// Bends the map, and fixes the object.
-void pin_object(ObjectId id, const Pin& pin, LongTermMap& map);
+/// Bends the map, and fixes the object. An earlier pin of it is undone first.
+void pin_object(ObjectId id, Pin pin, LongTermMap& map);
+
+/// Bends the map back, and returns the object to where it was. Does nothing without a pin.
+void unpin_object(ObjectId id, LongTermMap& map);
 
 /// Puts the pinned objects back where they were surveyed, after a deployment or a merge.
 void hold_pins(LongTermMap& map);

@@ -20,6 +20,16 @@ bool has_pin(const LongTermMap& map, const Pin& pin) {
   });
 }
 
+void unbend_like(const LongTermMap& released, LongTermMap& other, LongTermMap& parent) {
+  for (const auto& [id, object] : released.objects) {
+    if (!parent.objects.contains(id)) continue;
+    const std::optional<Pin> pin = parent.objects.at(id).edits.pin;
+    if (!pin || has_pin(released, *pin)) continue;
+    if (other.objects.contains(id) && has_pin(other, *pin)) unpin_object(id, other);
+    unpin_object(id, parent);
+  }
+}
+
 void bend_like(const LongTermMap& pinned, LongTermMap& other, LongTermMap& parent) {
   for (const auto& [id, object] : pinned.objects) {
     const std::optional<Pin>& pin = object.edits.pin;
@@ -43,7 +53,7 @@ Value EditMerger::pick(const Value& first, const Value& second, const Value& par
                        const std::string& what) {
   if (first == second || second == parent) return first;
   if (first == parent) return second;
-  conflicts_.push_back(what);
+  notes_.push_back(what + " was changed in both; the first map's is kept");
   return first;
 }
 
@@ -55,6 +65,12 @@ ObjectEdits EditMerger::of_object(ObjectId id, const ObjectEdits& first, const O
           pick(first.pin, second.pin, parent.pin, "the pin" + of_it)};
 }
 
+void EditMerger::of_dropped(ObjectId id, const ObjectEdits& kept, const ObjectEdits& parent) {
+  if (kept == parent) return;
+  notes_.push_back("object " + std::to_string(id) +
+                   " was edited in one map and removed from the other; it stays removed");
+}
+
 void EditMerger::of_map(const LongTermMap& first, const LongTermMap& second,
                         const LongTermMap& parent, LongTermMap& merged) {
   const auto is_moved = [&](const LongTermMap& map, const LongTermMap& from) {
@@ -62,8 +78,9 @@ void EditMerger::of_map(const LongTermMap& first, const LongTermMap& second,
   };
   if (is_moved(second, parent) && is_moved(second, first)) {
     if (is_moved(first, parent)) {
-      conflicts_.emplace_back("the frame");
+      notes_.emplace_back("the frame was changed in both; the first map's is kept");
     } else {
+      notes_.emplace_back("the second map was transformed, so the result has its frame");
       merged.map_from_anchor = second.map_from_anchor;
     }
   }
@@ -100,6 +117,8 @@ std::map<ObjectId, MapObject> newly_removed(const LongTermMap& map, const LongTe
 }
 
 void bend_alike(LongTermMap& first, LongTermMap& second, LongTermMap& parent) {
+  unbend_like(first, second, parent);
+  unbend_like(second, first, parent);
   const LongTermMap second_as_given = second;
   bend_like(first, second, parent);
   bend_like(second_as_given, first, parent);

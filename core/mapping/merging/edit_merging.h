@@ -10,25 +10,27 @@ class EditMerger {
  public:
   ObjectEdits of_object(ObjectId id, const ObjectEdits& first, const ObjectEdits& second,
                         const ObjectEdits& parent);
+  /// For an object that a person has removed from the other map.
+  void of_dropped(ObjectId id, const ObjectEdits& kept, const ObjectEdits& parent);
   /// The frame, the site's name, the georeference, the regions and the removed objects.
   void of_map(const LongTermMap& first, const LongTermMap& second, const LongTermMap& parent,
               LongTermMap& merged);
 
-  /// What both changed, such as "the name of object 7".
-  [[nodiscard]] const std::vector<std::string>& conflicts() const { return conflicts_; }
+  /// A sentence for each edit that was lost, or whose effect may surprise.
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 
  private:
   template <class Value>
   Value pick(const Value& first, const Value& second, const Value& parent, const std::string& what);
 
-  std::vector<std::string> conflicts_;
+  std::vector<std::string> notes_;
 };
 
 /// The objects that were removed from `map` since it was `parent`.
 std::map<ObjectId, MapObject> newly_removed(const LongTermMap& map, const LongTermMap& parent);
 
-/// A pin has bent the map that it was set in. This bends the other two likewise, so that all three
-/// can be compared.
+/// A pin has bent the map that it was set in, or taken from. This bends the other two likewise, so
+/// that all three can be compared.
 void bend_alike(LongTermMap& first, LongTermMap& second, LongTermMap& parent);
 
 }  // namespace cairn

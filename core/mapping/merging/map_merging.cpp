@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "core/estimation/half_turns.h"
 #include "core/mapping/editing/exclusion.h"
 #include "core/mapping/editing/pinning.h"
 #include "core/mapping/existence/existence.h"
@@ -26,16 +27,20 @@ class Fusion {
     const Eigen::MatrixXd& root = object.prior.covariance_root;
     const Eigen::MatrixXd information = sign * inverse(root * root.transpose());
     information_ += information;
-    pulls_.col(0) += information * offset(object.estimate);
-    pulls_.col(1) += information * offset(object.prior.mean);
+    const Eigen::VectorXd estimate = offset(object.estimate);
+    const Ellipsoid mean = mean_for(object.prior, object.estimate);
+    pulls_.col(0) += information * estimate;
+    pulls_.col(1) +=
+        information * (estimate + (mean.parameters - object.estimate.parameters).head(size_));
   }
 
   /// False if more was subtracted than added, which linearising at different points can cause.
-  bool store(MapObject& object) const {
+  bool store(const ShapePrior* shape, MapObject& object) const {
     if (information_.llt().info() != Eigen::Success) return false;
     const Eigen::MatrixXd covariance = inverse(information_);
     object.estimate = object.prior.mean = origin_;
-    object.estimate.parameters.head(size_) += covariance * pulls_.col(0);
+    object.estimate.parameters.head(size_) +=
+        shape != nullptr ? offset_with(*shape) : Eigen::VectorXd(covariance * pulls_.col(0));
     object.prior.mean.parameters.head(size_) += covariance * pulls_.col(1);
     object.prior.covariance_root = covariance.llt().matrixL();
     return true;
@@ -44,6 +49,18 @@ class Fusion {
  private:
   [[nodiscard]] Eigen::MatrixXd inverse(const Eigen::MatrixXd& matrix) const {
     return matrix.llt().solve(Eigen::MatrixXd::Identity(size_, size_));
+  }
+
+  [[nodiscard]] Eigen::VectorXd offset_with(const ShapePrior& shape) const {
+    constexpr int kFirst = Ellipsoid::kLogExtents;
+    const Eigen::Matrix3d weights = shape.log_extent_weights();
+    const Eigen::Matrix3d of_extents = weights.transpose() * weights;
+    Eigen::MatrixXd information = information_;
+    information.block<3, 3>(kFirst, kFirst) += of_extents;
+    Eigen::VectorXd pull = pulls_.col(1);
+    pull.segment<3>(kFirst) += of_extents * (shape.extents_m.array().log().matrix() -
+                                             origin_.parameters.segment<3>(kFirst));
+    return information.llt().solve(pull);
   }
 
   [[nodiscard]] Eigen::VectorXd offset(const Ellipsoid& ellipsoid) const {
@@ -58,7 +75,20 @@ class Fusion {
   Eigen::MatrixXd pulls_;
 };
 
-MapObject fused_shape(const MapObject& first, const MapObject& second, const MapObject* parent) {
+using Classes = std::map<std::string, ShapePrior>;
+
+/// Each has then settled in another minimum, and their Gaussians say nothing of each other.
+bool stand_crosswise(const MapObject& first, const MapObject& second) {
+  constexpr double kSigmas = 3;
+  const double turn =
+      std::remainder(first.estimate.yaw() - second.estimate.yaw(), std::numbers::pi);
+  const double sigma = std::hypot(first.prior.covariance_root.row(Ellipsoid::kYaw).norm(),
+                                  second.prior.covariance_root.row(Ellipsoid::kYaw).norm());
+  return std::abs(turn) > std::max(std::numbers::pi / 4, kSigmas * sigma);
+}
+
+MapObject fused_shape(const MapObject& first, const MapObject& second, const MapObject* parent,
+                      const Classes& classes) {
   const MapObject none;
   const MapObject& shared = parent != nullptr ? *parent : none;
   if (second.observations == shared.observations) return first;
@@ -70,14 +100,16 @@ MapObject fused_shape(const MapObject& first, const MapObject& second, const Map
   // The published covariance is mostly shared error, so the smaller of the two stands.
   MapObject object =
       first.centre_covariance.trace() <= second.centre_covariance.trace() ? first : second;
-  fusion.store(object);
   object.deployments_seen =
       first.deployments_seen + second.deployments_seen - shared.deployments_seen;
   object.observations = first.observations + second.observations - shared.observations;
-  ClassCounts classes = first.class_counts();
-  classes.add(second.class_counts());
-  classes.add(shared.class_counts(), -1);
-  object.set_class_counts(std::move(classes));
+  ClassCounts counts = first.class_counts();
+  counts.add(second.class_counts());
+  counts.add(shared.class_counts(), -1);
+  object.set_class_counts(std::move(counts));
+  const auto shape = classes.find(object.label);
+  if (!stand_crosswise(first, second))
+    fusion.store(shape == classes.end() ? nullptr : &shape->second, object);
   object.last_deployment = std::max(first.last_deployment, second.last_deployment);
   return object;
 }
@@ -87,8 +119,9 @@ double odds_of(const MapObject& object) {
   return probability / (1 - probability);
 }
 
-MapObject fused(const MapObject& first, const MapObject& second, const MapObject* parent) {
-  MapObject object = fused_shape(first, second, parent);
+MapObject fused(const MapObject& first, const MapObject& second, const MapObject* parent,
+                const Classes& classes) {
+  MapObject object = fused_shape(first, second, parent, classes);
   object.existence = existence_after(first.existence,
                                      odds_of(second) / (parent != nullptr ? odds_of(*parent) : 1));
   return object;
@@ -108,7 +141,7 @@ class ObjectMerger {
       const auto theirs = second_.objects.find(id);
       const bool is_in_first = ours != first_.objects.end();
       if (is_in_first && theirs != second_.objects.end()) {
-        MapObject object = fused(ours->second, theirs->second, &shared);
+        MapObject object = fused(ours->second, theirs->second, &shared, merged.classes);
         object.edits = edits_.of_object(id, ours->second.edits, theirs->second.edits, shared.edits);
         const bool both_missed_it =
             object.existence < std::min(ours->second.existence, theirs->second.existence);
@@ -118,8 +151,11 @@ class ObjectMerger {
       } else if (is_in_first || theirs != second_.objects.end()) {
         // The other robot has retired it, which a pin overrules, or a person has removed it.
         const MapObject& kept = is_in_first ? ours->second : theirs->second;
-        if (kept.edits.pin && !is_among(shared, (is_in_first ? second_ : first_).removed))
+        if (is_among(shared, (is_in_first ? second_ : first_).removed)) {
+          edits_.of_dropped(id, kept.edits, shared.edits);
+        } else if (kept.edits.pin) {
           merged.objects[id] = kept;
+        }
       }
     }
   }
@@ -134,7 +170,7 @@ class ObjectMerger {
       if (parent_.objects.contains(id)) continue;
       if (const auto other = counterpart(object, first_.objects, unpaired, map_sigma_m)) {
         const MapObject& ours = first_.objects.at(*other);
-        merged.objects[*other] = fused(ours, object, nullptr);
+        merged.objects[*other] = fused(ours, object, nullptr, merged.classes);
         merged.objects[*other].edits = edits_.of_object(*other, ours.edits, object.edits, {});
         unpaired.erase(*other);
       } else if (!is_among(object, removed_by_first)) {
@@ -144,7 +180,9 @@ class ObjectMerger {
     }
     const auto removed_by_second = newly_removed(second_, parent_);
     for (const ObjectId id : unpaired) {
-      if (is_among(first_.objects.at(id), removed_by_second)) merged.objects.erase(id);
+      if (!is_among(first_.objects.at(id), removed_by_second)) continue;
+      edits_.of_dropped(id, first_.objects.at(id).edits, {});
+      merged.objects.erase(id);
     }
   }
 
@@ -183,7 +221,7 @@ std::optional<ObjectId> counterpart(const MapObject& object,
 }
 
 LongTermMap merge_maps(LongTermMap first, LongTermMap second, LongTermMap parent,
-                       double map_sigma_m, std::vector<std::string>* conflicts) {
+                       double map_sigma_m, std::vector<std::string>* notes) {
   bend_alike(first, second, parent);
   LongTermMap merged = first;
   merged.deployments = first.deployments + second.deployments - parent.deployments;
@@ -201,7 +239,7 @@ LongTermMap merge_maps(LongTermMap first, LongTermMap second, LongTermMap parent
   edits.of_map(first, second, parent, merged);
   hold_pins(merged);
   clear_regions(merged);
-  if (conflicts != nullptr) *conflicts = edits.conflicts();
+  if (notes != nullptr) *notes = edits.notes();
   return merged;
 }
 

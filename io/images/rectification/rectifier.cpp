@@ -20,12 +20,17 @@ Rectifier::Rectifier(const Lens& lens, const Camera& rectified) {
   recorded_z_ << z.x() / rectified.fx, z.y() / rectified.fy, z.dot(rectified.ray({0, 0}));
 }
 
-GreyImage Rectifier::rectify(GreyImage recorded) const {
+GreyImage Rectifier::rectify(const GreyImage& recorded) const {
   GreyImage rectified = make_grey_image(whole_pixels_.cols, whole_pixels_.rows);
-  const cv::Mat from(recorded.height, recorded.width, CV_8U, recorded.pixels.data());
-  cv::Mat to(rectified.height, rectified.width, CV_8U, rectified.pixels.data());
-  cv::remap(from, to, whole_pixels_, fractions_, cv::INTER_LINEAR);
+  rectify(recorded.pixels, recorded.width, {rectified.width, rectified.height, rectified.pixels});
   return rectified;
+}
+
+void Rectifier::rectify(std::string_view recorded, int recorded_width, const GreyRoom& room) const {
+  const cv::Mat from(static_cast<int>(recorded.size()) / recorded_width, recorded_width, CV_8U,
+                     const_cast<char*>(recorded.data()));
+  cv::Mat to(room.height, room.width, CV_8U, room.pixels.data());
+  cv::remap(from, to, whole_pixels_, fractions_, cv::INTER_LINEAR);
 }
 
 DepthImage Rectifier::rectify(const DepthImage& recorded) const {

@@ -12,7 +12,9 @@ class Rectifier {
  public:
   Rectifier(const Lens& lens, const Camera& rectified);
 
-  [[nodiscard]] GreyImage rectify(GreyImage recorded) const;
+  [[nodiscard]] GreyImage rectify(const GreyImage& recorded) const;
+  /// `room` has the rectified camera's size.
+  void rectify(std::string_view recorded, int recorded_width, const GreyRoom& room) const;
   /// Takes the nearest depth, since one between two surfaces would lie on neither.
   [[nodiscard]] DepthImage rectify(const DepthImage& recorded) const;
 

@@ -6,7 +6,7 @@
 
 namespace cairn {
 
-bool BackgroundDetector::offer(std::int64_t t_ns, msg::RecordedFrame frame) {
+bool BackgroundDetector::offer(std::int64_t t_ns, RecordedFrameView frame) {
   const std::scoped_lock lock(mutex_);
   if (!thread_.joinable()) thread_ = std::jthread(std::bind_front(&BackgroundDetector::work, this));
   const bool displaces = waiting_.has_value();

@@ -5,8 +5,8 @@
 #include <mutex>
 #include <optional>
 #include <thread>
+#include "nodes/messages/frame_view.h"
 #include "schemas/detections.pb.h"
-#include "schemas/images.pb.h"
 
 namespace cairn {
 
@@ -14,12 +14,12 @@ namespace cairn {
 /// takes the newest frame whenever it is free. Thread-safe.
 class BackgroundDetector {
  public:
-  using Detect = std::function<msg::Detections(const msg::RecordedFrame&)>;
+  using Detect = std::function<msg::Detections(const RecordedFrameView&)>;
 
   explicit BackgroundDetector(Detect detect) : detect_(std::move(detect)) {}
 
   /// Returns whether that displaced a frame which was still waiting.
-  bool offer(std::int64_t t_ns, msg::RecordedFrame frame);
+  bool offer(std::int64_t t_ns, RecordedFrameView frame);
   /// The boxes found since the last call, with their times. Throws what the detector threw.
   std::optional<msg::Detections> take();
 
@@ -29,7 +29,7 @@ class BackgroundDetector {
   Detect detect_;
   std::mutex mutex_;
   std::condition_variable_any has_frame_;
-  std::optional<std::pair<std::int64_t, msg::RecordedFrame>> waiting_;
+  std::optional<std::pair<std::int64_t, RecordedFrameView>> waiting_;
   std::optional<msg::Detections> found_;
   std::exception_ptr failure_;
   std::jthread thread_;

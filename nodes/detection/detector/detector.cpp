@@ -27,36 +27,40 @@ Detector::Detector(DetectorOptions options)
     : options_(std::move(options)),
       onnx_(read_bytes(options_.model)),
       class_names_(read_class_names(options_.class_names.empty() ? "coco" : options_.class_names)) {
-  input_ = idle_.emplace_back(load_network())->input_size();
+  const InputSize input =
+      idle_.emplace_back(load_network({{options_.input_size, options_.input_size}}))->input_size();
   const std::string model = options_.model.string();
-  const Tensor output = run({make_grey_image(1, 1)}, {.canvas = input_, .fitted = input_});
-  const std::optional<YoloLayout> layout = recognise_yolo(output.shape, input_);
+  const Tensor output = run({make_grey_image(1, 1)}, {.canvas = input, .fitted = input});
+  const std::optional<YoloLayout> layout = recognise_yolo(output.shape, input);
   if (!layout) {
     throw InputError(
         fmt::format("{} gives {} values for {} x {} pixels, unlike YOLOX, YOLOv5, YOLOv8 and "
                     "YOLO11; export one of "
                     "those, without non-maximum suppression",
-                    model, fmt::join(output.shape, " x "), input_.width, input_.height));
+                    model, fmt::join(output.shape, " x "), input.width, input.height));
   }
-  layout_ = *layout;
-  if (layout_.classes != std::ssize(class_names_)) {
+  exported_ = {input, *layout};
+  if (layout->classes != std::ssize(class_names_)) {
     throw InputError(
         fmt::format("{} has {} classes, but {} are named; give its own with --class-names", model,
-                    layout_.classes, class_names_.size()));
+                    layout->classes, class_names_.size()));
   }
 }
 
 std::vector<FoundBox> Detector::detect(const Picture& picture) {
-  const bool yolox = layout_.family == YoloFamily::kYoloX;
+  const bool yolox = exported_.layout.family == YoloFamily::kYoloX;
   const Eigen::Array2f size = Eigen::Array2i(picture.grey.width, picture.grey.height).cast<float>();
-  const float scale = (Eigen::Array2i(input_.width, input_.height).cast<float>() / size).minCoeff();
+  const float scale =
+      (Eigen::Array2i(exported_.size.width, exported_.size.height).cast<float>() / size).minCoeff();
   const Eigen::Array2i fitted = (size * scale).round().max(1).cast<int>();
-  const Tensor output = run(picture, {.canvas = input_,
+  const Canvas canvas = canvas_for({fitted.x(), fitted.y()});
+  const Tensor output = run(picture, {.canvas = canvas.size,
                                       .fitted = {fitted.x(), fitted.y()},
                                       .gain = yolox ? 1 : 1.0 / 255,
                                       .red_first = !yolox});
-  std::vector<FoundBox> boxes = suppress_overlaps(
-      decode_yolo(output, layout_, input_, options_.min_confidence), options_.max_overlap);
+  std::vector<FoundBox> boxes =
+      suppress_overlaps(decode_yolo(output, canvas.layout, canvas.size, options_.min_confidence),
+                        options_.max_overlap);
 
   const Eigen::Array2f stretch = size / fitted.cast<float>();
   for (FoundBox& box : boxes) {
@@ -68,11 +72,40 @@ std::vector<FoundBox> Detector::detect(const Picture& picture) {
   return boxes;
 }
 
-std::unique_ptr<Network> Detector::load_network() const {
+Detector::Canvas Detector::canvas_for(InputSize fitted) {
+  const std::scoped_lock lock(canvas_mutex_);
+  const auto [entry, is_new] = canvases_.try_emplace(fitted, exported_);
+  if (!is_new) return entry->second;
+  for (const int coarsest_stride : {32, 64}) {
+    const auto rounded_up = [&](int side) {
+      return (side + coarsest_stride - 1) / coarsest_stride * coarsest_stride;
+    };
+    const InputSize size{rounded_up(fitted.width), rounded_up(fitted.height)};
+    if (size.width * size.height >= exported_.size.width * exported_.size.height) break;
+    if (const std::optional<Canvas> canvas = try_canvas(size)) return entry->second = *canvas;
+  }
+  return exported_;
+}
+
+/// Convolutions take any size. A model that has its own size built into a layer fails.
+std::optional<Detector::Canvas> Detector::try_canvas(InputSize size) {
+  try {
+    const Tensor output = run({make_grey_image(1, 1)}, {.canvas = size, .fitted = size});
+    const std::optional<YoloLayout> layout = recognise_yolo(output.shape, size);
+    if (!layout || layout->family != exported_.layout.family ||
+        layout->classes != exported_.layout.classes)
+      return std::nullopt;
+    return Canvas{size, *layout};
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+std::unique_ptr<Network> Detector::load_network(const SizeRequest& size) const {
   const auto load = module_function<decltype(cairn_load_network)>("network", "cairn_load_network");
   std::unique_ptr<Network> network;
   try {
-    load(onnx_, {options_.input_size, options_.input_size}, network);
+    load(onnx_, size, network);
   } catch (const std::runtime_error& error) {
     throw cannot_run(options_.model, error);
   }
@@ -81,11 +114,15 @@ std::unique_ptr<Network> Detector::load_network() const {
 
 Tensor Detector::run(const Picture& picture, const Letterbox& letterbox) {
   std::unique_ptr<Network> network;
-  if (const std::scoped_lock lock(mutex_); !idle_.empty()) {
-    network = std::move(idle_.back());
-    idle_.pop_back();
+  {
+    const std::scoped_lock lock(idle_mutex_);
+    std::erase_if(idle_, [&](const auto& idle) { return idle->input_size() != letterbox.canvas; });
+    if (!idle_.empty()) {
+      network = std::move(idle_.back());
+      idle_.pop_back();
+    }
   }
-  if (!network) network = load_network();
+  if (!network) network = load_network({letterbox.canvas, true});
   std::vector<Tensor> outputs;
   try {
     outputs = network->run(picture, letterbox);
@@ -94,10 +131,10 @@ Tensor Detector::run(const Picture& picture, const Letterbox& letterbox) {
   }
   const int bins = network->distance_bins();
   {
-    const std::scoped_lock lock(mutex_);
+    const std::scoped_lock lock(idle_mutex_);
     idle_.push_back(std::move(network));
   }
-  if (bins > 0) return finish_yolo_head(outputs, bins, input_);
+  if (bins > 0) return finish_yolo_head(outputs, bins, letterbox.canvas);
   const auto largest = std::ranges::max_element(
       outputs, {}, [](const Tensor& output) { return output.values.size(); });
   return largest == outputs.end() ? Tensor() : std::move(*largest);

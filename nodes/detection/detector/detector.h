@@ -4,6 +4,7 @@
 #include <mutex>
 #include <string>
 
+#include <map>
 #include "nodes/detection/detector/yolo_output.h"
 
 namespace cairn {
@@ -28,16 +29,26 @@ class Detector {
   [[nodiscard]] const std::string& class_name(int number) const { return class_names_.at(number); }
 
  private:
-  [[nodiscard]] std::unique_ptr<Network> load_network() const;
+  /// An input size at which the model runs, and what it then gives.
+  struct Canvas {
+    InputSize size{};
+    YoloLayout layout{};
+  };
+
+  [[nodiscard]] std::unique_ptr<Network> load_network(const SizeRequest& size) const;
   Tensor run(const Picture& picture, const Letterbox& letterbox);
+  /// The smallest that holds an image of that size. The network's time grows with its area.
+  Canvas canvas_for(InputSize fitted);
+  std::optional<Canvas> try_canvas(InputSize size);
 
   DetectorOptions options_;
   std::string onnx_;
   std::vector<std::string> class_names_;
-  InputSize input_;
-  YoloLayout layout_;
-  std::mutex mutex_;
-  std::vector<std::unique_ptr<Network>> idle_;  // As many as have run at once.
+  Canvas exported_;
+  std::mutex canvas_mutex_;
+  std::map<InputSize, Canvas> canvases_;  ///< By the size of the fitted image.
+  std::mutex idle_mutex_;
+  std::vector<std::unique_ptr<Network>> idle_;  ///< As many as have run at once.
 };
 
 }  // namespace cairn

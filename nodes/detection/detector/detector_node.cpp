@@ -1,4 +1,6 @@
+#include "engine/runtime/may_idle.h"
 #include "io/detections/box_geometry.h"
+#include "io/images/png_grey8.h"
 #include "nodes/detection/detector/background_detector.h"
 #include "nodes/detection/detector/detector.h"
 #include "nodes/messages/geometry_messages.h"
@@ -17,22 +19,23 @@ struct DetectorNodeOptions : DetectorOptions {
 };
 
 /// Nothing for an unreadable image, which stereo_decode reports.
-std::optional<Picture> picture_of(const msg::Image& image) {
-  if (image.data().empty()) return std::nullopt;
-  if (image.encoding() == msg::Image::FILE) {
+std::optional<Picture> picture_of(const ImageView& image) {
+  if (image.data.empty()) return std::nullopt;
+  if (image.encoding == msg::Image::FILE) {
     try {
-      return Picture{decode_image_file(image.data()), image.data()};
+      return Picture{decode_image_file(image.data), is_grey8_png(image.data) ? "" : image.data};
     } catch (const ImageError&) {
       return std::nullopt;
     }
   }
-  if (image.data().size() != std::size_t{image.width()} * image.height()) return std::nullopt;
-  return Picture{{static_cast<int>(image.width()), static_cast<int>(image.height()), image.data()},
-                 {},
-                 image.bgr()};
+  if (image.data.size() != std::size_t{image.width} * image.height) return std::nullopt;
+  return Picture{
+      {static_cast<int>(image.width), static_cast<int>(image.height), std::string(image.data)},
+      {},
+      image.bgr};
 }
 
-class DetectorNode : public Node {
+class DetectorNode : public Node, public MayIdle {
  public:
   static constexpr Input<msg::RecordedFrame> kFrames{"frames", "the images as recorded"};
   static constexpr Input<msg::Keyframe> kKeyframes{"keyframes", "picks the frames to look at",
@@ -43,15 +46,17 @@ class DetectorNode : public Node {
     if (!options.model.empty()) detector_ = std::make_unique<Detector>(options);
   }
 
+  [[nodiscard]] bool is_idle() const override { return !detector_; }
+
   void process(Tick& tick) override {
     const bool wanted = options_.every_frame || !tick.connected(kKeyframes.name) ||
                         tick.read_bytes(kKeyframes.name);
     if (!detector_) return;
     if (const auto found = background_.take()) tick.write(kBoxes, *found);
-    auto frame = wanted ? tick.read(kFrames) : std::nullopt;
+    auto frame = wanted ? read_in_place(tick, kFrames) : std::nullopt;
     if (!frame) return;
     const int images = cameras_of(*frame);
-    if (!frame->is_live()) {
+    if (!frame->rest.is_live()) {
       tick.write(kBoxes, detect(*frame));
     } else if (background_.offer(tick.t_ns(), std::move(*frame))) {
       tick.count("images_skipped", images);
@@ -61,23 +66,24 @@ class DetectorNode : public Node {
   }
 
  private:
-  [[nodiscard]] int cameras_of(const msg::RecordedFrame& frame) const {
-    return options_.every_camera ? frame.images_size() : std::min(frame.images_size(), 1);
+  [[nodiscard]] int cameras_of(const RecordedFrameView& frame) const {
+    const int images = static_cast<int>(frame.images.size());
+    return options_.every_camera ? images : std::min(images, 1);
   }
 
-  msg::Detections detect(const msg::RecordedFrame& frame) {
+  msg::Detections detect(const RecordedFrameView& frame) {
     msg::Detections detections;
     for (int camera = 0; camera < cameras_of(frame); ++camera) add_boxes(frame, camera, detections);
     return detections;
   }
 
-  void add_boxes(const msg::RecordedFrame& frame, int camera, msg::Detections& detections) {
-    const std::optional<Picture> picture = picture_of(frame.images(camera));
+  void add_boxes(const RecordedFrameView& frame, int camera, msg::Detections& detections) {
+    const std::optional<Picture> picture = picture_of(frame.images[camera]);
     if (!picture) return;
     for (const FoundBox& box : detector_->detect(*picture)) {
       const auto rectified = rectified_box(
           {.camera = static_cast<std::uint32_t>(camera), .pixels = box.pixels.cast<double>()},
-          from_message(frame.calibration()));
+          from_message(frame.rest.calibration()));
       if (!rectified) continue;
       *detections.add_boxes() = detection_message(camera, detector_->class_name(box.class_number),
                                                   box.confidence, *rectified);

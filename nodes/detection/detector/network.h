@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include <compare>
 #include "io/images/image_codec.h"
 
 namespace cairn {
@@ -11,6 +12,14 @@ namespace cairn {
 struct InputSize {
   int width = 0;
   int height = 0;
+
+  auto operator<=>(const InputSize&) const = default;
+};
+
+/// The input size to load a model with.
+struct SizeRequest {
+  InputSize size{};
+  bool overrides_export = false;  ///< Otherwise it is only for a model that takes any size.
 };
 
 struct Tensor {
@@ -38,7 +47,6 @@ struct Letterbox {
 class Network {
  public:
   virtual ~Network() = default;
-  /// The size that it was exported for, or else the one that it was loaded with.
   [[nodiscard]] virtual InputSize input_size() const = 0;
   /// Of a YOLOv8 or YOLO11 head, whose outputs are then those of its last convolutions; else 0.
   [[nodiscard]] virtual int distance_bins() const = 0;
@@ -47,7 +55,7 @@ class Network {
 };
 
 /// In the module `network`, with OpenCV's dnn.
-extern "C" void cairn_load_network(std::string_view onnx, InputSize size_if_free,
+extern "C" void cairn_load_network(std::string_view onnx, const SizeRequest& size,
                                    std::unique_ptr<Network>& network);
 
 }  // namespace cairn

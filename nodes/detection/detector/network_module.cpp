@@ -49,7 +49,8 @@ class OpenCvNetwork : public Network {
   }
 
  private:
-  static cv::Mat in_colour(const Picture& picture) {
+  /// In colour, if it has any.
+  static cv::Mat pixels_of(const Picture& picture) {
     const GreyImage& grey = picture.grey;
     if (picture.bgr.size() == 3 * grey.pixels.size())
       return {grey.height, grey.width, CV_8UC3, const_cast<char*>(picture.bgr.data())};
@@ -58,16 +59,17 @@ class OpenCvNetwork : public Network {
     if (!file.empty())
       colour = cv::imdecode(file, cv::IMREAD_COLOR | cv::IMREAD_IGNORE_ORIENTATION);
     if (!colour.empty()) return colour;
-    const cv::Mat view(grey.height, grey.width, CV_8U, const_cast<char*>(grey.pixels.data()));
-    cv::cvtColor(view, colour, cv::COLOR_GRAY2BGR);
-    return colour;
+    return {grey.height, grey.width, CV_8U, const_cast<char*>(grey.pixels.data())};
   }
 
   static cv::Mat make_input(const Picture& picture, const Letterbox& letterbox) {
     const cv::Scalar trained_padding = cv::Scalar::all(114);
     cv::Mat canvas(letterbox.canvas.height, letterbox.canvas.width, CV_8UC3, trained_padding);
     cv::Mat fitted = canvas(cv::Rect(0, 0, letterbox.fitted.width, letterbox.fitted.height));
-    cv::resize(in_colour(picture), fitted, fitted.size(), 0, 0, cv::INTER_LINEAR);
+    cv::Mat resized;
+    cv::resize(pixels_of(picture), resized, fitted.size(), 0, 0, cv::INTER_LINEAR);
+    if (resized.channels() == 1) cv::cvtColor(resized, resized, cv::COLOR_GRAY2BGR);
+    resized.copyTo(fitted);
     return cv::dnn::blobFromImage(canvas, letterbox.gain, {}, {}, letterbox.red_first);
   }
 
@@ -77,7 +79,7 @@ class OpenCvNetwork : public Network {
 
 }  // namespace
 
-void cairn_load_network(std::string_view onnx, InputSize size_if_free,
+void cairn_load_network(std::string_view onnx, const SizeRequest& size,
                         std::unique_ptr<Network>& network) {
   static std::once_flag configured;
   std::call_once(configured, [] {
@@ -87,7 +89,7 @@ void cairn_load_network(std::string_view onnx, InputSize size_if_free,
     cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
   });
   try {
-    network = std::make_unique<OpenCvNetwork>(prepare_onnx_model(onnx, size_if_free));
+    network = std::make_unique<OpenCvNetwork>(prepare_onnx_model(onnx, size));
   } catch (const cv::Exception& error) {
     throw opencv_failure(error);
   }

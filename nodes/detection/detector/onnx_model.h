@@ -18,6 +18,6 @@ struct OnnxModel {
 };
 
 /// In the module `network`. Throws std::runtime_error for bytes that are no model.
-OnnxModel prepare_onnx_model(std::string_view onnx, InputSize size_if_free);
+OnnxModel prepare_onnx_model(std::string_view onnx, const SizeRequest& size);
 
 }  // namespace cairn

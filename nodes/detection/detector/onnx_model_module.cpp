@@ -64,20 +64,21 @@ class GraphIndex {
   std::map<std::string, const NodeProto*> makers_;
 };
 
-InputSize fix_input_size(onnx::GraphProto& graph, InputSize size_if_free) {
+InputSize fix_input_size(onnx::GraphProto& graph, const SizeRequest& request) {
   auto& sides = *graph.mutable_input(0)
                      ->mutable_type()
                      ->mutable_tensor_type()
                      ->mutable_shape()
                      ->mutable_dim();
-  if (sides.size() != 4) return size_if_free;
+  if (sides.size() != 4) return request.size;
   const auto fixed = [&](int axis, int if_free) {
-    if (sides[axis].dim_value() <= 0 || sides[axis].dim_value() > kMaxImageSide)
+    if (request.overrides_export || sides[axis].dim_value() <= 0 ||
+        sides[axis].dim_value() > kMaxImageSide)
       sides[axis].set_dim_value(if_free);
     return static_cast<int>(sides[axis].dim_value());
   };
   fixed(0, 1);
-  return {fixed(3, size_if_free.width), fixed(2, size_if_free.height)};
+  return {fixed(3, request.size.width), fixed(2, request.size.height)};
 }
 
 /// The head turns each side's bins into a distance with a convolution of 1 x bins x 1 x 1.
@@ -176,14 +177,14 @@ void remove_unused_nodes(onnx::GraphProto& graph, const std::vector<std::string>
 
 }  // namespace
 
-OnnxModel prepare_onnx_model(std::string_view onnx, InputSize size_if_free) {
+OnnxModel prepare_onnx_model(std::string_view onnx, const SizeRequest& size) {
   onnx::ModelProto proto;
   if (!proto.ParseFromArray(onnx.data(), static_cast<int>(onnx.size())) ||
       proto.graph().input().empty() || proto.graph().output().empty()) {
     throw std::runtime_error("It is no ONNX model.");
   }
   onnx::GraphProto& graph = *proto.mutable_graph();
-  OnnxModel model{.bytes = {}, .input = fix_input_size(graph, size_if_free)};
+  OnnxModel model{.bytes = {}, .input = fix_input_size(graph, size)};
   cut_off_head(graph, model);
   move_split_sizes_to_attributes(graph);
   if (model.distance_bins > 0) {

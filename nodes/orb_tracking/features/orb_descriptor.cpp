@@ -1,6 +1,7 @@
 #include "nodes/orb_tracking/features/orb_descriptor.h"
 
 #include <Eigen/Geometry>
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <random>
@@ -66,6 +67,19 @@ OrbWindow cut_window(const GreyView& image, const Eigen::Vector2i& pixel) {
   return window;
 }
 
+/// The step nearest to the angle of (x, y). It is found in the first octant, and mirrored.
+int direction_of(int x, int y) {
+  static_assert(kOrbDirections == 32);
+  constexpr std::array kSlopesBetweenSteps{0.09849140F, 0.30334668F, 0.53451114F, 0.82067879F};
+  const auto [across, along] = std::minmax({std::abs(x), std::abs(y)});
+  int step = 0;
+  for (const float slope : kSlopesBetweenSteps)
+    step += static_cast<float>(across) > slope * static_cast<float>(along) ? 1 : 0;
+  if (std::abs(y) > std::abs(x)) step = kOrbDirections / 4 - step;
+  if (x < 0) step = kOrbDirections / 2 - step;
+  return (y < 0 ? kOrbDirections - step : step) % kOrbDirections;
+}
+
 int centroid_direction(const OrbWindow& window) {
   const OrbPattern& pattern = orb_pattern();
   int moment_x = 0;
@@ -74,8 +88,7 @@ int centroid_direction(const OrbWindow& window) {
     moment_x += pattern.x[i] * window[i];
     moment_y += pattern.y[i] * window[i];
   }
-  const float angle = std::atan2(static_cast<float>(moment_y), static_cast<float>(moment_x));
-  return static_cast<int>(std::lround(angle / kDirectionStepRad) + kOrbDirections) % kOrbDirections;
+  return direction_of(moment_x, moment_y);
 }
 
 /// Compares each probe with four others. They lie at fixed distances in the list, so that 32

@@ -26,6 +26,8 @@ class OrbFeatures {
   GreyView coarse_;
   std::vector<Corner> corners_;
   std::vector<std::optional<OrbDescriptor>> descriptors_;
+  /// For each upright strip of the image, its corners' indices from the top down.
+  std::vector<std::vector<int>> strips_;
 };
 
 }  // namespace cairn

@@ -1,5 +1,6 @@
 #include "nodes/orb_tracking/features/patch.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -45,6 +46,13 @@ bool lands_inside(const GreyView& image, const PatchWarp& warp) {
 
 /// Bilinear sampling in three loops, so that the first and the last become vector code.
 CAIRN_SIMD_CLONES Patch::Values sample_patch(GreyView image, const PatchWarp& warp) {
+  // The rows are seldom in the cache, and can be on their way during the first loop.
+  const Eigen::Vector2i middle = warp.centre.cast<int>();
+  const int last_row = std::min(middle.y() + Patch::kSide / 2 + 1, image.height - 1);
+  for (int row = std::max(middle.y() - Patch::kSide / 2, 0); row <= last_row; ++row) {
+    __builtin_prefetch(image.at(std::max(middle.x() - Patch::kSide / 2, 0), row));
+    __builtin_prefetch(image.at(std::min(middle.x() + Patch::kSide / 2, image.width - 1), row));
+  }
   std::array<int, Patch::kArea> index;
   std::array<float, Patch::kArea> right_share;
   std::array<float, Patch::kArea> lower_share;
@@ -62,6 +70,7 @@ CAIRN_SIMD_CLONES Patch::Values sample_patch(GreyView image, const PatchWarp& wa
   }
   std::array<std::uint16_t, Patch::kArea> upper;
   std::array<std::uint16_t, Patch::kArea> lower;
+#pragma GCC unroll 12
   for (int i = 0; i < Patch::kArea; ++i) {
     upper[i] = simd::load<std::uint16_t>(image.pixels + index[i]);
     lower[i] = simd::load<std::uint16_t>(image.pixels + index[i] + image.width);
@@ -74,6 +83,25 @@ CAIRN_SIMD_CLONES Patch::Values sample_patch(GreyView image, const PatchWarp& wa
     };
     values[i] = blend(upper[i]) + lower_share[i] * (blend(lower[i]) - blend(upper[i]));
   }
+  return values;
+}
+
+/// The same for a patch that is only shifted, so that all its pixels have the same shares.
+CAIRN_SIMD_CLONES Patch::Values sample_shifted(GreyView image, const Eigen::Vector2f& centre) {
+  const Eigen::Array2f first = centre.array() - kPatchReach;
+  const Eigen::Array2i whole = first.cast<int>();
+  const Eigen::Array2f share = first - whole.cast<float>();
+  std::array<float, Patch::kArea + Patch::kSide> rows;
+  for (int row = 0; row <= Patch::kSide; ++row) {
+    const std::uint8_t* pixels = image.at(whole.x(), whole.y() + row);
+    for (int x = 0; x < Patch::kSide; ++x) {
+      rows[row * Patch::kSide + x] =
+          static_cast<float>(pixels[x]) + share.x() * static_cast<float>(pixels[x + 1] - pixels[x]);
+    }
+  }
+  Patch::Values values;
+  for (int i = 0; i < Patch::kArea; ++i)
+    values[i] = rows[i] + share.y() * (rows[i + Patch::kSide] - rows[i]);
   return values;
 }
 
@@ -96,6 +124,35 @@ CAIRN_SIMD_CLONES Eigen::Matrix<float, 6, 1> affine_moments(const Patch::Values&
   return moments;
 }
 
+simd::Floats lanes_at(const Patch::Values& values, int first) {
+  return simd::load<simd::Floats>(values.data() + first);
+}
+
+CAIRN_SIMD_CLONES std::optional<PatchComparison> compare_samples(const Patch::Values& seen,
+                                                                 const Patch::Values& grey,
+                                                                 const Patch::Values& along_x,
+                                                                 const Patch::Values& along_y) {
+  simd::Floats sums{};
+  for (int i = 0; i < Patch::kArea; i += simd::kFloatLanes) sums += lanes_at(seen, i);
+  const float mean = simd::sum(sums) / Patch::kArea;
+  simd::Floats squares{};
+  simd::Floats products{};
+  for (int i = 0; i < Patch::kArea; i += simd::kFloatLanes) {
+    const simd::Floats centred = lanes_at(seen, i) - mean;
+    squares += centred * centred;
+    products += centred * lanes_at(grey, i);
+  }
+  const float norm = std::sqrt(simd::sum(squares));
+  const float gain = simd::sum(products);
+  if (norm < kMinPatchNorm || gain < 0.3F * norm) return std::nullopt;
+  const float correlation = gain / norm;
+  Patch::Values residual;
+  for (int i = 0; i < Patch::kArea; ++i)
+    residual[i] = (seen[i] - mean - gain * grey[i]) * (1 / norm);
+  return PatchComparison{correlation, (1 - correlation * correlation) / Patch::kArea,
+                         affine_moments(along_x, along_y, residual)};
+}
+
 }  // namespace
 
 std::optional<Patch> Patch::cut(const GreyView& image, const Eigen::Vector2d& centre) {
@@ -105,7 +162,7 @@ std::optional<Patch> Patch::cut(const GreyView& image, const Eigen::Vector2d& ce
   if (!lands_inside(image, shifted(-1, -1)) || !lands_inside(image, shifted(1, 1))) {
     return std::nullopt;
   }
-  const auto sample = [&](float x, float y) { return sample_patch(image, shifted(x, y)); };
+  const auto sample = [&](float x, float y) { return sample_shifted(image, shifted(x, y).centre); };
   Patch patch;
   patch.grey_ = sample(0, 0);
   patch.grey_.array() -= patch.grey_.mean();
@@ -134,15 +191,7 @@ void Patch::fill_hessian() {
 
 std::optional<PatchComparison> Patch::compare(const GreyView& image, const PatchWarp& warp) const {
   if (!lands_inside(image, warp)) return std::nullopt;
-  Values seen = sample_patch(image, warp);
-  seen.array() -= seen.mean();
-  const float norm = seen.norm();
-  const float gain = seen.dot(grey_);
-  if (norm < kMinPatchNorm || gain < 0.3F * norm) return std::nullopt;
-  const float correlation = gain / norm;
-  const Values residual = (seen - gain * grey_) * (1 / norm);
-  return PatchComparison{correlation, (1 - correlation * correlation) / kArea,
-                         affine_moments(gradient_x_, gradient_y_, residual)};
+  return compare_samples(sample_patch(image, warp), grey_, gradient_x_, gradient_y_);
 }
 
 }  // namespace cairn

@@ -20,10 +20,10 @@ class MonoTrackerNode : public TrackerNode {
   void process(Tick& tick) override {
     if (const auto prior = tick.read(kPrior))
       heights_m_ = class_heights_m(from_message(*prior), options_.object_distance_m);
-    const std::optional<msg::Frame> frame = tick.read(kFrames);
+    const std::optional<FrameView> frame = read_in_place(tick, kFrames);
     if (!frame) return;
     if (!tracker_) {
-      camera_ = first_camera_of(frame->rig());
+      camera_ = first_camera_of(frame->rest.rig());
       tracker_.emplace(options_, camera_);
     }
     const GreyView image = grey_view_of(*frame, 0, camera_);

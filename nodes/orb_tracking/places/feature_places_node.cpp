@@ -41,8 +41,8 @@ class FeaturePlacesNode : public Node {
     const RangedKeyframe ranged{keyframe->id(),
                                 from_message(keyframe->odom_from_body()) * rig[0].body_from_camera,
                                 ranged_pixels(*keyframe, camera)};
-    const std::optional<msg::Frame> frame =
-        finder_->wants(ranged) ? tick.read(kFrames) : std::nullopt;
+    const std::optional<FrameView> frame =
+        finder_->wants(ranged) ? read_in_place(tick, kFrames) : std::nullopt;
     if (!frame) return;
     const FoundViews found =
         finder_->add(ranged, grey_view_of(*frame, 0, rig[0]), mask_of(*frame, rig[0]));

@@ -42,11 +42,18 @@ std::vector<ViewMemory::Lookalike> ViewMemory::find(
   // The corners of one view are all turned by about the same angle.
   std::vector<std::array<int, kOrbDirections>> votes(slots_.size());
   std::vector<const DescribedCorner*> last_voter(slots_.size());
+  // The lists' heads are looked up first, so that their cache misses overlap.
+  std::vector<std::uint32_t> heads;
+  heads.reserve(corners.size() * kWords);
   for (const DescribedCorner& corner : corners) {
     for (int word = 0; word < kWords; ++word) {
       const Bucket& bucket = buckets_[bucket_of(corner.descriptor, word)];
-      if (bucket.size > longest_list) continue;
-      for (std::uint32_t entry = bucket.first; entry != kNone;) {
+      heads.push_back(bucket.size > longest_list ? kNone : bucket.first);
+    }
+  }
+  for (auto head = heads.begin(); const DescribedCorner& corner : corners) {
+    for (int word = 0; word < kWords; ++word) {
+      for (std::uint32_t entry = *head++; entry != kNone;) {
         const std::size_t slot = entry / (kMaxPoints * kWords);
         const std::size_t inside = entry % (kMaxPoints * kWords);
         const OrbDescriptor& stored = slots_[slot].view.points[inside / kWords].descriptor;

@@ -25,7 +25,7 @@ struct KeptImage {
   std::uint32_t keyframe = 0;
   msg::Pose odom_from_body;
   msg::Camera camera;
-  msg::Image image;
+  cv::Mat image;
   std::int64_t t_ns = 0;
 
   /// A box may be the mean of several from just before its keyframe.
@@ -62,7 +62,7 @@ cv::Rect region_around(const cv::Rect2f& box, const cv::Size& image) {
 }
 
 msg::ObjectPhoto take_photo(const KeptImage& kept, const msg::BoxObservation& box) {
-  const cv::Mat image = grey_view(kept.image);
+  const cv::Mat& image = kept.image;
   const cv::Rect region = region_around(rectangle_of(box), image.size());
   cv::Mat pixels = image(region);
   double scale = 1;
@@ -112,11 +112,13 @@ class ObjectPhotosNode : public Node {
     if (!kept_.empty() && keyframe_ < kept_.back().keyframe + options_.keyframe_step) return;
     const auto detections = tick.read(kDetections);
     if (!detections || detections->boxes().empty()) return;
-    auto frame = tick.read(kFrames);
-    if (!frame || frame->images().empty()) return;
-    kept_.push_back({odometry->keyframe(), odometry->odom_from_body(), frame->rig().cameras().at(0),
-                     std::move(*frame->mutable_images(0)), tick.t_ns()});
-    const double image_mb = 1e-6 * kept_.back().image.data().size();
+    const auto frame = read_in_place(tick, kFrames);
+    if (!frame || frame->images.empty()) return;
+    // A copy, since the message also holds the other camera's image.
+    kept_.push_back({odometry->keyframe(), odometry->odom_from_body(),
+                     frame->rest.rig().cameras().at(0), grey_view(frame->images[0]).clone(),
+                     tick.t_ns()});
+    const double image_mb = 1e-6 * kept_.back().image.total();
     while (kept_.size() > 1 && kept_.size() * image_mb > options_.memory_mb) kept_.pop_front();
   }
 

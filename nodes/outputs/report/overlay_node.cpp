@@ -3,6 +3,7 @@
 #include <chrono>
 #include <opencv2/imgproc.hpp>
 
+#include "engine/runtime/may_idle.h"
 #include "nodes/node_types.h"
 #include "nodes/outputs/report/grey_view.h"
 #include "nodes/outputs/report/jpeg_encoder.h"
@@ -56,7 +57,7 @@ void draw_boxes(const msg::Detections& detections, cv::Mat& bgr) {
   }
 }
 
-class OverlayNode : public Node {
+class OverlayNode : public Node, public MayIdle {
  public:
   static constexpr Input<msg::Frame> kFrames{"frames", "rectified images"};
   static constexpr Input<msg::Keyframe> kKeyframes{"keyframes", "the tracks to draw", true};
@@ -66,6 +67,8 @@ class OverlayNode : public Node {
   explicit OverlayNode(const OverlayOptions& options) : options_(options) {
     if (!options.video.empty()) video_.emplace(options.video);
   }
+
+  [[nodiscard]] bool is_idle() const override { return !video_ && !options_.pictures; }
 
   void process(Tick& tick) override {
     if (!video_ && !options_.pictures) return;
@@ -95,9 +98,9 @@ class OverlayNode : public Node {
 
  private:
   bool draw(Tick& tick) {
-    const auto frame = tick.read(kFrames);
-    if (!frame || frame->images().empty()) return false;
-    cv::cvtColor(grey_view(frame->images(0)), bgr_, cv::COLOR_GRAY2BGR);
+    const auto frame = read_in_place(tick, kFrames);
+    if (!frame || frame->images.empty()) return false;
+    cv::cvtColor(grey_view(frame->images[0]), bgr_, cv::COLOR_GRAY2BGR);
     draw_tracks(tracks_, earlier_tracks_, bgr_);
     if (const auto detections = tick.read(kDetections)) draw_boxes(*detections, bgr_);
     return true;

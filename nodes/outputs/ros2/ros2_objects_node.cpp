@@ -1,3 +1,4 @@
+#include "engine/runtime/may_idle.h"
 #include "nodes/messages/map_messages.h"
 #include "nodes/node_types.h"
 #include "nodes/outputs/ros2/ros2_output.h"
@@ -20,7 +21,7 @@ MarkerType marker_type_of(const msg::ClassPrior& shape) {
   return shape.profile_boxiness() >= 0.5 ? kCylinder : kSphere;
 }
 
-class Ros2ObjectsNode : public Node {
+class Ros2ObjectsNode : public Node, public MayIdle {
  public:
   static constexpr Input<msg::SitePrior> kPrior{"prior", "the earlier map", true};
   static constexpr Input<msg::LongTermMap> kMap{"map", "the latest checkpoint", true};
@@ -31,6 +32,8 @@ class Ros2ObjectsNode : public Node {
       topic_.emplace(options_.prefix + "/objects", "visualization_msgs/MarkerArray",
                      DdsQos{.is_durable = true, .depth = 1});
   }
+
+  [[nodiscard]] bool is_idle() const override { return !topic_; }
 
   void process(Tick& tick) override {
     constexpr std::int64_t kIntervalNs = 1'000'000'000;

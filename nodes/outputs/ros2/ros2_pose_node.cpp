@@ -1,4 +1,5 @@
 #include <deque>
+#include "engine/runtime/may_idle.h"
 #include "io/bags/topic_choice.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
@@ -17,7 +18,7 @@ struct Ros2PoseOptions : Ros2OutputOptions {
   double stale_s = 2;
 };
 
-class Ros2PoseNode : public Node {
+class Ros2PoseNode : public Node, public MayIdle {
  public:
   static constexpr Input<msg::LivePose> kPose{"pose", "every frame's", true};
   static constexpr Input<msg::Pose> kOdomFromBody{"odom_from_body", "by the robot's own odometry",
@@ -26,6 +27,8 @@ class Ros2PoseNode : public Node {
   explicit Ros2PoseNode(Ros2PoseOptions options) : options_(std::move(options)) {
     if (options_.is_on()) topics_ = std::make_unique<Topics>(options_.prefix, options_.stale_s);
   }
+
+  [[nodiscard]] bool is_idle() const override { return !topics_; }
 
   void process(Tick& tick) override {
     const auto live = topics_ ? tick.read(kPose) : std::nullopt;

@@ -282,7 +282,8 @@ class BagRecording : public Recording {
       if (!frame[0] || (topics_.size() == 2 && !frame[1])) continue;
       try {
         if (is_stereo()) pixels_of(load(frame, 1));
-        return {pixels_of(load(frame, 0)), has_depth_ ? depths_of(load(frame, 1)) : DepthImage()};
+        return {pixels_of(load(frame, 0)),
+                has_depth_ ? depths_of(view_of(load(frame, 1))) : DepthImage()};
       } catch (const std::runtime_error& error) {
         cause = error.what();
       }

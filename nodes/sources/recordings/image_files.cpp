@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <fstream>
 #include "engine/errors.h"
 #include "io/text/text_file.h"
 #include "nodes/messages/image_file.h"
@@ -93,6 +94,20 @@ class ImageFiles : public Recording {
       image.clear_data();  // The decoder skips and reports it.
     }
     return image;
+  }
+
+  void write_image(int camera, Tick& tick, FrameWriter& frame) override {
+    const std::string& name = current().files.at(camera).native();
+    std::error_code unreadable;
+    if (const std::uintmax_t size = std::filesystem::file_size(name, unreadable);
+        !unreadable && size <= kMaxFileBytes) {
+      const ImageView image{.encoding = msg::Image::FILE,
+                            .origin = std::string_view(name).substr(0, utf8_prefix_length(name))};
+      const std::span<char> room = frame.add_room(image, size);
+      if (std::ifstream(name, std::ios::binary).read(room.data(), std::ssize(room))) return;
+      frame.take_back_last();
+    }
+    Recording::write_image(camera, tick, frame);
   }
 
   [[nodiscard]] bool has_depth() const override { return listing_.has_depth; }

@@ -13,6 +13,7 @@
 #include "core/geometry/lens.h"
 #include "core/geometry/pose.h"
 #include "io/bags/camera_names.h"
+#include "nodes/messages/frame_writer.h"
 #include "nodes/sources/recordings/imu_feed.h"
 #include "schemas/images.pb.h"
 
@@ -46,6 +47,11 @@ class Recording {
   virtual std::optional<std::int64_t> advance() = 0;
   /// The current frame's image of camera 0 or 1; without data if it is missing.
   [[nodiscard]] virtual msg::Image read_image(int camera) = 0;
+  /// The same into a message. A recording that can read straight into that does so.
+  virtual void write_image(int camera, Tick& tick, FrameWriter& frame) {
+    const msg::Image image = read_image(camera);
+    tick.count_as_serialization([&] { frame.add(view_of(image)); });
+  }
 
   /// Whether it is of an RGB-D camera. Its calibration then has one camera.
   [[nodiscard]] virtual bool has_depth() const { return false; }

@@ -162,7 +162,7 @@ void Ros2Camera::calibrate() {
   if (has_depth_) {
     check_registered(request_, {topics_[0].name, frames_[0]}, {topics_[1].name, frames_[1]},
                      notes());
-    check_first_depths(depths_of(pair_[1].image), first[0], topics_[1].name, notes());
+    check_first_depths(depths_of(view_of(pair_[1].image)), first[0], topics_[1].name, notes());
   }
   if (request_.fixes.swap_sides) std::swap(first[0], first[1]);
   const auto calibration_for = [&](const ImageReading& reading) {

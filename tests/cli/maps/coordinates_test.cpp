@@ -146,6 +146,25 @@ TEST_F(MapCoordinates, FixesAlongTheTrajectoryPutTheMapOnTheEarth) {
   EXPECT_LT(worst_on_earth_m("earth.cairn"), 0.01);
 }
 
+TEST_F(MapCoordinates, FixesOnAnotherClockAreNamed) {
+  std::string poses;
+  std::vector<Eigen::Vector3d> antennas;
+  for (int second = 0; second < 80; ++second) {
+    const Eigen::Vector3d place(second, 10 * std::sin(second / 5.0), 0);
+    poses += fmt::format("{} {} 0 0 0 1\n", second, fmt::join(place, " "));
+    antennas.push_back(utm_from_map_ * place);
+  }
+  std::string fixes = "time,lat,lon,alt\n";
+  for (int second = 1; const Eigen::Vector3d& fix : convert(antennas, false))
+    fixes += fmt::format("{},{}\n", second++, fmt::join(fix, ","));
+  folder_.write("drive.tum", poses);
+  folder_.write("fixes.csv", fixes);
+  const std::string command =
+      "map georeference first/map.cairn --fixes fixes.csv --trajectory drive.tum --output e.cairn";
+  EXPECT_THAT(attempt(command).err, HasSubstr("with --time-offset -1.00"));
+  EXPECT_EQ(attempt(command + " --time-offset -1").err, "");
+}
+
 TEST_F(MapCoordinates, AStartIsTakenAsLatitudeLongitudeAndHeading) {
   folder_.write("points.csv", survey_of({nth(0), nth(7), nth(14)}));
   cairn("map georeference first/map.cairn --points points.csv --output earth.cairn");

@@ -73,6 +73,45 @@ TEST_F(MapEditing, APinTakesTheDriftOutOfItsNeighbours) {
   EXPECT_LE(map_in("next/map.cairn").objects.size(), drifted.objects.size() + 1);
 }
 
+TEST_F(MapEditing, AWrongPinCanBeTakenBackAlsoAcrossAMerge) {
+  const LongTermMap before = map_in("first/map.cairn");
+  const auto farthest_move_m = [&](const std::string& file) {
+    double farthest_m = 0;
+    for (const auto& [id, object] : before.objects)
+      farthest_m = std::max(farthest_m, (centre_of(file, id) - object.estimate.centre()).norm());
+    return farthest_m;
+  };
+  const std::string edit = fmt::format("map edit pinned.cairn {} --pin ", nth(14));
+  const Eigen::Vector3d centre = centre_of("first/map.cairn", nth(14));
+  std::filesystem::copy(path("first/map.cairn"), path("pinned.cairn"));
+  cairn(fmt::format("{}'{} {}'", edit, centre.x(), centre.y() + 1));
+  ASSERT_GT((centre_of("pinned.cairn", nth(13)) - centre_of("first/map.cairn", nth(13))).norm(),
+            0.5);
+  cairn(edit + "none --output undone.cairn");
+  EXPECT_LT(farthest_move_m("undone.cairn"), 0.02);
+  const MapObject released = map_in("undone.cairn").objects.at(nth(14));
+  EXPECT_TRUE(
+      released.centre_covariance.isApprox(before.objects.at(nth(14)).centre_covariance, 1e-4));
+  cairn(fmt::format("{}'{}' --output corrected.cairn", edit, fmt::join(centre, " ")));
+  EXPECT_LT(farthest_move_m("corrected.cairn"), 0.02);
+
+  cairn(fmt::format("map edit pinned.cairn {} --name gate --output named.cairn", nth(2)));
+  for (const std::string maps : {"named.cairn undone.cairn", "undone.cairn named.cairn"}) {
+    cairn("map merge " + maps + " --parent pinned.cairn --output merged.cairn");
+    EXPECT_LT(farthest_move_m("merged.cairn"), 0.02);
+  }
+}
+
+TEST_F(MapEditing, NoEditIsLostInSilence) {
+  cairn(fmt::format("map edit first/map.cairn {} --name gate --output named.cairn", nth(2)));
+  cairn(fmt::format("map remove first/map.cairn {} --output removed.cairn", nth(2)));
+  EXPECT_THAT(
+      attempt("map merge named.cairn removed.cairn --parent first/map.cairn --output m.cairn").err,
+      HasSubstr("it stays removed"));
+  cairn("map export first/map.cairn --output old.json");
+  expect_refusal("map import old.json --output named.cairn", "has changed since the export");
+}
+
 TEST_F(MapEditing, APinnedObjectThatHasGoneStaysAndIsNamed) {
   const Eigen::Vector3d centre = centre_of("first/map.cairn", nth(8));
   cairn(fmt::format("map edit first/map.cairn {} --pin '{}' --output map.cairn", nth(8),

@@ -106,11 +106,14 @@ TEST_F(Fleet, FailuresLateArrivalsAndEditsHoldNothingUp) {
   add("a/1/late");
   const std::uint32_t id = read_map(path("out/a/map.cairn")).objects(3).id();
   cairn(fmt::format("map edit out/a/map.cairn {} --name gate --output in/a/edited.cairn", id));
+  const std::uint32_t other = read_map(path("out/a/map.cairn")).objects(5).id();
+  cairn(fmt::format("map edit out/a/map.cairn {} --name well", other));
   add("a/4/r1");
   run("out", "--retry");
   EXPECT_EQ(last_write_time(path("out/a/3/r1/outcome.json")), written);
   EXPECT_EQ(deployments_in("out/a/map.cairn"), 6);
   EXPECT_THAT(folder_.read("out/a/4/r1/objects.csv"), HasSubstr(",gate\n"));
+  EXPECT_THAT(folder_.read("out/a/4/r1/objects.csv"), HasSubstr(",well\n"));
   EXPECT_THAT(folder_.read("out/index.html"), Not(HasSubstr("2/r2, failed")));
 }
 

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <numbers>
+
 namespace cairn {
 namespace {
 
@@ -24,6 +26,27 @@ TEST(MapMerging, CountsTheParentOnce) {
   EXPECT_NEAR(post.prior.covariance_root(0, 0), 1 / std::sqrt(300.0), 1e-9);
   EXPECT_EQ(post.observations, 30);
   EXPECT_EQ(merged.deployments, 3);
+}
+
+/// Its boxes trade yaw against width, so without the shape prior its mean lies far out along that.
+MapObject car_seen(int times, double yaw) {
+  const Ellipsoid car = Ellipsoid::upright({0, 0, 0}, yaw, {4, 1.8, 1.5});
+  Eigen::MatrixXd root = 0.05 * Eigen::MatrixXd::Identity(7, 7);
+  root(Ellipsoid::kYaw, Ellipsoid::kYaw) = root(Ellipsoid::kLogExtents + 1, Ellipsoid::kYaw) = 0.5;
+  MapObject object{.label = "car",
+                   .estimate = car,
+                   .prior = {car, root / std::sqrt(times)},
+                   .observations = times};
+  object.prior.mean.parameters.head(7) += 2.0 / times * root.col(Ellipsoid::kYaw) / 0.5;
+  return object;
+}
+
+TEST(MapMerging, KeepsAMeanThatLiesMoreThanAQuarterTurnFromItsEstimate) {
+  const LongTermMap merged =
+      merge_maps({2, 1, {{0, car_seen(2, 0)}}}, {2, 1, {{0, car_seen(2, std::numbers::pi)}}},
+                 {1, 1, {{0, car_seen(1, 0)}}});
+  EXPECT_TRUE(merged.objects.at(0).prior.mean.parameters.isApprox(
+      car_seen(3, 0).prior.mean.parameters, 1e-9));
 }
 
 TEST(MapMerging, AddsUpMissesInEitherOrder) {

@@ -58,6 +58,30 @@ TEST(Pipeline, SourceComesFirstAndAbsentArgsKeepDefaults) {
   EXPECT_EQ(value_of(graph, "file"), "out/a.txt");
 }
 
+TEST(Pipeline, ADeclaredPriorityOverridesWhatDelaysImply) {
+  const std::string feedback =
+      "live = true\nnodes.reader = { type = 'plain', inputs.a = { from = 'last.out', delay = 1 } "
+      "}\n"
+      "nodes.after = { type = 'plain', inputs.a = 'last.out' }";
+  const auto in_background = [&](const std::vector<std::string>& overrides) {
+    const Graph graph = extend(feedback, {}, overrides);
+    std::vector<std::string> names;
+    for (std::size_t node = 0; node < graph.nodes.size(); ++node) {
+      if (background_nodes(graph)[node]) names.push_back(graph.nodes[node].name);
+    }
+    return names;
+  };
+  EXPECT_THAT(in_background({}), testing::UnorderedElementsAre("last", "after"));
+  EXPECT_THAT(in_background({"last.priority=foreground"}), testing::IsEmpty());
+  EXPECT_THAT(in_background({"last.priority=foreground", "after.priority=background"}),
+              testing::ElementsAre("after"));
+  EXPECT_THAT([&] { in_background({"after.priority=foreground"}); },
+              refuses_with("would wait for 'last'"));
+  EXPECT_THAT([&] { in_background({"clock.priority=background"}); },
+              refuses_with("sets the clock"));
+  EXPECT_THAT([&] { in_background({"last.priority=low"}); }, refuses_with("background"));
+}
+
 TEST(Pipeline, ArgsFillListsAndStayText) {
   for (const char* pose : {"1 -2 3.5", "1,-2,3.5", "[1, -2, 3.5]"}) {
     EXPECT_EQ(value_of(extend("", {{"pose", pose}}), "pose"), "1, -2, 3.5");

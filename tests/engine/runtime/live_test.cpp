@@ -3,6 +3,7 @@
 #include <random>
 #include <thread>
 
+#include "engine/runtime/may_idle.h"
 #include "engine/runtime/run.h"
 #include "tests/engine/test_graphs.h"
 
@@ -129,6 +130,26 @@ TEST(Live, StopAndBackgroundFailureBothWakeABlockedSource) {
       InputError);
 }
 
+class SwitchedOff : public Node, public MayIdle {
+ public:
+  [[nodiscard]] bool is_idle() const override { return true; }
+  void process(Tick& /*tick*/) override { ADD_FAILURE() << "an idle node got a tick"; }
+  void finish(Tick& tick) override { give(tick, 7); }
+};
+
+TEST(Live, AnIdleNodeGetsNoTicksAndHoldsNothingUp) {
+  for (const bool live : {true, false}) {
+    std::atomic<bool> ended = false;
+    NodeType off = scripted_type("off", {});
+    off.create = [](const Parameters&) { return std::make_unique<SwitchedOff>(); };
+    std::vector<Value> seen;
+    Graph graph = live_graph(burst(2, ended), {off, recorder(seen)}, {to_a(0, 1), to_a(1, 2)});
+    graph.live = live;
+    run_graph(graph);
+    EXPECT_THAT(seen, testing::ElementsAre(std::nullopt, std::nullopt, 7));
+  }
+}
+
 /// Passes the time on, and checks that ticks are gapless and that feedback never goes back.
 NodeType checking_relay(std::uint64_t& calls) {
   return scripted_type("relay", [&calls, newest = std::int64_t{-1}](Tick& tick) mutable {
@@ -139,6 +160,15 @@ NodeType checking_relay(std::uint64_t& calls) {
     }
     give(tick, tick.t_ns());
   });
+}
+
+NodeType stateless_relay(std::uint64_t& calls) {
+  NodeType type = scripted_type("stateless", [&calls](Tick& tick) {
+    ++std::atomic_ref(calls);
+    give(tick, take(tick, kA).value_or(-1));
+  });
+  type.kind = NodeKind::kStateless;
+  return type;
 }
 
 TEST(Live, RandomGraphsAccountForEveryFrame) {
@@ -153,11 +183,16 @@ TEST(Live, RandomGraphsAccountForEveryFrame) {
     std::vector<NodeType> types;
     std::vector<Edge> edges;
     for (std::size_t node = 1; node <= calls.size(); ++node) {
-      types.push_back(checking_relay(calls[node - 1]));
+      const bool is_stateless = random() % 4 == 0;
+      types.push_back(is_stateless ? stateless_relay(calls[node - 1])
+                                   : checking_relay(calls[node - 1]));
       edges.push_back(to_a(random() % node, node));
-      if (random() % 3 == 0) edges.push_back(to_b(random() % (calls.size() + 1), node, 1));
+      if (!is_stateless && random() % 3 == 0)
+        edges.push_back(to_b(random() % (calls.size() + 1), node, 1));
     }
-    const Graph graph = live_graph(camera, types, edges, 1 + seed % 7, 1 + random() % 20);
+    Graph graph = live_graph(camera, types, edges, 1 + seed % 7, 1 + random() % 20);
+    for (std::size_t node = 1; seed % 2 == 1 && node < graph.nodes.size(); ++node)
+      graph.nodes[node].priority = static_cast<Priority>(random() % 3);
     const Profile profile = run_graph(graph, {.threads = static_cast<int>(1 + seed % 4)}).profile;
     ASSERT_EQ(profile.ticks + profile.nodes[0].counter(kDrops), kFrames) << "seed " << seed;
     ASSERT_THAT(calls, testing::Each(profile.ticks)) << "seed " << seed;

@@ -85,7 +85,7 @@ class DepthCameras : public testing::Test {
     msg::RecordedFrame frame;
     recording.advance();
     recording.read_depth(frame);
-    return depths_of(frame.depth()).values.at(0) / frame.depth_units_per_m();
+    return depths_of(view_of(frame.depth())).values.at(0) / frame.depth_units_per_m();
   }
 
   /// As a RealSense's driver names them.

@@ -83,7 +83,10 @@ TEST(ImageCodec, TheFastPathUndoesEveryFilter) {
          {noise_image(301, 90), noise_image(64, 90, 5), noise_image(1, 3)}) {
       const std::string file =
           libpng_file(image.pixels, image.width, image.height, {.filters = filter});
-      EXPECT_EQ(try_decode_grey8_png(file).value_or(GreyImage{}).pixels, image.pixels) << filter;
+      std::string room(image.pixels.size(), 'x');
+      EXPECT_TRUE(try_decode_into(file, {image.width, image.height, room}));
+      EXPECT_EQ(room, image.pixels) << filter;
+      EXPECT_FALSE(try_decode_into(file, {image.width, image.height - 1, room}));
     }
   }
 }

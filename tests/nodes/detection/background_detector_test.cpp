@@ -10,7 +10,7 @@ namespace {
 TEST(BackgroundDetector, IsNeverWaitedForAndTakesTheNewestFrame) {
   std::counting_semaphore<> begun(0);
   std::counting_semaphore<> may_end(0);
-  BackgroundDetector detector([&](const msg::RecordedFrame&) {
+  BackgroundDetector detector([&](const RecordedFrameView&) {
     begun.release();
     may_end.acquire();
     msg::Detections found;

@@ -1,6 +1,7 @@
 #include <onnx/onnx_pb.h>
 
 #include "engine/runtime/node_harness.h"
+#include "nodes/detection/detector/detector.h"
 #include "nodes/node_types.h"
 #include "schemas/detections.pb.h"
 #include "schemas/features.pb.h"
@@ -123,6 +124,23 @@ TEST(YoloHead, IsDecodedOutsideTheNetworkAndSeesAVideosColours) {
   EXPECT_NEAR(box.y_min(), 8, 0.6);
   EXPECT_NEAR(box.x_max(), 56, 0.6);
   EXPECT_NEAR(box.y_max(), 56, 0.6);
+}
+
+TEST(YoloHead, FindsTheSameBoxInAWideOrTallImageWithoutItsPadding) {
+  const ScratchFolder folder;
+  Detector detector(
+      {.model = folder.write("head.onnx", ColourModel().bytes()), .class_names = "red,blue"});
+  for (const auto& [width, height] :
+       {std::pair(kSide, 32), std::pair(32, kSide), std::pair(kSide, kSide)}) {
+    std::string bgr(3UL * width * height, '\0');
+    for (int y = 0; y < 16; ++y) {
+      for (int x = 16; x < 32; ++x) bgr[3 * (y * width + x) + 2] = '\xFF';
+    }
+    const std::vector<FoundBox> boxes = detector.detect({make_grey_image(width, height), {}, bgr});
+    ASSERT_EQ(boxes.size(), 1U);
+    EXPECT_NEAR(boxes[0].pixels.min().x(), 8, 0.6);
+    EXPECT_NEAR(boxes[0].pixels.max().y(), std::min(40, height - 1), 0.6);
+  }
 }
 
 }  // namespace
