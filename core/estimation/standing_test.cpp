@@ -65,4 +65,19 @@ StandingTest test_standing(FactorGraph& graph, ObjectId id) {
   return test;
 }
 
+bool has_outgrown_its_boxes(const FactorGraph& graph, const Object& object) {
+  constexpr double kMostTimesSeen = 3;
+  if (!object.shape || !object.shape->is_size_unknown) return false;
+  double seen_m = 0;
+  for (const BoxObservation& box : object.boxes) {
+    const Camera& camera = graph.rig[box.camera];
+    const double angle =
+        (box.box.sizes().array() / Eigen::Array2d(camera.fx, camera.fy)).maxCoeff();
+    const Pose camera_from_keyframe = (box.keyframe_from_body * camera.body_from_camera).inverse();
+    for (const SurfacePoint& point : box.points)
+      seen_m = std::max(seen_m, angle * (camera_from_keyframe * point.in_keyframe).z());
+  }
+  return seen_m > 0 && object.ellipsoid.extents().maxCoeff() > kMostTimesSeen * seen_m;
+}
+
 }  // namespace cairn

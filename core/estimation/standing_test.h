@@ -17,4 +17,9 @@ struct StandingTest {
 /// Leaves the graph as it was.
 StandingTest test_standing(FactorGraph& graph, ObjectId id);
 
+/// Boxes that are cut off bound a thing from one side only. If its class has no size either, the
+/// fit can grow far beyond all that was seen of it, which is each box's size at the range of its
+/// points.
+bool has_outgrown_its_boxes(const FactorGraph& graph, const Object& object);
+
 }  // namespace cairn

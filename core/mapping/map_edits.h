@@ -20,7 +20,7 @@ struct Pin {
 
   /// The same survey, whatever it did to the map.
   bool operator==(const Pin& other) const {
-    return position == other.position && sigma_m == other.sigma_m;
+    return (position - other.position).norm() < 1e-4 && sigma_m == other.sigma_m;
   }
 };
 

@@ -14,9 +14,10 @@ void forget_oldest(std::vector<MapVersion>& versions) {
 /// The map, its first parent, that one's first parent, and so on.
 std::vector<const MapVersion*> first_parents(const MapHistory& history) {
   std::vector<const MapVersion*> line;
-  for (auto version = history.versions.rbegin(); version != history.versions.rend(); ++version) {
-    if (line.empty() || (!line.back()->parents.empty() && line.back()->parents[0] == version->id))
-      line.push_back(&*version);
+  for (std::size_t i = history.versions.size(); i-- > 0;) {
+    const MapVersion& version = history.versions[i];
+    if (line.empty() || (!line.back()->parents.empty() && line.back()->parents[0] == version.id))
+      line.push_back(&version);
   }
   return line;
 }
@@ -70,11 +71,12 @@ std::optional<std::uint32_t> MapHistory::ids_shared_with(const MapHistory& ances
 std::vector<MapVersion> latest_common_ancestors(const MapHistory& a, const MapHistory& b) {
   std::vector<MapVersion> common;
   std::set<MapId> superseded;
-  for (auto version = a.versions.rbegin(); version != a.versions.rend(); ++version) {
-    const bool is_superseded = superseded.contains(version->id);
-    if (!is_superseded && b.find(version->id) == nullptr) continue;
-    if (!is_superseded) common.push_back(*version);
-    superseded.insert(version->parents.begin(), version->parents.end());
+  for (std::size_t i = a.versions.size(); i-- > 0;) {
+    const MapVersion& version = a.versions[i];
+    const bool is_superseded = superseded.contains(version.id);
+    if (!is_superseded && b.find(version.id) == nullptr) continue;
+    if (!is_superseded) common.push_back(version);
+    superseded.insert(version.parents.begin(), version.parents.end());
   }
   return common;
 }

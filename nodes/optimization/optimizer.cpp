@@ -200,7 +200,7 @@ bool Optimizer::revise_associations(bool ends_run) {
   if (ends_run && views_.assume_likely_loop() != GraphChange::kNone) adjuster_.adjust_after_jump();
   belief_.forget_fits();
   refit_new_objects();
-  remove_moving_objects();
+  remove_unsound_objects();
   const int splits = split_misfits(belief_);
   counts_.tracks_split += splits;
   const bool has_merged = associate_again({0, graph_.keyframe_count()});
@@ -228,11 +228,14 @@ void Optimizer::refit_new_objects() {
 }
 
 /// The front end judges an object by its first boxes; by now all of them are in.
-void Optimizer::remove_moving_objects() {
+void Optimizer::remove_unsound_objects() {
   for (const ObjectId id : objects_observed_since(graph_, 0, 1)) {
-    if (is_revisited(graph_.objects.at(id)) || test_standing(graph_, id).stands) continue;
+    const Object& object = graph_.objects.at(id);
+    const bool is_oversized =
+        !object.long_term && !object.closes_loop && has_outgrown_its_boxes(graph_, object);
+    if (!is_oversized && (is_revisited(object) || test_standing(graph_, id).stands)) continue;
     belief_.tracks.remove(id);
-    ++counts_.moving_objects;
+    ++(is_oversized ? counts_.oversized_objects : counts_.moving_objects);
   }
 }
 

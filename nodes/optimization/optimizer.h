@@ -14,6 +14,7 @@ namespace cairn {
 /// What has happened since it was last asked for.
 struct OptimizerCounts {
   int moving_objects = 0;
+  int oversized_objects = 0;
   int tracks_split = 0;
   int failed_adjustments = 0;
   bool has_undecided_loop = false;
@@ -82,7 +83,7 @@ class Optimizer {
   void remeasure_motions();
   bool revise_associations(bool ends_run);
   void refit_new_objects();
-  void remove_moving_objects();
+  void remove_unsound_objects();
   bool associate_again(const Stretch& keyframes);
 
   OptimizerOptions options_;

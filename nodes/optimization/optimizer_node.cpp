@@ -117,6 +117,7 @@ class OptimizerNode : public Node {
                                      [](const auto& fate) { return fate.second.has_value(); }));
     tick.count("tracks_split", counts.tracks_split);
     tick.count("moving_objects_removed", counts.moving_objects);
+    tick.count("oversized_objects_removed", counts.oversized_objects);
     tick.count("failed_adjustments", counts.failed_adjustments);
     if (counts.failed_adjustments > 0) {
       tick.warn(

@@ -1,4 +1,6 @@
 #include <fmt/format.h>
+#include <poll.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
@@ -20,6 +22,7 @@ namespace {
 struct PoseOutputOptions {
   std::filesystem::path path;
   bool print = false;
+  bool waits_for_reader = true;
 };
 
 std::string pose_json_fields(const msg::Pose& pose) {
@@ -47,13 +50,15 @@ class PoseOutputNode : public Node {
   static constexpr Output<msg::LivePose> kPose{"pose", "for every frame, tracking or lost"};
 
   explicit PoseOutputNode(const PoseOutputOptions& options)
-      : path_(options.path), print_(options.print) {
+      : path_(options.path), print_(options.print), waits_for_reader_(options.waits_for_reader) {
     if (!path_.empty()) prepare_output(path_);
   }
 
   void process(Tick& tick) override {
-    if (const auto info = tick.sequence() == 0 ? tick.read(kInfo) : std::nullopt)
+    if (const auto info = tick.sequence() == 0 ? tick.read(kInfo) : std::nullopt) {
       print_ |= info->is_live();
+      waits_for_reader_ &= !info->is_live();
+    }
     if (const auto prior = tick.read(kPrior)) filter_.start(*prior);
     if (const auto estimate = tick.read(kEstimate)) {
       filter_.correct(*estimate);
@@ -79,7 +84,20 @@ class PoseOutputNode : public Node {
   }
 
  private:
+  /// A reader that has stopped is waited for once, and must not hold up the map or the run's end.
+  bool has_room_for_line(Tick& tick) {
+    constexpr int kPatienceMs = 1000;
+    pollfd output{STDOUT_FILENO, POLLOUT, 0};
+    const bool is_stalled = poll(&output, 1, is_reader_stalled_ ? 0 : kPatienceMs) == 0;
+    if (is_stalled && !is_reader_stalled_)
+      tick.warn("standard output is not being read; poses are not printed until it is");
+    if (is_stalled) tick.count("poses_not_printed", 1);
+    is_reader_stalled_ = is_stalled;
+    return !is_stalled;
+  }
+
   void print(Tick& tick, const std::string& line) {
+    if (!waits_for_reader_ && !has_room_for_line(tick)) return;
     print_ = std::fputs(line.c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
     if (!print_) tick.warn("cannot write to standard output; going on without printing poses");
   }
@@ -95,6 +113,8 @@ class PoseOutputNode : public Node {
 
   std::filesystem::path path_;
   bool print_;
+  bool waits_for_reader_;
+  bool is_reader_stalled_ = false;
   bool is_placement_stated_ = true;
   std::uint64_t confirmed_ = 0;
   std::ofstream file_;
@@ -112,7 +132,9 @@ NodeType pose_output_node_type() {
        .outputs = {PoseOutputNode::kPose.spec()}},
       ParameterTable<PoseOutputOptions>()
           .add("path", &PoseOutputOptions::path, "the TUM file to write, if any")
-          .add("print", &PoseOutputOptions::print, "also write JSON lines to standard output"));
+          .add("print", &PoseOutputOptions::print, "also write JSON lines to standard output")
+          .add("waits_for_reader", &PoseOutputOptions::waits_for_reader,
+               "otherwise lines are left out while nobody reads them"));
 }
 
 }  // namespace cairn

@@ -40,8 +40,7 @@ def check_far_map(sequence: Path, out: Path) -> Iterator[Check]:
         "--output",
         out / "far.cairn",
     )
-    start = f"{east} {north} {up} {yaw}"
-    run_stereo(sequence, out / "far", "--map", str(out / "far.cairn"), "--start-pose", start)
+    run_stereo(sequence, out / "far", "--map", str(out / "far.cairn"))
 
     def moved(x: float, y: float, z: float) -> list[float]:
         return [

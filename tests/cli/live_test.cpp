@@ -122,6 +122,17 @@ TEST_F(LiveRun, RecoversFromACoveredLensAndAGapAndKeepsTheMap) {
   expect_accurate_objects("out", "site");
 }
 
+TEST_F(LiveRun, AReaderThatHasStoppedDoesNotHoldUpTheResults) {
+  simulate(20, 1);
+  // The zeros fill the pipe, which is read only once the run has written its trajectory.
+  const std::string script = R"(
+      (head -c 65536 /dev/zero; "$0" run roomy.toml --input site/drive01 --output out --speed 10) |
+      (timeout 60 sh -c 'until [ -e out/trajectory.tum ]; do sleep 0.1; done' && cat >/dev/null))";
+  const Outcome outcome = run_program(folder_, {"/bin/sh", "-c", script, CAIRN_PROGRAM});
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.err, testing::HasSubstr("standard output is not being read"));
+}
+
 TEST_F(LiveRun, KillLeavesACheckpointThatHoldsThePreviousMap) {
   simulate(60, 2);
   cairn("run offline --input site/drive01 --output out");

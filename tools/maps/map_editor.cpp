@@ -33,7 +33,11 @@ MapObject& MapEditor::edited(ObjectId id) {
 
 void MapEditor::remove(ObjectId id) {
   note(fmt::format("removed {} {}", excerpt(object(id).shown_label()), id));
+  const bool was_pinned = object(id).edits.pin.has_value();
+  if (was_pinned) release_pins(map_);
   map_.removed[id] = map_.take(id);
+  map_.removed[id].edits.pin.reset();
+  if (was_pinned) apply_pins(map_);
 }
 
 void MapEditor::restore(ObjectId id) {
@@ -101,14 +105,14 @@ void MapEditor::pin(ObjectId id, const Eigen::Vector3d& position, double sigma_m
   constexpr double kFarthestM = 10;
   if (!(sigma_m >= 1e-4 && sigma_m <= 10))
     throw InputError("a pin's sigma should be from 0.0001 to 10 m");
-  std::ignore = object(id);
-  unpin_object(id, map_);
+  release_pins(map_);
   const MapObject& before = object(id);
   const double offset_m = (position - before.estimate.centre()).norm();
   if (!is_within_uncertainty(before, position, sigma_m)) {
     const Eigen::Vector3d at = map_.map_from_anchor * before.estimate.centre();
     const std::string problem = fmt::format(
-        "the pin is {:.2f} m from object {}, which the map has at {:.2f} give or take {:.2f} m",
+        "the pin is {:.2f} m from object {}, which the deployments put at {:.2f} give or take "
+        "{:.2f} m",
         offset_m, id, fmt::join(at, " "), std::sqrt(before.centre_covariance.trace()));
     if (offset_m > kFarthestM)
       throw InputError(
@@ -119,8 +123,9 @@ void MapEditor::pin(ObjectId id, const Eigen::Vector3d& position, double sigma_m
         "centre",
         problem);
   }
-  const Pin pin = pin_for(before, position, sigma_m);
-  pin_object(id, pin, map_);
+  edited(id).edits.pin = Pin{position, sigma_m};
+  apply_pins(map_);
+  const Pin pin = object(id).edits.pin.value_or(Pin());
   note(fmt::format("pinned object {}, which moved by {:.2f} m and the map around it by {:.2f} m",
                    id, offset_m, pin.shift.norm()));
   note_objects_in_regions();
@@ -128,7 +133,9 @@ void MapEditor::pin(ObjectId id, const Eigen::Vector3d& position, double sigma_m
 
 void MapEditor::unpin(ObjectId id) {
   if (!object(id).edits.pin) return;
-  unpin_object(id, map_);
+  release_pins(map_);
+  edited(id).edits.pin.reset();
+  apply_pins(map_);
   note(fmt::format("unpinned object {}, and moved it and the map around it back", id));
   note_objects_in_regions();
 }

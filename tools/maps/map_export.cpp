@@ -122,7 +122,8 @@ ExportJson object_as_feature(ObjectId id, const MapObject& object, const Georefe
 ExportJson region_as_feature(std::uint32_t id, const std::string& name, Region region,
                              const Georeference& earth) {
   if (region.signed_area_m2() < 0) std::ranges::reverse(region.corners);
-  region.corners.push_back(Eigen::Vector2d(region.corners.front()));
+  const Eigen::Vector2d first = region.corners.front();
+  region.corners.push_back(first);
   ExportJson ring = ExportJson::array();
   for (const Eigen::Vector2d& corner : region.corners)
     ring.push_back(geojson_position(earth.on_earth({corner.x(), corner.y(), 0})));

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 #include <set>
+#include "core/mapping/editing/pinning.h"
 #include "core/mapping/merging/map_alignment.h"
 #include "core/mapping/merging/renumbering.h"
 #include "engine/errors.h"
@@ -60,11 +61,9 @@ MapAlignment aligned(const NamedMap& first, const NamedMap& second, double sigma
     const Eigen::Vector3d position = first_from_second * surveyed->position;
     pin->shift.setZero();
     pin->own_shift.setZero();
-    if ((position - pin->position).norm() < 5 * sigma_m) {
-      pin->shift = position - pin->position;
-      pin->position = position;
-    }
+    if ((position - pin->position).norm() < 5 * sigma_m) pin->position = position;
   }
+  unbend_like(first.map, alignment->second_in_first);
   return std::move(*alignment);
 }
 

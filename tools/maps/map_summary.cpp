@@ -68,13 +68,14 @@ std::string describe_history(const MapHistory& history) {
   constexpr std::int64_t kYear2000S = 946'684'800;  // Earlier times count from some start.
   constexpr std::int64_t kYear2200S = 7'258'118'400;
   std::string text = "\nhistory, the latest first:\n";
-  for (auto version = history.versions.rbegin(); version != history.versions.rend(); ++version) {
-    text += fmt::format("  {}  {} objects, by {}", format_map_id(version->id), version->objects,
-                        printable_label(version->made_by));
-    if (version->recorded_s > kYear2000S && version->recorded_s < kYear2200S)
+  for (std::size_t i = history.versions.size(); i-- > 0;) {
+    const MapVersion& version = history.versions[i];
+    text += fmt::format("  {}  {} objects, by {}", format_map_id(version.id), version.objects,
+                        printable_label(version.made_by));
+    if (version.recorded_s > kYear2000S && version.recorded_s < kYear2200S)
       text += fmt::format(" of {:%Y-%m-%d %H:%M} UTC",
-                          fmt::gmtime(static_cast<std::time_t>(version->recorded_s)));
-    for (const char* word = ", from "; const MapId parent : version->parents)
+                          fmt::gmtime(static_cast<std::time_t>(version.recorded_s)));
+    for (const char* word = ", from "; const MapId parent : version.parents)
       text += std::exchange(word, " and ") + format_map_id(parent);
     text += '\n';
   }

@@ -24,12 +24,58 @@ void measure_centre(const Pin& pin, double sign, MapObject& object) {
     object.prior.covariance_root = root.matrixL();
 }
 
-}  // namespace
-
 void move_object(const Eigen::Vector3d& shift, MapObject& object) {
   object.estimate.parameters.head<3>() += shift;
   object.prior.mean.parameters.head<3>() += shift;
 }
+
+/// Interpolates the pins' shifts, with weights by inverse distance, which never overshoot.
+class Bend {
+ public:
+  explicit Bend(const LongTermMap& map) {
+    for (const auto& entry : map.objects) {
+      const std::optional<Pin>& pin = entry.second.edits.pin;
+      if (pin && !pin->shift.isZero(0)) pins_.push_back(*pin);
+    }
+  }
+
+  [[nodiscard]] Eigen::Vector3d shift_at(const Eigen::Vector3d& unbent) const {
+    constexpr double kTouchingM2 = 1;
+    double weights = 1 / (unbent.squaredNorm() + kTouchingM2);
+    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+    for (const Pin& pin : pins_) {
+      const double weight =
+          1 / ((unbent - pin.position + pin.own_shift).squaredNorm() + kTouchingM2);
+      sum += weight * pin.shift;
+      weights += weight;
+    }
+    return sum / weights;
+  }
+
+  void undo(MapObject& object) const {
+    constexpr int kMaxSteps = 200;
+    constexpr double kSettledM = 1e-7;
+    Eigen::Vector3d shift = Eigen::Vector3d::Zero();
+    for (int step = 0; step < kMaxSteps; ++step) {
+      const Eigen::Vector3d miss = shift_at(object.estimate.centre() - shift) - shift;
+      shift += miss / 2;  // Whole steps would swing between two pins that stand close.
+      if (miss.norm() < kSettledM) break;
+    }
+    move_object(-shift, object);
+  }
+
+ private:
+  std::vector<Pin> pins_;
+};
+
+template <class Visit>
+void for_each_object(LongTermMap& map, const Visit& visit) {
+  for (auto* objects : {&map.objects, &map.removed}) {
+    for (auto& entry : *objects) visit(entry.second);
+  }
+}
+
+}  // namespace
 
 bool is_within_uncertainty(const MapObject& object, const Eigen::Vector3d& position,
                            double sigma_m) {
@@ -37,61 +83,49 @@ bool is_within_uncertainty(const MapObject& object, const Eigen::Vector3d& posit
              .squared_distance() < kAssociationGate;
 }
 
-Pin pin_for(const MapObject& object, const Eigen::Vector3d& position, double sigma_m) {
-  Pin pin{position, sigma_m};
-  if (is_within_uncertainty(object, position, sigma_m)) {
-    pin.shift = object.error_of_surroundings().covariance *
-                offset_covariance(object, sigma_m).llt().solve(position - object.estimate.centre());
-  }
-  return pin;
-}
-
-// Weights by inverse distance never overshoot, however near two pins stand.
-void bend_towards(const Pin& pin, LongTermMap& map) {
-  constexpr double kTouchingM2 = 1;
-  std::vector<Eigen::Vector3d> fixed{Eigen::Vector3d::Zero()};
-  for (const auto& [id, object] : map.objects) {
-    if (object.edits.pin) fixed.push_back(object.edits.pin->position);
-  }
-  for (auto* objects : {&map.objects, &map.removed}) {
-    for (auto& [id, object] : *objects) {
-      if (object.edits.pin) continue;
-      const Eigen::Vector3d centre = object.estimate.centre();
-      const auto weight_of = [&](const Eigen::Vector3d& place) {
-        return 1 / ((centre - place).squaredNorm() + kTouchingM2);
-      };
-      const double own = weight_of(pin.position - pin.shift);
-      double all = own;
-      for (const Eigen::Vector3d& place : fixed) all += weight_of(place);
-      move_object(own / all * pin.shift, object);
+void release_pins(LongTermMap& map) {
+  const Bend bend(map);
+  for_each_object(map, [&](MapObject& object) {
+    std::optional<Pin>& pin = object.edits.pin;
+    if (!pin) return bend.undo(object);
+    move_object(-pin->own_shift, object);
+    if (!pin->covariance_before.isZero(0)) {
+      measure_centre(*pin, -1, object);
+      object.centre_covariance = pin->covariance_before;
     }
-  }
+    pin = Pin{pin->position, pin->sigma_m};
+  });
 }
 
-void pin_object(ObjectId id, Pin pin, LongTermMap& map) {
-  unpin_object(id, map);
-  MapObject object = map.take(id);  // Its links no longer hold.
-  bend_towards(pin, map);
-  object.stored_local_covariance = object.local_covariance();
-  measure_centre(pin, 1, object);
-  pin.own_shift = pin.position - object.estimate.centre();
-  pin.covariance_before = object.centre_covariance;
-  object.edits.pin = pin;
-  map.objects[id] = std::move(object);
+void apply_pins(LongTermMap& map) {
+  std::vector<ObjectId> ids;
+  for (const auto& [id, object] : map.objects) {
+    if (object.edits.pin) ids.push_back(id);
+  }
+  for (const ObjectId id : ids) {
+    MapObject object = map.take(id);  // Its links no longer hold.
+    Pin pin = object.edits.pin.value_or(Pin());
+    pin.own_shift = pin.position - object.estimate.centre();
+    pin.covariance_before = object.centre_covariance;
+    if (is_within_uncertainty(object, pin.position, pin.sigma_m)) {
+      pin.shift = object.error_of_surroundings().covariance *
+                  offset_covariance(object, pin.sigma_m).llt().solve(pin.own_shift);
+    }
+    object.stored_local_covariance = object.local_covariance();
+    measure_centre(pin, 1, object);
+    object.edits.pin = pin;
+    map.objects[id] = std::move(object);
+  }
+  const Bend bend(map);
+  for_each_object(map, [&](MapObject& object) {
+    if (!object.edits.pin) move_object(bend.shift_at(object.estimate.centre()), object);
+  });
   hold_pins(map);
 }
 
-void unpin_object(ObjectId id, LongTermMap& map) {
-  const std::optional<Pin> pin = map.objects.at(id).edits.pin;
-  if (!pin) return;
-  MapObject object = map.take(id);
-  bend_towards({.position = pin->position - pin->shift, .shift = -pin->shift}, map);
-  object.edits.pin.reset();
-  move_object(-pin->own_shift, object);
-  measure_centre(*pin, -1, object);
-  object.centre_covariance =
-      pin->covariance_before.isZero() ? object.local_covariance() : pin->covariance_before;
-  map.objects[id] = std::move(object);
+void unbend_like(const LongTermMap& pinned, LongTermMap& map) {
+  const Bend bend(pinned);
+  for_each_object(map, [&](MapObject& object) { bend.undo(object); });
 }
 
 void hold_pins(LongTermMap& map) {

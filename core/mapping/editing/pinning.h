@@ -4,27 +4,29 @@
 
 namespace cairn {
 
-/// The pin for an object that was surveyed at `position`. Most of an object's error is drift that
-/// its neighbours share, so they are to move with it by that part. They stay if the offset is more
-/// than the map's uncertainty explains.
-Pin pin_for(const MapObject& object, const Eigen::Vector3d& position, double sigma_m);
+// Most of an object's error is drift that its neighbours share, so pins bend the map around them.
+// The bend depends only on which pins there are, not on their order. To change them:
+//
+//     release_pins(map);
+//     map.objects.at(id).edits.pin = Pin{position};
+//     apply_pins(map);
+
+/// Moves the map back to where it would be without pins. They stay on their objects.
+void release_pins(LongTermMap& map);
+
+/// For a released map. Fixes each pinned object, and moves its neighbours by the part of its offset
+/// that they share, fading towards the anchor. They stay if the map's uncertainty does not explain
+/// the offset.
+void apply_pins(LongTermMap& map);
+
+/// Takes the bend of `pinned` out of another map that was laid on it.
+void unbend_like(const LongTermMap& pinned, LongTermMap& map);
 
 /// Whether the map's uncertainty explains that the object was surveyed at `position`.
 bool is_within_uncertainty(const MapObject& object, const Eigen::Vector3d& position,
                            double sigma_m);
 
-/// Moves the map around the pin by its shift, fading to nothing at the anchor and the other pins.
-void bend_towards(const Pin& pin, LongTermMap& map);
-
-/// Bends the map, and fixes the object. An earlier pin of it is undone first.
-void pin_object(ObjectId id, Pin pin, LongTermMap& map);
-
-/// Bends the map back, and returns the object to where it was. Does nothing without a pin.
-void unpin_object(ObjectId id, LongTermMap& map);
-
-/// Puts the pinned objects back where they were surveyed, after a deployment or a merge.
+/// Puts the pinned objects back where they were surveyed, after a deployment.
 void hold_pins(LongTermMap& map);
-
-void move_object(const Eigen::Vector3d& shift, MapObject& object);
 
 }  // namespace cairn

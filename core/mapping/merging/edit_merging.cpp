@@ -1,9 +1,7 @@
 #include "core/mapping/merging/edit_merging.h"
 
-#include <algorithm>
 #include <set>
 #include "core/mapping/editing/exclusion.h"
-#include "core/mapping/editing/pinning.h"
 
 namespace cairn {
 namespace {
@@ -11,39 +9,6 @@ namespace {
 std::optional<Region> region_of(const LongTermMap& map, const std::string& name) {
   const auto found = map.regions.find(name);
   return found == map.regions.end() ? std::nullopt : std::optional(found->second);
-}
-
-bool has_pin(const LongTermMap& map, const Pin& pin) {
-  return std::ranges::any_of(map.objects, [&](const auto& entry) {
-    const std::optional<Pin>& own = entry.second.edits.pin;
-    return own && (own->position - pin.position).norm() < 1e-3;
-  });
-}
-
-void unbend_like(const LongTermMap& released, LongTermMap& other, LongTermMap& parent) {
-  for (const auto& [id, object] : released.objects) {
-    if (!parent.objects.contains(id)) continue;
-    const std::optional<Pin> pin = parent.objects.at(id).edits.pin;
-    if (!pin || has_pin(released, *pin)) continue;
-    if (other.objects.contains(id) && has_pin(other, *pin)) unpin_object(id, other);
-    unpin_object(id, parent);
-  }
-}
-
-void bend_like(const LongTermMap& pinned, LongTermMap& other, LongTermMap& parent) {
-  for (const auto& [id, object] : pinned.objects) {
-    const std::optional<Pin>& pin = object.edits.pin;
-    if (!pin || has_pin(parent, *pin)) continue;
-    const bool is_inherited = parent.objects.contains(id);
-    for (LongTermMap* map : {&other, &parent}) {
-      if (has_pin(*map, *pin)) continue;
-      if (!is_inherited || !map->objects.contains(id)) {
-        bend_towards(*pin, *map);
-      } else if (map->objects.at(id).edits.pin == parent.objects.at(id).edits.pin) {
-        pin_object(id, *pin, *map);
-      }
-    }
-  }
 }
 
 }  // namespace
@@ -114,14 +79,6 @@ std::map<ObjectId, MapObject> newly_removed(const LongTermMap& map, const LongTe
   std::map<ObjectId, MapObject> removed = map.removed;
   std::erase_if(removed, [&](const auto& entry) { return parent.removed.contains(entry.first); });
   return removed;
-}
-
-void bend_alike(LongTermMap& first, LongTermMap& second, LongTermMap& parent) {
-  unbend_like(first, second, parent);
-  unbend_like(second, first, parent);
-  const LongTermMap second_as_given = second;
-  bend_like(first, second, parent);
-  bend_like(second_as_given, first, parent);
 }
 
 }  // namespace cairn

@@ -29,8 +29,4 @@ class EditMerger {
 /// The objects that were removed from `map` since it was `parent`.
 std::map<ObjectId, MapObject> newly_removed(const LongTermMap& map, const LongTermMap& parent);
 
-/// A pin has bent the map that it was set in, or taken from. This bends the other two likewise, so
-/// that all three can be compared.
-void bend_alike(LongTermMap& first, LongTermMap& second, LongTermMap& parent);
-
 }  // namespace cairn

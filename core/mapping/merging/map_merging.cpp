@@ -222,7 +222,7 @@ std::optional<ObjectId> counterpart(const MapObject& object,
 
 LongTermMap merge_maps(LongTermMap first, LongTermMap second, LongTermMap parent,
                        double map_sigma_m, std::vector<std::string>* notes) {
-  bend_alike(first, second, parent);
+  for (LongTermMap* map : {&first, &second, &parent}) release_pins(*map);
   LongTermMap merged = first;
   merged.deployments = first.deployments + second.deployments - parent.deployments;
   merged.classes.insert(second.classes.begin(), second.classes.end());
@@ -237,7 +237,7 @@ LongTermMap merge_maps(LongTermMap first, LongTermMap second, LongTermMap parent
   objects.merge_new(merged, map_sigma_m);
   for (auto& entry : merged.objects) entry.second.link.reset();
   edits.of_map(first, second, parent, merged);
-  hold_pins(merged);
+  apply_pins(merged);
   clear_regions(merged);
   if (notes != nullptr) *notes = edits.notes();
   return merged;

@@ -74,7 +74,7 @@ std::vector<FoundBox> Detector::detect(const Picture& picture) {
 
 Detector::Canvas Detector::canvas_for(InputSize fitted) {
   const std::scoped_lock lock(canvas_mutex_);
-  const auto [entry, is_new] = canvases_.try_emplace(fitted, exported_);
+  const auto [entry, is_new] = canvases_.try_emplace({fitted.width, fitted.height}, exported_);
   if (!is_new) return entry->second;
   for (const int coarsest_stride : {32, 64}) {
     const auto rounded_up = [&](int side) {

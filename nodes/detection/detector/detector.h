@@ -46,7 +46,7 @@ class Detector {
   std::vector<std::string> class_names_;
   Canvas exported_;
   std::mutex canvas_mutex_;
-  std::map<InputSize, Canvas> canvases_;  ///< By the size of the fitted image.
+  std::map<std::pair<int, int>, Canvas> canvases_;  ///< By the size of the fitted image.
   std::mutex idle_mutex_;
   std::vector<std::unique_ptr<Network>> idle_;  ///< As many as have run at once.
 };

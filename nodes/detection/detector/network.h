@@ -4,7 +4,6 @@
 #include <string_view>
 #include <vector>
 
-#include <compare>
 #include "io/images/image_codec.h"
 
 namespace cairn {
@@ -13,7 +12,7 @@ struct InputSize {
   int width = 0;
   int height = 0;
 
-  auto operator<=>(const InputSize&) const = default;
+  bool operator==(const InputSize&) const = default;
 };
 
 /// The input size to load a model with.

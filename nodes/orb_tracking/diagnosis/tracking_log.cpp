@@ -33,14 +33,9 @@ Advice advice_for_right_image(Symptom symptom) {
   }
 }
 
-Advice advice_for(Symptom symptom) {
+Advice advice_for_loss(Symptom symptom) {
   constexpr const char* kLost = "tracking was lost in";
-  constexpr const char* kWeak = "tracking was weak in";
   switch (symptom) {
-    case Symptom::kRepeated:
-      return {"dropped",
-              "they repeat the image before, although the camera was moving. A camera or its "
-              "driver froze; check its cable, power and rate"};
     case Symptom::kBlank:
       return {kLost,
               "the image is blank or too dark, or most of it is, as with a covered lens or a bare "
@@ -57,10 +52,26 @@ Advice advice_for(Symptom symptom) {
           kLost,
           "too few points have a depth to start from; check that the left and right images "
           "match, by their focus and the calibration, or that a depth sensor has things in range"};
-    case Symptom::kUnmatched:
+    default:
       return {kLost,
               "the view changed too much from the frame before, as with fast motion, blur or too "
               "low a frame rate; move more slowly or record more frames"};
+  }
+}
+
+Advice advice_for(Symptom symptom) {
+  constexpr const char* kWeak = "tracking was weak in";
+  switch (symptom) {
+    case Symptom::kRepeated:
+      return {"dropped",
+              "they repeat the image before, although the camera was moving. A camera or its "
+              "driver froze; check its cable, power and rate"};
+    case Symptom::kBlank:
+    case Symptom::kBlocked:
+    case Symptom::kAfterGap:
+    case Symptom::kNoDepths:
+    case Symptom::kUnmatched:
+      return advice_for_loss(symptom);
     case Symptom::kRightRepeated:
     case Symptom::kRightBlank:
     case Symptom::kRightSameAsLeft:

@@ -78,7 +78,7 @@ ImagePair left_first(ImagePair pair, const ImageReading& reading, const Recordin
 StereoAlignment measure(const Calibration& calibration, ImagePair pair) {
   const std::vector<Rectifier> rectifiers = rectifiers_for(calibration);
   for (std::size_t i = 0; i < rectifiers.size(); ++i)
-    pair.at(i) = rectifiers[i].rectify(std::move(pair.at(i)));
+    pair.at(i) = rectifiers[i].rectify(pair.at(i));
   return measure_alignment(pair[0], pair[1]);
 }
 

@@ -131,8 +131,8 @@ TEST_F(MapCoordinates, FixesAlongTheTrajectoryPutTheMapOnTheEarth) {
   std::vector<Eigen::Vector3d> antennas;
   for (std::size_t i = 0; i + 1 < trajectory.size(); ++i) {
     const Pose between = interpolate(trajectory[i].pose, trajectory[i + 1].pose, 0.5);
-    antennas.push_back(utm_from_map_ * between * Eigen::Vector3d(-0.5, 0, 1) +
-                       Eigen::Vector3d(0, i % 9 == 0 ? 20 : 0, 0));
+    antennas.emplace_back(utm_from_map_ * between * Eigen::Vector3d(-0.5, 0, 1) +
+                          Eigen::Vector3d(0, i % 9 == 0 ? 20 : 0, 0));
   }
   std::string text = "time,lat,lon,alt\n0,nan,nan,nan\n";
   for (int i = 0; const Eigen::Vector3d& fix : convert(antennas, false))

@@ -88,7 +88,7 @@ TEST_F(MapEditing, AWrongPinCanBeTakenBackAlsoAcrossAMerge) {
   ASSERT_GT((centre_of("pinned.cairn", nth(13)) - centre_of("first/map.cairn", nth(13))).norm(),
             0.5);
   cairn(edit + "none --output undone.cairn");
-  EXPECT_LT(farthest_move_m("undone.cairn"), 0.02);
+  EXPECT_LT(farthest_move_m("undone.cairn"), 1e-4);
   const MapObject released = map_in("undone.cairn").objects.at(nth(14));
   EXPECT_TRUE(
       released.centre_covariance.isApprox(before.objects.at(nth(14)).centre_covariance, 1e-4));
@@ -100,6 +100,31 @@ TEST_F(MapEditing, AWrongPinCanBeTakenBackAlsoAcrossAMerge) {
     cairn("map merge " + maps + " --parent pinned.cairn --output merged.cairn");
     EXPECT_LT(farthest_move_m("merged.cairn"), 0.02);
   }
+}
+
+TEST_F(MapEditing, PinsDoNotDependOnTheirOrder) {
+  const auto pin = [&](const std::string& file, int n, double across_m) {
+    const Eigen::Vector3d centre = centre_of("first/map.cairn", nth(n));
+    if (!exists(path(file))) std::filesystem::copy(path("first/map.cairn"), path(file));
+    cairn(fmt::format("map edit {} {} --pin '{} {} {}'", file, nth(n), centre.x(),
+                      centre.y() + across_m, centre.z()));
+  };
+  const auto expect_alike = [&](const std::string& one, const std::string& other) {
+    for (const auto& [id, object] : map_in(one).objects)
+      EXPECT_LT((object.estimate.centre() - centre_of(other, id)).norm(), 1e-3) << one << other;
+  };
+  pin("a.cairn", 12, 0.8);
+  pin("b.cairn", 13, 0.5);
+  pin("rival.cairn", 12, -0.8);
+  cairn("map merge a.cairn b.cairn --parent first/map.cairn --output ab.cairn");
+  EXPECT_THAT(
+      attempt("map merge a.cairn rival.cairn --parent first/map.cairn --output won.cairn").err,
+      HasSubstr("the pin of object"));
+  expect_alike("won.cairn", "a.cairn");
+  pin("b.cairn", 12, 0.8);
+  expect_alike("b.cairn", "ab.cairn");
+  cairn(fmt::format("map edit b.cairn {} --pin none", nth(13)));
+  expect_alike("b.cairn", "a.cairn");
 }
 
 TEST_F(MapEditing, NoEditIsLostInSilence) {

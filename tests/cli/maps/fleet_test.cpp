@@ -36,8 +36,9 @@ class Fleet : public ObjectSite {
 
   /// In a process group of its own.
   pid_t start(const std::string& results, const std::string& flag = "--keep-going") {
-    return start_program(folder_, {"/usr/bin/setsid", CAIRN_SOURCE_DIR "/fleet/cairn-fleet", "in",
-                                   results, "--cairn", CAIRN_PROGRAM, "--cores", "2", flag});
+    const std::string program = CAIRN_SOURCE_DIR "/fleet/cairn-fleet";
+    return start_program(folder_, {"/usr/bin/setsid", program, "in", results, "--cairn",
+                                   CAIRN_PROGRAM, "--cores", "2", flag});
   }
 
   std::string run(const std::string& results, const std::string& flag = "--keep-going") {

@@ -86,6 +86,18 @@ TEST(StereoDepth, ShowsThatAThingCreepsAlong) {
   EXPECT_TRUE(pass(crate(), {0.125, 0, 0}, synthetic_prior()).admitted.empty());
 }
 
+TEST(StereoDepth, TellsAFitThatHasOutgrownAllThatWasSeen) {
+  const FactorGraph graph = make_synthetic_graph({.features = 0, .objects = 0});
+  BoxObservation box = observe(graph, crate(), 0).value_or(BoxObservation());
+  box.points = {{graph.keyframes[0].map_from_body.inverse() * crate().centre(), 0.1}};
+  Object object{.label = "crate", .ellipsoid = crate(1.5)};
+  object.shape = ShapePrior::of_unknown_size();
+  object.boxes = {box};
+  EXPECT_FALSE(has_outgrown_its_boxes(graph, object));
+  object.ellipsoid = crate(8);
+  EXPECT_TRUE(has_outgrown_its_boxes(graph, object));
+}
+
 TEST(StereoDepth, MeasuresAClassWithoutASize) {
   SitePrior prior;
   prior.classes["crate"] = ShapePrior::of_unknown_size();
