@@ -3,6 +3,7 @@
 import argparse
 import json
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -62,13 +63,17 @@ def idle_cpu_ms_per_s(flags: argparse.Namespace) -> float:
             "--output",
             output,
             "--speed",
-            "1e-4",
+            "0.001",
         ]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
             time.sleep(1)
             before_ms = used_ms(process.pid)
             time.sleep(span_s)
             after_ms = used_ms(process.pid)
+            if process.poll() is not None:
+                sys.exit(
+                    f"{flags.program} ended with status {process.returncode} while it should have waited"
+                )
             process.terminate()
     return (after_ms - before_ms) / span_s
 

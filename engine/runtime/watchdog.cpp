@@ -11,8 +11,9 @@
 namespace cairn {
 namespace {
 
-/// An idle run wakes this often, to see whether it was interrupted.
-constexpr double kWatchIntervalS = 0.25;
+/// A source that gives ticks notices an interrupt itself. One that is blocked has to be woken.
+constexpr double kIntervalWhileBusyS = 1;
+constexpr double kIntervalWhileIdleS = 0.25;
 
 /// The inputs of `node` whose producers have not yet made what its next tick needs.
 std::vector<std::string> awaited_inputs(const Graph& graph, std::size_t node,
@@ -53,10 +54,11 @@ std::string stall_report(const Graph& graph, const std::vector<Activity>& activi
 }
 
 /// False once the thread is to end.
-bool wait_one_interval(const std::stop_token& dismissed, double stall_s) {
+bool wait_one_interval(const std::stop_token& dismissed, double stall_s, bool is_busy) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
-  const std::chrono::duration<double> interval(std::clamp(stall_s / 4, 0.01, kWatchIntervalS));
+  const std::chrono::duration<double> interval(
+      std::clamp(stall_s / 4, 0.01, is_busy ? kIntervalWhileBusyS : kIntervalWhileIdleS));
   std::condition_variable_any().wait_for(lock, dismissed, interval, [] { return false; });
   return !dismissed.stop_requested();
 }
@@ -69,7 +71,8 @@ std::jthread start_watchdog(const Graph& graph, const std::deque<NodeRunner>& ru
     std::uint64_t progress_seen = 0;
     auto last_progress = Stopwatch::now();
     bool reported = false;
-    while (wait_one_interval(dismissed, options.stall_s)) {
+    bool is_busy = false;
+    while (wait_one_interval(dismissed, options.stall_s, is_busy)) {
       control.stop_requested();  // Wakes a blocked source after an interrupt.
       std::vector<Activity> activities;
       std::uint64_t progress = 0;
@@ -78,7 +81,8 @@ std::jthread start_watchdog(const Graph& graph, const std::deque<NodeRunner>& ru
         // Rises whenever a tick is started or completed.
         progress += 2 * activity.next_tick + (activity.state == Activity::kProcessing ? 1 : 0);
       }
-      if (std::exchange(progress_seen, progress) != progress) {
+      is_busy = std::exchange(progress_seen, progress) != progress;
+      if (is_busy) {
         last_progress = Stopwatch::now();
         reported = false;
       } else if (!reported && to_seconds(Stopwatch::now() - last_progress) >= options.stall_s) {
