@@ -23,7 +23,8 @@ from sequences import to_and_fro
 from timing import time_commands, time_once
 
 COLUMNS = ["wall ms per frame", "CPU ms per frame", "peak MB"]
-LIVE_SPEED = 50
+LONG_RUN = ["optimizer.epoch_keyframes=2000", "optimizer.checkpoint_interval_s=10", "source.tracks=100"]
+LIVE_SPEED = 25
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Case:
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--only", choices=["length", "images", "epochs", "map_size", "unknown_start"])
+    parser.add_argument("--only", choices=["length", "images", "epochs", "live", "map_size", "unknown_start"])
     add_sequence_flags(parser)
 
 
@@ -73,11 +74,15 @@ def images(folder: Path, sequence: Path | None, classes: str) -> None:
 
 
 def epochs(folder: Path) -> None:
+    cases = [Case(n, n, simulated(folder, n, *LONG_RUN)) for n in (10_000, 100_000)]
+    compare("With the live pipeline's epochs and checkpoints", "frames", cases, 1)
+
+
+def live(folder: Path) -> None:
     progress("live, with epochs and checkpoints")
     pipeline = folder / "live.toml"
     pipeline.write_text('include = ["simulated.toml"]\nlive = true\n')
-    settings = ["optimizer.epoch_keyframes=2000", "optimizer.checkpoint_interval_s=10"]
-    settings += ["source.tracks=100", f"source.speed={LIVE_SPEED}"]
+    settings = [*LONG_RUN, f"source.speed={LIVE_SPEED}"]
     rows: list[list[Cell]] = []
     for frames in 10_000, 100_000:
         cost = time_once(simulated(folder, frames, *settings, pipeline=pipeline))
@@ -123,6 +128,7 @@ def run(flags: argparse.Namespace) -> None:
         "length": length,
         "images": lambda folder: images(folder, flags.input, flags.classes),
         "epochs": epochs,
+        "live": live,
         "map_size": map_size,
         "unknown_start": unknown_start,
     }
