@@ -1,4 +1,3 @@
-#include "engine/runtime/may_idle.h"
 #include "nodes/detection/detector/view_picker.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
@@ -17,19 +16,12 @@ TrackBearings bearings_of(const msg::Keyframe& keyframe) {
   return bearings;
 }
 
-struct ViewPickerNodeOptions : ViewPickerOptions {
-  std::filesystem::path detector{};
-};
-
-class ViewPickerNode : public Node, public MayIdle {
+class ViewPickerNode : public Node {
  public:
   static constexpr Input<msg::Keyframe> kKeyframes{"keyframes", "the tracker's"};
   static constexpr Output<msg::Keyframe> kPicked{"picked", "those that show something new"};
 
-  explicit ViewPickerNode(const ViewPickerNodeOptions& options)
-      : picker_(options), has_detector_(!options.detector.empty()) {}
-
-  [[nodiscard]] bool is_idle() const override { return !has_detector_; }
+  explicit ViewPickerNode(const ViewPickerOptions& options) : picker_(options) {}
 
   void process(Tick& tick) override {
     const auto keyframe = tick.read(kKeyframes);
@@ -41,21 +33,18 @@ class ViewPickerNode : public Node, public MayIdle {
 
  private:
   ViewPicker picker_;
-  bool has_detector_;
 };
 
 }  // namespace
 
 NodeType view_picker_node_type() {
-  using Options = ViewPickerNodeOptions;
+  using Options = ViewPickerOptions;
   return with_options<ViewPickerNode>(
       {.name = "view_picker",
        .help = "Picks the keyframes that are worth a detector's time.",
        .inputs = {ViewPickerNode::kKeyframes.spec()},
        .outputs = {ViewPickerNode::kPicked.spec()}},
       ParameterTable<Options>()
-          .add("detector", &Options::detector,
-               "the detector's model; without one the node does nothing")
           .add("min_change_rad", &Options::min_change_rad,
                "by which a third of the tracks must have moved; 0 picks every keyframe",
                {.min = 0, .max = 1, .unit = "rad"})
