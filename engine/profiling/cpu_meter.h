@@ -1,25 +1,29 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
 #include "engine/profiling/clocks.h"
 
 namespace cairn {
 
-/// Measures the CPU time of some work on the calling thread. Reading that clock is a system call,
-/// which costs more than many a node's tick. So over brief spans, the time that passed stands in.
+/// Measures the CPU time of one span of work on the calling thread.
+///
+/// Reading that clock is a system call, which costs more than many a node's tick. So it is read
+/// only after a pause, and after a span that is long enough to hold a wait for a disk or a core.
+/// Elsewhere the time that passed stands in.
 class CpuMeter {
  public:
-  explicit CpuMeter(double expected_s) {
-    if (expected_s < kBriefS) return;
-    const double since_reading_s = to_seconds(Stopwatch::now() - latest_.at);
-    start_s_ = since_reading_s < kBriefS ? latest_.cpu_s + since_reading_s : read();
+  CpuMeter() {
+    const auto now = Stopwatch::now();
+    const double pause_s = to_seconds(now - latest_.at);
+    start_ = pause_s < kPauseS ? Reading{latest_.cpu_s + pause_s, now} : read();
   }
 
-  [[nodiscard]] double stop(double passed_s) const {
-    if (!start_s_ && passed_s < kBriefS) return passed_s;
-    const double since_s = start_s_.value_or(latest_.cpu_s);
-    return std::clamp(read() - since_s, 0.0, passed_s);
+  [[nodiscard]] Stopwatch::time_point begun() const { return start_.at; }
+
+  [[nodiscard]] double stop(Stopwatch::time_point end) const {
+    const double passed_s = to_seconds(end - start_.at);
+    latest_ = passed_s < kBriefS ? Reading{start_.cpu_s + passed_s, end} : read();
+    return std::clamp(latest_.cpu_s - start_.cpu_s, 0.0, passed_s);
   }
 
  private:
@@ -28,14 +32,12 @@ class CpuMeter {
     Stopwatch::time_point at;
   };
 
-  static double read() {
-    latest_ = {cpu_seconds(), Stopwatch::now()};
-    return latest_.cpu_s;
-  }
+  static Reading read() { return {cpu_seconds(), Stopwatch::now()}; }
 
-  static constexpr double kBriefS = 100e-6;
+  static constexpr double kPauseS = 100e-6;
+  static constexpr double kBriefS = 250e-6;
   static inline thread_local Reading latest_{};
-  std::optional<double> start_s_;
+  Reading start_{};
 };
 
 }  // namespace cairn

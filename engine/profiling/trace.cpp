@@ -16,9 +16,8 @@ Trace::Trace(std::filesystem::path file) : file_(std::move(file)) {
   stream_ << R"([{"name":"process_name","ph":"M","pid":1,"args":{"name":"cairn"}})";
 }
 
-void Trace::add(const std::string& node, std::string_view phase, std::uint64_t tick,
-                Stopwatch::time_point start) {
-  if (file_.empty()) return;
+void Trace::write(const std::string& node, std::string_view phase, std::uint64_t tick,
+                  Stopwatch::time_point start) {
   const std::string event =
       fmt::format(R"({{"name":{},"cat":"{}","ph":"X","pid":1,"tid":{},"ts":{:.3f},"dur":{:.3f},)"
                   R"("args":{{"tick":{}}}}})",

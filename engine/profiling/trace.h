@@ -19,12 +19,17 @@ class Trace {
 
   /// A span on the calling thread that ends now.
   void add(const std::string& node, std::string_view phase, std::uint64_t tick,
-           Stopwatch::time_point start);
+           Stopwatch::time_point start) {
+    if (!file_.empty()) write(node, phase, tick, start);
+  }
 
   /// Completes the file, and tells whether all of it was written.
   bool close();
 
  private:
+  void write(const std::string& node, std::string_view phase, std::uint64_t tick,
+             Stopwatch::time_point start);
+
   const std::filesystem::path file_;
   const Stopwatch::time_point origin_ = Stopwatch::now();
   std::mutex mutex_;

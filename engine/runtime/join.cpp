@@ -38,25 +38,21 @@ void Join::add(std::size_t producer, const Packet& outputs) {
 }
 
 std::optional<Packet> Join::pop() {
-  const auto next = pending_.find(next_);
-  if (next == pending_.end() || next->second.missing > 0) return std::nullopt;
-  Packet inputs = std::move(next->second.inputs);
+  if (pending_.empty() || pending_.front().missing > 0) return std::nullopt;
+  Packet inputs = std::move(pending_.front().inputs);
   inputs.ready_at = Stopwatch::now();
-  pending_.erase(next);
+  pending_.pop_front();
   ++next_;
   return inputs;
 }
 
 Join::PendingTick& Join::pending(std::uint64_t sequence) {
-  const auto [entry, is_new] = pending_.try_emplace(sequence);
-  PendingTick& tick = entry->second;
-  if (is_new) {
-    tick.inputs.sequence = sequence;
-    tick.inputs.payloads.resize(port_count_);
-    tick.missing = needs_clock_ ? 1 : 0;
-    for (const Edge& edge : edges_) tick.missing += edge.delay <= sequence ? 1 : 0;
+  for (std::uint64_t added = next_ + pending_.size(); added <= sequence; ++added) {
+    std::size_t missing = needs_clock_ ? 1 : 0;
+    for (const Edge& edge : edges_) missing += edge.delay <= added ? 1 : 0;
+    pending_.push_back({{added, 0, std::vector<Payload>(port_count_), {}}, missing});
   }
-  return tick;
+  return pending_[sequence - next_];
 }
 
 }  // namespace cairn

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
+#include <deque>
 #include <optional>
 #include <set>
 #include <vector>
@@ -43,7 +43,7 @@ class Join {
   std::vector<Edge> edges_;
   std::size_t port_count_;
   bool needs_clock_ = true;
-  std::map<std::uint64_t, PendingTick> pending_;
+  std::deque<PendingTick> pending_;  ///< From `next_` on.
   std::uint64_t next_ = 0;
 };
 

@@ -9,6 +9,7 @@
 namespace cairn {
 
 /// The feedback edges of a live graph. Each keeps its newest message until that is read, once.
+/// A stateless node may end its ticks in any order, so a message that was overtaken is dropped.
 class LatestValues {
  public:
   explicit LatestValues(const Graph& graph) {
@@ -21,6 +22,8 @@ class LatestValues {
     for (Slot& slot : slots_) {
       if (slot.edge.from.node != node || !outputs.payloads[slot.edge.from.port]) continue;
       const std::scoped_lock lock(mutex_);
+      if (outputs.sequence < slot.newest_sequence) continue;
+      slot.newest_sequence = outputs.sequence;
       slot.message = outputs.payloads[slot.edge.from.port];
     }
   }
@@ -37,6 +40,7 @@ class LatestValues {
   struct Slot {
     Edge edge;
     Payload message{};
+    std::uint64_t newest_sequence = 0;
   };
 
   std::mutex mutex_;

@@ -11,17 +11,13 @@ namespace {
 /// priority.
 class LiveClock {
  public:
-  LiveClock(const Graph& graph, std::deque<NodeRunner>& runners, const RunOptions& options,
-            RunControl& control)
-      : graph_(graph), runners_(runners), options_(options), control_(control) {}
+  explicit LiveClock(const ClockedRun& run) : run_(run) {}
 
   std::int64_t run() {
-    control_.unless_failed([this] { play(); });
+    run_.control.unless_failed([this] { play(); });
     foreground_arena_.drain();
     background_arena_.drain();
-    control_.rethrow_failure();
-    if (foreground_->ticks_done() != ticks_ || background_->ticks_done() != ticks_)
-      throw std::logic_error("the graph stalled with ticks in flight");
+    run_.check_end(ticks_, std::min(foreground_->ticks_done(), background_->ticks_done()));
     return last_t_ns_;
   }
 
@@ -30,34 +26,32 @@ class LiveClock {
 
   std::unique_ptr<NodeFlow> make_flow(SleepingArena& arena, bool is_background) {
     NodeFlow::Options flow{.nodes = {}, .process = {}, .arena = &arena};
-    const std::vector<bool> in_background = background_nodes(graph_);
-    for (std::size_t node = kSourceIndex + 1; node < graph_.nodes.size(); ++node) {
+    const std::vector<bool> in_background = background_nodes(run_.graph);
+    for (std::size_t node = kSourceIndex + 1; node < run_.graph.nodes.size(); ++node) {
       if (in_background[node] == is_background) flow.nodes.push_back(node);
     }
     flow.process = [this](std::size_t node, Packet& inputs) {
-      std::optional<Packet> outputs;
       latest_.add_to(inputs, node);
-      control_.unless_failed([&] { outputs = runners_[node].process(inputs); });
-      return outputs;
+      return run_.process(node, inputs);
     };
     flow.on_outputs = [this, is_background](const Delivery& delivery) {
       latest_.post(delivery.producer, *delivery.outputs);
       if (!is_background) background_->put(delivery);
     };
-    if (!is_background && options_.on_progress) {
-      flow.on_tick_done = [this, length = runners_.front().length()](std::uint64_t done) {
-        control_.unless_failed([&] { options_.on_progress(done, length); });
+    if (!is_background) {
+      flow.on_tick_done = [this, length = run_.source().length()](std::uint64_t done) {
+        run_.show_progress(done, length);
       };
     }
     return arena.inside(
-        [&] { return std::make_unique<NodeFlow>(graph_, runners_, std::move(flow)); });
+        [&] { return std::make_unique<NodeFlow>(run_.graph, run_.runners, std::move(flow)); });
   }
 
   /// The counter of the reason to drop a tick at `t_ns`; null if there is none.
   [[nodiscard]] const char* reason_to_drop(std::int64_t t_ns) const {
     if (ticks_ > 0 && t_ns <= last_t_ns_) return kDropsBadTime;
-    if (ticks_ - foreground_->ticks_done() >= graph_.ticks_in_flight) return kDropsOverload;
-    if (ticks_ - background_->ticks_done() >= graph_.backlog_ticks) return kDropsBacklog;
+    if (ticks_ - foreground_->ticks_done() >= run_.graph.ticks_in_flight) return kDropsOverload;
+    if (ticks_ - background_->ticks_done() >= run_.graph.backlog_ticks) return kDropsBacklog;
     return nullptr;
   }
 
@@ -67,13 +61,13 @@ class LiveClock {
     spdlog::warn(
         "the clock of '{}' has stopped or gone back, and is {:.3g} s behind; every frame is "
         "dropped until it catches up, so start the run again",
-        graph_.nodes[kSourceIndex].name,
+        run_.graph.nodes[kSourceIndex].name,
         1e-9 * (static_cast<double>(last_t_ns_) - static_cast<double>(t_ns)));
   }
 
   void play() {
-    NodeRunner& source = runners_.front();
-    while (!control_.stop_requested()) {
+    NodeRunner& source = run_.source();
+    while (!run_.control.stop_requested()) {
       const std::optional<std::int64_t> t_ns = source.advance();
       if (!t_ns) return;
       if (const char* reason = reason_to_drop(*t_ns)) {
@@ -91,14 +85,11 @@ class LiveClock {
     }
   }
 
-  const Graph& graph_;
-  std::deque<NodeRunner>& runners_;
-  const RunOptions& options_;
-  RunControl& control_;
+  const ClockedRun run_;
   std::uint64_t ticks_ = 0;
   std::int64_t last_t_ns_ = 0;
   int behind_in_a_row_ = 0;
-  LatestValues latest_{graph_};
+  LatestValues latest_{run_.graph};
   SleepingArena background_arena_{1, kBackgroundNiceness};
   SleepingArena foreground_arena_{tbb::this_task_arena::max_concurrency(), 0};
   std::unique_ptr<NodeFlow> background_ = make_flow(background_arena_, true);
@@ -107,9 +98,8 @@ class LiveClock {
 
 }  // namespace
 
-std::int64_t clock_live(const Graph& graph, std::deque<NodeRunner>& runners,
-                        const RunOptions& options, RunControl& control) {
-  return LiveClock(graph, runners, options, control).run();
+std::int64_t clock_live(const ClockedRun& run) {
+  return LiveClock(run).run();
 }
 
 }  // namespace cairn

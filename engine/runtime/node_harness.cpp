@@ -1,6 +1,7 @@
 #include "engine/runtime/node_harness.h"
 
 #include "engine/config/setting.h"
+#include "engine/runtime/may_idle.h"
 
 namespace cairn {
 namespace {
@@ -31,7 +32,7 @@ NodeHarness::NodeHarness(NodeType type, const Parameters& parameters)
 
 void NodeHarness::process(std::int64_t t_ns) {
   inputs_.t_ns = t_ns;
-  call(&Node::process);
+  if (!is_switched_off(*node_)) call(&Node::process);
   ++inputs_.sequence;
 }
 

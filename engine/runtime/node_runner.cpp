@@ -41,8 +41,7 @@ NodeRunner::NodeRunner(const Graph& graph, std::size_t index, Trace& trace,
     node_ = spec_.type.create(spec_.parameters);
     if (index == kSourceIndex) source().set_stop_token(stop);
     node_->connect(edges);
-    const auto* switchable = dynamic_cast<const MayIdle*>(node_.get());
-    is_idle_ = switchable != nullptr && switchable->is_idle();
+    is_idle_ = is_switched_off(*node_);
   } catch (...) {
     rethrow_named("to start");
   }
@@ -56,14 +55,17 @@ NodeRunner::~NodeRunner() {
   node_.reset();
 }
 
+void NodeRunner::note_readers_idle() {
+  if (dynamic_cast<const IdleWithItsReaders*>(node_.get()) != nullptr) is_idle_ = true;
+}
+
 Packet NodeRunner::process(const Packet& inputs) {
   --queued_;
   return process_since(Stopwatch::now(), inputs);
 }
 
 std::optional<std::int64_t> NodeRunner::advance() {
-  const auto start = Stopwatch::now();
-  const double start_cpu_s = cpu_seconds();
+  const CpuMeter cpu;
   std::optional<std::int64_t> t_ns;
   state_ = Activity::kAdvancing;
   try {
@@ -74,8 +76,9 @@ std::optional<std::int64_t> NodeRunner::advance() {
   }
   state_ = Activity::kIdle;
   // A live source spends `advance` waiting for the world, which is not work.
-  arrival_ = live_ ? Stopwatch::now() : start;
-  profile_.cpu_s += cpu_seconds() - start_cpu_s;
+  const auto end = Stopwatch::now();
+  arrival_ = live_ ? end : cpu.begun();
+  profile_.cpu_s += cpu.stop(end);
   return t_ns;
 }
 
@@ -101,8 +104,7 @@ Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inpu
 
   NodeTick tick(spec_.type, connected_, inputs);
   if (inputs.sequence == 0) warn_of_setup(tick);
-  const CpuMeter cpu(expected_s());
-  const auto begun = Stopwatch::now();
+  const CpuMeter cpu;
   try {
     const WorkingFor working(label_);
     // Otherwise a thread that waits in the node's own parallel loop could pick up another node.
@@ -111,12 +113,12 @@ Packet NodeRunner::process_since(Stopwatch::time_point start, const Packet& inpu
     rethrow_named(fmt::format("at tick {}", inputs.sequence));
   }
   const auto end = Stopwatch::now();
-  const double cpu_s = cpu.stop(to_seconds(end - begun));
+  const double cpu_s = cpu.stop(end);
   trace_.add(spec_.name, "process", inputs.sequence, start);
 
   lock.lock();
   std::erase(processing_, inputs.sequence);
-  recent_longest_s_ = std::max(to_seconds(end - begun),
+  recent_longest_s_ = std::max(to_seconds(end - cpu.begun()),
                                profile_.latency.count() == 0 ? 0 : kFading * recent_longest_s_);
   profile_.cpu_s += cpu_s;
   profile_.latency.add(to_seconds(end - start));

@@ -36,6 +36,8 @@ class NodeRunner {
 
   /// See MayIdle.
   [[nodiscard]] bool is_idle() const { return is_idle_; }
+  /// For before the first tick. See IdleWithItsReaders.
+  void note_readers_idle();
   /// Says that one more tick is ready for `process`.
   void note_queued() { ++queued_; }
   /// Thread-safe if the node is stateless.

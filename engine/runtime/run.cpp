@@ -26,13 +26,19 @@ class GraphRun {
     for (std::size_t node = 0; node < graph.nodes.size(); ++node) {
       runners_.emplace_back(graph, node, trace_, control_.stop_token());
     }
+    for (std::size_t node = graph.nodes.size() - 1; node > kSourceIndex; --node) {
+      const auto is_read = [&](const Edge& edge) {
+        return edge.from.node == node && !runners_[edge.to.node].is_idle();
+      };
+      if (std::ranges::none_of(graph.edges, is_read)) runners_[node].note_readers_idle();
+    }
   }
 
   RunResult run() {
     control_.unless_failed([this] {
       const std::jthread watchdog = start_watchdog(graph_, runners_, options_, control_);
       const auto clock = graph_.live ? clock_live : clock_offline;
-      const std::int64_t last_t_ns = clock(graph_, runners_, options_, control_);
+      const std::int64_t last_t_ns = clock({graph_, runners_, options_, control_});
       interrupted_ = control_.stop_token().stop_requested();
       finish_nodes(last_t_ns);
     });

@@ -51,7 +51,7 @@ class LastPoseNode : public Node, public MayIdle {
   }
 
   void save(Tick& tick) {
-    if (options_.path.empty() || !latest_ || (saved_ && !differ(*saved_, *latest_))) return;
+    if (!latest_ || (saved_ && !differ(*saved_, *latest_))) return;
     saved_ = latest_;
     saved_t_ns_ = tick.t_ns();
     try {

@@ -32,8 +32,12 @@ def check_detector(folder: Path, out: Path) -> Iterator[Check]:
 
 def check_yolov8_head(folder: Path, out: Path) -> Iterator[Check]:
     command: list[str | Path] = ["run", "offline", "--input", folder.parent / "yolo-labels/seq"]
-    command += ["--classes", "cars", "--output", out, "--detector"]
-    printed = cairn(*command, folder / "head.onnx")
+    command += ["--classes", "cars", "--output", out]
+    cairn(*command, "--set", f"detector.model={folder / 'head.onnx'}")
+    nodes = json.loads((out / "profile.json").read_text())["nodes"]
+    images = next(node["counters"].get("images", 0) for node in nodes if node["name"] == "detector")
+    yield Check("a model given by --set, images looked at", images, at_least=1)
+    printed = cairn(*command, "--detector", folder / "head.onnx")
     kept = next(int(line.split()[1]) for line in printed.splitlines() if line.startswith("Boxes:"))
     yield Check("YOLOv8's head, boxes kept", kept, at_least=1)
 

@@ -51,7 +51,6 @@ class DetectorNode : public Node, public MayIdle {
   void process(Tick& tick) override {
     const bool wanted = options_.every_frame || !tick.connected(kKeyframes.name) ||
                         tick.read_bytes(kKeyframes.name);
-    if (!detector_) return;
     if (const auto found = background_.take()) tick.write(kBoxes, *found);
     auto frame = wanted ? read_in_place(tick, kFrames) : std::nullopt;
     if (!frame) return;

@@ -1,3 +1,4 @@
+#include "engine/runtime/may_idle.h"
 #include "nodes/detection/detector/view_picker.h"
 #include "nodes/messages/geometry_messages.h"
 #include "nodes/node_types.h"
@@ -16,7 +17,7 @@ TrackBearings bearings_of(const msg::Keyframe& keyframe) {
   return bearings;
 }
 
-class ViewPickerNode : public Node {
+class ViewPickerNode : public Node, public IdleWithItsReaders {
  public:
   static constexpr Input<msg::Keyframe> kKeyframes{"keyframes", "the tracker's"};
   static constexpr Output<msg::Keyframe> kPicked{"picked", "those that show something new"};

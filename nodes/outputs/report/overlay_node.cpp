@@ -71,7 +71,6 @@ class OverlayNode : public Node, public MayIdle {
   [[nodiscard]] bool is_idle() const override { return !video_ && !options_.pictures; }
 
   void process(Tick& tick) override {
-    if (!video_ && !options_.pictures) return;
     if (const auto keyframe = tick.read(kKeyframes); keyframe && keyframe->features_size() > 0) {
       earlier_tracks_ = std::exchange(tracks_, pixels_of(keyframe->features(0)));
     }

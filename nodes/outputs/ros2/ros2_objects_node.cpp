@@ -29,15 +29,15 @@ class Ros2ObjectsNode : public Node, public MayIdle {
 
   explicit Ros2ObjectsNode(Ros2OutputOptions options) : options_(std::move(options)) {
     if (options_.is_on())
-      topic_.emplace(options_.prefix + "/objects", "visualization_msgs/MarkerArray",
-                     DdsQos{.is_durable = true, .depth = 1});
+      topic_ = std::make_unique<Ros2Publisher>(options_.prefix + "/objects",
+                                               "visualization_msgs/MarkerArray",
+                                               DdsQos{.is_durable = true, .depth = 1});
   }
 
   [[nodiscard]] bool is_idle() const override { return !topic_; }
 
   void process(Tick& tick) override {
     constexpr std::int64_t kIntervalNs = 1'000'000'000;
-    if (!topic_) return;
     if (const auto prior = tick.read(kPrior)) {
       for (const msg::ClassPrior& shape : prior->classes())
         types_[shape.label()] = marker_type_of(shape);
@@ -106,7 +106,7 @@ class Ros2ObjectsNode : public Node, public MayIdle {
   }
 
   Ros2OutputOptions options_;
-  std::optional<Ros2Publisher> topic_;
+  std::unique_ptr<Ros2Publisher> topic_;
   std::map<std::string, MarkerType> types_;
   std::map<std::uint32_t, ShownObject> objects_;
   std::map<std::uint32_t, std::string> given_labels_;

@@ -31,8 +31,8 @@ class Ros2PoseNode : public Node, public MayIdle {
   [[nodiscard]] bool is_idle() const override { return !topics_; }
 
   void process(Tick& tick) override {
-    const auto live = topics_ ? tick.read(kPose) : std::nullopt;
-    if (!live || !topics_) return;
+    const auto live = tick.read(kPose);
+    if (!live) return;
     const Pose map_from_body = from_message(live->map_from_body());
     topics_->pose.publish(bags::CdrWriter()
                               .header(tick.t_ns(), options_.map_frame)

@@ -3,6 +3,7 @@
 #include <random>
 #include <thread>
 
+#include "engine/runtime/latest_values.h"
 #include "engine/runtime/may_idle.h"
 #include "engine/runtime/run.h"
 #include "tests/engine/test_graphs.h"
@@ -148,6 +149,49 @@ TEST(Live, AnIdleNodeGetsNoTicksAndHoldsNothingUp) {
     run_graph(graph);
     EXPECT_THAT(seen, testing::ElementsAre(std::nullopt, std::nullopt, 7));
   }
+}
+
+class Servant : public Node, public IdleWithItsReaders {
+ public:
+  void process(Tick& /*tick*/) override {}
+};
+
+TEST(Live, ANodeThatOnlyServesIdleOnesIsIdleToo) {
+  NodeType off = scripted_type("off", {});
+  off.create = [](const Parameters&) { return std::make_unique<SwitchedOff>(); };
+  NodeType servant = scripted_type("servant", {});
+  servant.create = [](const Parameters&) { return std::make_unique<Servant>(); };
+  std::atomic<bool> ended = false;
+  std::vector<Value> seen;
+  const Graph graph = live_graph(burst(2, ended), {servant, servant, servant, off, recorder(seen)},
+                                 {to_a(0, 1), to_a(1, 2), to_a(2, 3), to_a(3, 4), to_a(1, 5)});
+  std::vector<std::uint64_t> ticks;
+  for (const NodeProfile& node : run_graph(graph).profile.nodes)
+    ticks.push_back(node.latency.count());
+  EXPECT_THAT(ticks, testing::ElementsAre(2, 2, 0, 0, 0, 2));
+}
+
+TEST(Live, FeedbackThatWasOvertakenIsDropped) {
+  Graph graph =
+      make_graph({counter_type(0), scripted_type("reader", {}), scripted_type("late", {})},
+                 {to_a(0, 1), to_a(1, 2), to_b(2, 1, 1)});
+  graph.live = true;
+  LatestValues latest(graph);
+  const auto post = [&](std::uint64_t sequence) {
+    latest.post(2, {sequence, 0, {std::make_shared<const std::string>(std::to_string(sequence))}});
+  };
+  const auto read = [&]() -> std::string {
+    Packet inputs{.payloads = std::vector<Payload>(2)};
+    latest.add_to(inputs, 1);
+    return inputs.payloads[1] ? *inputs.payloads[1] : "nothing";
+  };
+  post(1);
+  post(0);
+  EXPECT_EQ(read(), "1");
+  post(3);
+  EXPECT_EQ(read(), "3");
+  post(2);
+  EXPECT_EQ(read(), "nothing");
 }
 
 /// Passes the time on, and checks that ticks are gapless and that feedback never goes back.
