@@ -2,6 +2,18 @@
 
 namespace cairn {
 
+Eigen::MatrixXd ShapePrior::information(Eigen::Index size) const {
+  Eigen::MatrixXd information = Eigen::MatrixXd::Zero(size, size);
+  const Eigen::Matrix3d weights = log_extent_weights();
+  information.block<3, 3>(Ellipsoid::kLogExtents, Ellipsoid::kLogExtents) =
+      weights.transpose() * weights;
+  return information;
+}
+
+Ellipsoid ShapePrior::typical() const {
+  return Ellipsoid::upright(Eigen::Vector3d::Zero(), 0, extents_m);
+}
+
 Eigen::Matrix3d ShapePrior::log_extent_weights() const {
   // A thing of any size is still about as long as it is wide, and as tall. Otherwise nothing would
   // hold the side that the camera does not see.

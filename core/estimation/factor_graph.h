@@ -113,6 +113,10 @@ struct ShapePrior {
 
   /// W in the cost | W * (ln extents - ln mean) |^2.
   [[nodiscard]] Eigen::Matrix3d log_extent_weights() const;
+  /// The same as an information matrix over an ellipsoid's first `size` parameters.
+  [[nodiscard]] Eigen::MatrixXd information(Eigen::Index size) const;
+  /// At the origin, with the mean extents.
+  [[nodiscard]] Ellipsoid typical() const;
 };
 
 /// What earlier deployments know of an object, over its first 7 or all 9 parameters.

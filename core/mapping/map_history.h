@@ -17,6 +17,7 @@ struct MapVersion {
   std::uint32_t objects = 0;
   std::uint32_t next_id = 0;
   std::int64_t recorded_s = 0;  ///< When its deployment began, on the recording's clock.
+  bool is_transformed = false;  ///< It is in another frame than its latest deployment was.
 };
 
 /// What `made_by` says of a map that was stored without a history.
@@ -32,6 +33,9 @@ struct MapHistory {
   [[nodiscard]] const MapVersion* find(MapId id) const;
   /// Whether it reaches back to the first deployment of every ancestor.
   [[nodiscard]] bool is_whole() const;
+  [[nodiscard]] bool is_transformed() const {
+    return !versions.empty() && versions.back().is_transformed;
+  }
 
   /// Makes `version` a child of the present one.
   void add(MapVersion version);

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <optional>
 #include "io/images/png_codec.h"
 
 namespace cairn {
@@ -136,21 +137,31 @@ bool unfilter_row(std::uint8_t filter, const std::uint8_t* in, const std::uint8_
   }
 }
 
+struct Grey8Header {
+  std::size_t width;
+  std::size_t height;
+  std::string_view later_chunks;
+};
+
+std::optional<Grey8Header> read_grey8_header(std::string_view file_bytes) {
+  if (!file_bytes.starts_with(kPngSignature)) return std::nullopt;
+  std::string_view chunks = file_bytes.substr(kPngSignature.size());
+  const std::string_view header = take_chunk(chunks);
+  if (header.size() != 17 || !header.starts_with("IHDR") || !header.ends_with(kGrey8Format))
+    return std::nullopt;
+  return Grey8Header{big_endian(header.substr(4)), big_endian(header.substr(8)), chunks};
+}
+
 }  // namespace
 
 bool is_grey8_png(std::string_view file_bytes) {
-  if (!file_bytes.starts_with(kPngSignature)) return false;
-  std::string_view chunks = file_bytes.substr(kPngSignature.size());
-  const std::string_view header = take_chunk(chunks);
-  return header.size() == 17 && header.starts_with("IHDR") && header.ends_with(kGrey8Format);
+  return read_grey8_header(file_bytes).has_value();
 }
 
 bool try_decode_grey8_png(std::string_view file_bytes, const RoomFor& room_for) {
-  if (!is_grey8_png(file_bytes)) return false;
-  std::string_view chunks = file_bytes.substr(kPngSignature.size());
-  const std::string_view header = take_chunk(chunks);
-  const std::size_t width = big_endian(header.substr(4));
-  const std::size_t height = big_endian(header.substr(8));
+  const std::optional<Grey8Header> header = read_grey8_header(file_bytes);
+  if (!header) return false;
+  const auto [width, height, chunks] = *header;
   auto* out = reinterpret_cast<std::uint8_t*>(room_for(width, height));
   if (out == nullptr) return false;
   // Scratch buffers are kept between images: fresh pages cost more than the decoding itself.

@@ -30,6 +30,19 @@ RareImage decode_rare_image(std::string_view file_bytes) {
 
 }  // namespace
 
+void check_has_pixels(const ImageView& image) {
+  if (image.data.empty()) throw ImageError("it is missing, empty or may not be read");
+  if (image.encoding != msg::Image::FILE &&
+      image.data.size() != std::size_t{image.width} * image.height)
+    throw ImageError("its pixels do not fill its width and height");
+}
+
+GreyImage grey_pixels_of(const ImageView& image) {
+  check_has_pixels(image);
+  if (image.encoding == msg::Image::FILE) return decode_image_file(image.data);
+  return {static_cast<int>(image.width), static_cast<int>(image.height), std::string(image.data)};
+}
+
 GreyImage decode_image_file(std::string_view file_bytes) {
   if (!is_rare_image(file_bytes)) return decode_image(file_bytes);
   const RareImage rare = decode_rare_image(file_bytes);

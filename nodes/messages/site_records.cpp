@@ -36,7 +36,8 @@ void read_site_records(const msg::LongTermMap& message, LongTermMap& map) {
                                     version.made_by(),
                                     version.objects(),
                                     version.next_id(),
-                                    version.recorded_s()});
+                                    version.recorded_s(),
+                                    version.is_transformed()});
   }
   for (const msg::Region& region : message.regions()) {
     for (int i = 0; i + 1 < region.corners_size(); i += 2)
@@ -57,6 +58,7 @@ void write_site_records(const LongTermMap& map, msg::LongTermMap& message) {
     added.set_objects(version.objects);
     added.set_next_id(version.next_id);
     added.set_recorded_s(version.recorded_s);
+    added.set_is_transformed(version.is_transformed);
   }
   for (const auto& [name, region] : map.regions) {
     msg::Region& added = *message.add_regions();

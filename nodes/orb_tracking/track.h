@@ -121,4 +121,10 @@ class Track {
   Patch patch_;
 };
 
+/// Whether it is seen at the same pixel as before.
+inline bool is_unmoved(const Track& track, const Sighting& seen) {
+  constexpr double kUnmovedPx = 0.2;
+  return (seen.left.pixel - track.latest().left.pixel).norm() < kUnmovedPx;
+}
+
 }  // namespace cairn

@@ -9,22 +9,6 @@
 #include "nodes/messages/image_file.h"
 
 namespace cairn {
-namespace {
-
-void check_has_pixels(const ImageView& image) {
-  if (image.data.empty()) throw ImageError("it is missing, empty or may not be read");
-  if (image.encoding != msg::Image::FILE &&
-      image.data.size() != std::size_t{image.width} * image.height)
-    throw ImageError("its pixels do not fill its width and height");
-}
-
-}  // namespace
-
-GreyImage grey_pixels_of(const ImageView& image) {
-  check_has_pixels(image);
-  if (image.encoding == msg::Image::FILE) return decode_image_file(image.data);
-  return {static_cast<int>(image.width), static_cast<int>(image.height), std::string(image.data)};
-}
 
 void decode_rectified(const ImageView& image, const Camera& camera, const Rectifier* rectifier,
                       const GreyRoom& room) {

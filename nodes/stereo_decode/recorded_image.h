@@ -5,9 +5,6 @@
 
 namespace cairn {
 
-/// Decodes or copies the image's pixels. Throws ImageError.
-GreyImage grey_pixels_of(const ImageView& image);
-
 /// Fills `room` with the image that `camera` recorded, rectified if there is a `rectifier`. Throws
 /// ImageError, and InputError for a wrong size.
 void decode_rectified(const ImageView& image, const Camera& camera, const Rectifier* rectifier,

@@ -1,5 +1,6 @@
 #include "io/images/rectification/stereo_alignment.h"
 #include "nodes/messages/geometry_messages.h"
+#include "nodes/messages/image_file.h"
 #include "nodes/node_types.h"
 #include "nodes/stereo_decode/recorded_image.h"
 

@@ -178,16 +178,11 @@ void warn_of_clock_offset(double given_s, const std::function<double(double offs
 }
 
 void warn_if_transformed(const LongTermMap& map, const std::filesystem::path& trajectory) {
-  const auto& versions = map.history.versions;
-  for (auto version = versions.rbegin();
-       version != versions.rend() && version->made_by.starts_with("an edit"); ++version) {
-    if (version->made_by.find("moved the map by") == std::string::npos) continue;
-    spdlog::warn(
-        "the map was transformed after its last deployment. If {} is from before that, the result "
-        "is wrong; georeference first, and transform then",
-        trajectory.string());
-    return;
-  }
+  if (!map.history.is_transformed()) return;
+  spdlog::warn(
+      "the map was transformed after its last deployment. If {} is from before that, the result "
+      "is wrong; georeference first, and transform then",
+      trajectory.string());
 }
 
 Georeference from_fixes(const LongTermMap& map, const GeoreferenceRequest& request) {

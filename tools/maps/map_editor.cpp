@@ -45,10 +45,7 @@ void MapEditor::restore(ObjectId id) {
     throw InputError(
         fmt::format("object {} was not removed; `cairn map show` lists those that were", id));
   map_.objects.insert(map_.removed.extract(id));
-  if (const auto regions = clear_regions(map_); !regions.empty()) {
-    throw InputError(fmt::format("object {} stands in the region {}; remove that first", id,
-                                 excerpt(regions.begin()->first)));
-  }
+  refuse_if_in_region(fmt::format("object {} stands", id));
   note(fmt::format("restored object {}", id));
 }
 
@@ -60,9 +57,7 @@ void MapEditor::add(ObjectId id, MapObject object) {
   if (object.estimate.centre().norm() > kBeyondTheSiteM)
     throw InputError("it is over 100 km from the rest of the map; give the map's own coordinates");
   map_.objects[id] = std::move(object);
-  if (const auto regions = clear_regions(map_); !regions.empty())
-    throw InputError(fmt::format("it stands in the region {}; remove that first",
-                                 excerpt(regions.begin()->first)));
+  refuse_if_in_region("it stands");
   map_.next_id = std::max(map_.next_id, id + 1);
   note(fmt::format("added object {}", id));
 }
@@ -96,9 +91,7 @@ void MapEditor::set_shape(ObjectId id, const Ellipsoid& shape) {
   target.estimate = shape;
   target.prior.mean.parameters += change;
   note(fmt::format("moved or resized object {}", id));
-  if (const auto regions = clear_regions(map_); !regions.empty())
-    throw InputError(fmt::format("it would stand in the region {}; remove that first",
-                                 excerpt(regions.begin()->first)));
+  refuse_if_in_region("it would stand");
 }
 
 void MapEditor::pin(ObjectId id, const Eigen::Vector3d& position, double sigma_m) {
@@ -180,6 +173,7 @@ void MapEditor::transform(const Pose& new_from_old) {
   if (moved.translation().norm() > kBeyondTheEarthM)
     throw InputError("the map would be over 100,000 km from its origin; give metres");
   map_.map_from_anchor = upright_pose(moved.translation(), yaw_of(moved));
+  has_transformed_ = true;
   note(fmt::format("moved the map by {:.3f}, yaw {:.6f}",
                    fmt::join(new_from_old.translation(), " "), yaw_of(new_from_old)));
 }
@@ -187,6 +181,13 @@ void MapEditor::transform(const Pose& new_from_old) {
 void MapEditor::set_georeference(const Georeference& georeference) {
   map_.georeference = georeference;
   note("put the map on the earth");
+}
+
+void MapEditor::refuse_if_in_region(std::string_view it_stands) {
+  const auto regions = clear_regions(map_);
+  if (regions.empty()) return;
+  throw InputError(fmt::format("{} in the region {}; remove that first", it_stands,
+                               excerpt(regions.begin()->first)));
 }
 
 void MapEditor::note_objects_in_regions() {
@@ -214,6 +215,7 @@ LongTermMap MapEditor::finish() const {
   } else {
     fmt::print("Edits:\n  {}\n", first(kMaxPrinted, "\n  "));
     map.record("an edit: " + first(kMaxRecorded, "; "));
+    map.history.versions.back().is_transformed = has_transformed_ || map_.history.is_transformed();
   }
   return map;
 }

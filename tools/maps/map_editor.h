@@ -44,11 +44,13 @@ class MapEditor {
 
  private:
   MapObject& edited(ObjectId id);
+  void refuse_if_in_region(std::string_view it_stands);
   void note_objects_in_regions();
   void note(std::string change);
 
   LongTermMap map_;
   std::vector<std::string> changes_;
+  bool has_transformed_ = false;
 };
 
 }  // namespace cairn

@@ -33,7 +33,7 @@ class SimulatedMeasurementsNode : public sim::SourceBase {
       : SourceBase(options), tracker_(deployment(), options) {}
 
   void process(Tick& tick) override {
-    const sim::TrackedFrame tracked = tracker_.next();
+    const sim::TrackedFrame tracked = tracker_.track(frame());
     if (tracked.is_keyframe) write_keyframe(tracked, tick);
 
     msg::Odometry odometry;

@@ -28,12 +28,14 @@ Tracker::Tracker(const Deployment& deployment, const TrackerOptions& options)
       options_(options),
       random_(Stream::kTracks, {deployment.options().seed, deployment.options().deployment}) {}
 
-TrackedFrame Tracker::next() {
-  if (frame_ > 0) odom_from_body_ = normalized(odom_from_body_ * noisy_step());
-  TrackedFrame tracked{.odom_from_body = odom_from_body_,
-                       .is_keyframe = frame_ % options_.keyframe_interval == 0};
-  if (tracked.is_keyframe) tracked.tracks = follow_points();
-  ++frame_;
+TrackedFrame Tracker::track(int frame) {
+  while (frame_ < frame) {
+    if (++frame_ > 0) odom_from_body_ = normalized(odom_from_body_ * noisy_step());
+  }
+  TrackedFrame tracked{.odom_from_body = odom_from_body_, .is_keyframe = frame_ >= next_keyframe_};
+  if (!tracked.is_keyframe) return tracked;
+  tracked.tracks = follow_points();
+  next_keyframe_ = frame_ + options_.keyframe_interval;
   return tracked;
 }
 

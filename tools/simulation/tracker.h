@@ -38,8 +38,8 @@ class Tracker {
   /// The deployment must outlive the tracker.
   Tracker(const Deployment& deployment, const TrackerOptions& options);
 
-  /// Frame 0, then 1, and so on.
-  TrackedFrame next();
+  /// Frames must come in ascending order. A live run leaves out those that it drops.
+  TrackedFrame track(int frame);
 
  private:
   struct Point {
@@ -59,7 +59,8 @@ class Tracker {
   const Deployment& deployment_;
   TrackerOptions options_;
   Random random_;
-  int frame_ = 0;
+  int frame_ = -1;
+  int next_keyframe_ = 0;
   Pose odom_from_body_ = Pose::Identity();
   std::uint32_t next_track_ = 0;
   std::vector<Point> points_;

@@ -153,18 +153,22 @@ std::vector<const Landmark*> PlaceQuestion::expected(const Pose& correction) con
 
 bool PlaceQuestion::Views::shows(const Pose& view, const Eigen::Vector3d& point,
                                  double range_m) const {
+  // Most points fail the first test, so it needs only one row of the pose.
+  const double depth_m = view.linear().row(2).dot(point) + view.translation().z();
+  if (depth_m <= 0 || depth_m >= range_m) return false;
   const Eigen::Vector3d in_camera = view * point;
-  return in_camera.z() > 0 && in_camera.squaredNorm() < range_m * range_m &&
+  return in_camera.squaredNorm() < range_m * range_m &&
          image_box(*camera).contains(camera->project(in_camera));
 }
 
 /// What is still in view may yet be found.
 bool PlaceQuestion::Views::has_passed(const Eigen::Vector3d& point) const {
   constexpr int kSureViews = 2;
-  return !camera_from_map.empty() && !shows(camera_from_map.back(), point, 2 * sight_m) &&
-         std::ranges::count_if(camera_from_map, [&](const Pose& view) {
-           return shows(view, point, sight_m);
-         }) >= kSureViews;
+  if (camera_from_map.empty() || shows(camera_from_map.back(), point, 2 * sight_m)) return false;
+  int views = 0;
+  return std::ranges::any_of(camera_from_map, [&](const Pose& view) {
+    return shows(view, point, sight_m) && ++views == kSureViews;
+  });
 }
 
 std::vector<ObjectId> objects_to_find(const DeploymentBelief& belief, const Stretch& keyframes,

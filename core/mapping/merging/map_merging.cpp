@@ -52,15 +52,10 @@ class Fusion {
   }
 
   [[nodiscard]] Eigen::VectorXd offset_with(const ShapePrior& shape) const {
-    constexpr int kFirst = Ellipsoid::kLogExtents;
-    const Eigen::Matrix3d weights = shape.log_extent_weights();
-    const Eigen::Matrix3d of_extents = weights.transpose() * weights;
-    Eigen::MatrixXd information = information_;
-    information.block<3, 3>(kFirst, kFirst) += of_extents;
-    Eigen::VectorXd pull = pulls_.col(1);
-    pull.segment<3>(kFirst) += of_extents * (shape.extents_m.array().log().matrix() -
-                                             origin_.parameters.segment<3>(kFirst));
-    return information.llt().solve(pull);
+    const Eigen::MatrixXd of_shape = shape.information(size_);
+    return (information_ + of_shape)
+        .llt()
+        .solve(pulls_.col(1) + of_shape * offset(shape.typical()));
   }
 
   [[nodiscard]] Eigen::VectorXd offset(const Ellipsoid& ellipsoid) const {

@@ -59,11 +59,13 @@ Tally tally_of(const PlaceQuery& query, const Hypothesis& hypothesis) {
 }
 
 /// The likeliest first. Misses only lower a weight, so those that are far behind without any keep
-/// that weight. They stay, since many of them together can be a rival.
+/// that weight. They stay, since many of them together can be a rival. Gives none if
+/// thousands contend, as among the junk of wrong boxes: to weigh them all would take minutes.
 std::vector<WeighedHypothesis> weigh_misses(const PlaceQuery& query,
                                             std::vector<Hypothesis> hypotheses) {
   constexpr double kOutOfReachNats = 16;
   constexpr double kLostInUnmappedNats = -10;
+  constexpr int kMostContenders = 5000;
   std::vector<WeighedHypothesis> weighed;
   for (Hypothesis& hypothesis : hypotheses) {
     const Tally tally = tally_of(query, hypothesis);
@@ -74,6 +76,7 @@ std::vector<WeighedHypothesis> weigh_misses(const PlaceQuery& query,
   double best = kLostInUnmappedNats;
   auto next = weighed.begin();
   for (; next != weighed.end() && next->log_weight > best - kOutOfReachNats; ++next) {
+    if (next - weighed.begin() == kMostContenders) return {};
     weigh_from_sharper_end(query, *next);
     next->tally.missed = count_missed(query, *next);
     next->log_weight = next->evidence + log_persistence(next->tally);

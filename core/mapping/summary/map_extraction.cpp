@@ -19,12 +19,7 @@ Scope extraction_scope(const FactorGraph& graph) {
 }
 
 Eigen::MatrixXd shape_information(const Object& object, Eigen::Index size) {
-  Eigen::MatrixXd information = Eigen::MatrixXd::Zero(size, size);
-  if (!object.shape) return information;
-  const Eigen::Matrix3d weights = object.shape->log_extent_weights();
-  information.block<3, 3>(Ellipsoid::kLogExtents, Ellipsoid::kLogExtents) =
-      weights.transpose() * weights;
-  return information;
+  return object.shape ? object.shape->information(size) : Eigen::MatrixXd::Zero(size, size);
 }
 
 /// The mean without the shape prior, to first order: the one that the shape prior pulls back to
@@ -32,7 +27,7 @@ Eigen::MatrixXd shape_information(const Object& object, Eigen::Index size) {
 Ellipsoid mean_without_shape_prior(const Object& object, const Eigen::MatrixXd& covariance) {
   if (!object.shape) return object.ellipsoid;
   const Eigen::Index size = covariance.rows();
-  const Ellipsoid typical = Ellipsoid::upright(Eigen::Vector3d::Zero(), 0, object.shape->extents_m);
+  const Ellipsoid typical = object.shape->typical();
   Ellipsoid mean = object.ellipsoid;
   mean.parameters.head(size) += covariance * shape_information(object, size) *
                                 (object.ellipsoid.parameters - typical.parameters).head(size);

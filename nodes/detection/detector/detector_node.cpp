@@ -19,20 +19,11 @@ struct DetectorNodeOptions : DetectorOptions {
 };
 
 /// Nothing for an unreadable image, which stereo_decode reports.
-std::optional<Picture> picture_of(const ImageView& image) {
-  if (image.data.empty()) return std::nullopt;
-  if (image.encoding == msg::Image::FILE) {
-    try {
-      return Picture{decode_image_file(image.data), is_grey8_png(image.data) ? "" : image.data};
-    } catch (const ImageError&) {
-      return std::nullopt;
-    }
-  }
-  if (image.data.size() != std::size_t{image.width} * image.height) return std::nullopt;
-  return Picture{
-      {static_cast<int>(image.width), static_cast<int>(image.height), std::string(image.data)},
-      {},
-      image.bgr};
+std::optional<Picture> picture_of(const ImageView& image) try {
+  const bool may_hold_colour = image.encoding == msg::Image::FILE && !is_grey8_png(image.data);
+  return Picture{grey_pixels_of(image), may_hold_colour ? image.data : "", image.bgr};
+} catch (const ImageError&) {
+  return std::nullopt;
 }
 
 class DetectorNode : public Node, public MayIdle {

@@ -163,6 +163,10 @@ TEST_F(MapCoordinates, FixesOnAnotherClockAreNamed) {
       "map georeference first/map.cairn --fixes fixes.csv --trajectory drive.tum --output e.cairn";
   EXPECT_THAT(attempt(command).err, HasSubstr("with --time-offset -1.00"));
   EXPECT_EQ(attempt(command + " --time-offset -1").err, "");
+
+  cairn("map transform first/map.cairn --pose '1 2 0 0' --output moved.cairn");
+  cairn("map site moved.cairn yard --output first/map.cairn");
+  EXPECT_THAT(attempt(command + " --time-offset -1").err, HasSubstr("was transformed after"));
 }
 
 TEST_F(MapCoordinates, AStartIsTakenAsLatitudeLongitudeAndHeading) {

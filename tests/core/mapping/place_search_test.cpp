@@ -102,6 +102,27 @@ TEST(PlaceSearch, FindsARobotWhosePitchAndRollHaveDrifted) {
   EXPECT_LT(rotation_angle(place.matches[0].correction * tilt), 0.025);
 }
 
+TEST(PlaceSearch, NamesNoPlaceAmongThousandsOfContenders) {
+  std::mt19937 random(1);
+  const std::vector<Landmark> road = avenue(random, 0);
+  std::vector<Landmark> map;
+  for (int row = 0; row < 4; ++row) {
+    for (Landmark landmark : road) {
+      landmark.id = static_cast<ObjectId>(map.size());
+      landmark.centre.y() += 14 * row;
+      map.push_back(landmark);
+    }
+  }
+  PlaceQuery query = passing(road, 10, Pose::Identity(), random);
+  int weighed = 0;
+  query.expected = [&](const Pose& /*correction*/) {
+    ++weighed;
+    return std::vector<const Landmark*>();
+  };
+  EXPECT_FALSE(search_place_thoroughly(query, LandmarkIndex(map)).place);
+  EXPECT_EQ(weighed, 5001);  // Once for the belief.
+}
+
 TEST(PlaceSearch, StaysUnsureInARegularAvenue) {
   std::mt19937 random(1);
   const std::vector<Landmark> map = avenue(random, 0);

@@ -127,8 +127,8 @@ TEST(Simulation, ANoiselessTrackTriangulatesToOnePoint) {
   const Camera& camera = drive.rig()[0];
   std::map<std::uint32_t, Eigen::Vector3d> points;
   std::size_t sightings = 0;
-  for (int frame = 0; frame < drive.frames(); ++frame) {
-    for (const TrackPixels& pixels : tracker.next().tracks) {
+  for (int frame = 0; frame < drive.frames(); frame += frame == 10 ? 4 : 1) {  // Three are dropped.
+    for (const TrackPixels& pixels : tracker.track(frame).tracks) {
       if (!pixels.right) continue;
       const double depth_m =
           camera.fx * drive.options().baseline_m / (pixels.left - *pixels.right).x();
@@ -146,7 +146,7 @@ TEST(Simulation, OdometryDriftsAtItsRate) {
   Tracker tracker(drive, {.tracks = 0, .odometry_sigma_share = 0, .yaw_drift_rad_per_m = 0.001});
   Pose odom_from_body = Pose::Identity();
   for (int frame = 0; frame < drive.frames(); ++frame)
-    odom_from_body = tracker.next().odom_from_body;
+    odom_from_body = tracker.track(frame).odom_from_body;
   EXPECT_NEAR(rotation_angle(odom_from_body.inverse() * drive.map_from_body(drive.frames() - 1)),
               0.1, 0.002);
 }
