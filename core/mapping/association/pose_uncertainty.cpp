@@ -1,8 +1,5 @@
 #include "core/mapping/association/pose_uncertainty.h"
 
-#include <queue>
-#include <set>
-
 namespace cairn {
 namespace {
 
@@ -19,51 +16,54 @@ PoseUncertainty::Paths::Paths(const PoseUncertainty& owner, int keyframe,
   const Eigen::Matrix<double, 3, 6> jacobian = point_by_pose_error(position);
   cost_weights_ = jacobian.transpose() * jacobian + isotropic_covariance(0, owner.sight_m_);
   for (const PoseLink& link : owner.links_) nodes_.push_back(link.keyframe);
-  for (const PoseLink& link : short_cuts_)
-    nodes_.insert(nodes_.end(), {link.keyframe, link.other_keyframe.value_or(link.keyframe)});
+  for (std::size_t cut = 0; cut < short_cuts_.size(); ++cut) {
+    for (const int end : {short_cuts_[cut].keyframe, short_cuts_[cut].other_keyframe}) {
+      nodes_.push_back(end);
+      ends_.emplace_back(end, cut);
+    }
+  }
+  std::ranges::sort(ends_);
   std::ranges::sort(nodes_);
   nodes_.erase(std::unique(nodes_.begin(), nodes_.end()), nodes_.end());
-  find_best_paths(keyframe);
-  find_best_path_from_map();
+
+  const std::size_t first = node_at(keyframe);
+  search_.costs.assign(nodes_.size(), std::numeric_limits<double>::infinity());
+  search_.is_settled.resize(nodes_.size());
+  search_.open.emplace(search_.costs[first] = 0, first);
 }
 
-// Dijkstra's algorithm.
-void PoseUncertainty::Paths::find_best_paths(int keyframe) {
-  std::multimap<std::size_t, std::pair<std::size_t, const PoseLink*>> short_cuts;
-  for (const PoseLink& link : short_cuts_) {
-    const std::size_t one = node_at(link.keyframe);
-    const std::size_t other = node_at(link.other_keyframe.value_or(link.keyframe));
-    short_cuts.insert({{one, {other, &link}}, {other, {one, &link}}});
+const Drift& PoseUncertainty::Paths::drift_at(std::size_t node) const {
+  while (!search_.is_settled[node] && !search_.open.empty()) settle_nearest();
+  return search_.drifts[node];
+}
+
+void PoseUncertainty::Paths::settle_nearest() const {
+  std::vector<double>& costs = search_.costs;
+  const std::size_t node = search_.open.top().second;
+  search_.open.pop();
+  if (search_.is_settled[node]) return;
+  search_.is_settled[node] = true;
+  const Drift& so_far = search_.drifts[node];
+  const auto step_to = [&](std::size_t next, const auto& drift_of_step) {
+    if (costs[next] <= costs[node]) return;
+    const Drift step = drift_of_step();
+    const double total = costs[node] + std::max(cost(step), 0.0);
+    if (total >= costs[next]) return;
+    search_.drifts.insert_or_assign(next, step + so_far);
+    search_.open.emplace(costs[next] = total, next);
+  };
+  const int keyframe = nodes_[node];
+  for (const std::size_t next : {node - 1, node + 1}) {
+    if (next >= nodes_.size()) continue;
+    step_to(next, [&] {
+      return drift_between(owner_->drift_until(nodes_[next]), owner_->drift_until(keyframe));
+    });
   }
-  drifts_.resize(nodes_.size());
-  std::vector<double> costs(nodes_.size(), std::numeric_limits<double>::infinity());
-  using Reached = std::pair<double, std::size_t>;
-  std::priority_queue<Reached, std::vector<Reached>, std::greater<>> open;
-  open.emplace(costs[node_at(keyframe)] = 0, node_at(keyframe));
-  while (!open.empty()) {
-    const Reached reached = open.top();
-    const std::size_t node = reached.second;
-    open.pop();
-    if (reached.first > costs[node]) continue;
-    const auto step_to = [&](std::size_t next, const auto& drift_of_step) {
-      if (costs[next] <= costs[node]) return;
-      const Drift step = drift_of_step();
-      const double total = costs[node] + std::max(cost(step), 0.0);
-      if (total >= costs[next]) return;
-      drifts_[next] = step + drifts_[node];
-      open.emplace(costs[next] = total, next);
-    };
-    for (const std::size_t next : {node - 1, node + 1}) {
-      if (next >= nodes_.size()) continue;
-      step_to(next, [&] {
-        return drift_between(owner_->drift_until(nodes_[next]), owner_->drift_until(nodes_[node]));
-      });
-    }
-    for (auto [cut, end] = short_cuts.equal_range(node); cut != end; ++cut) {
-      const PoseLink& link = *cut->second.second;
-      step_to(cut->second.first,
-              [&] { return Drift{.other = owner_->from_body(link.keyframe, link.covariance)}; });
-    }
+  for (auto end = std::ranges::lower_bound(ends_, std::pair(keyframe, std::size_t{0}));
+       end != ends_.end() && end->first == keyframe; ++end) {
+    const ShortCut& cut = short_cuts_[end->second];
+    step_to(node_at(cut.keyframe == keyframe ? cut.other_keyframe : cut.keyframe),
+            [&] { return Drift{.other = owner_->from_body(cut.keyframe, *cut.covariance)}; });
   }
 }
 
@@ -74,19 +74,21 @@ Drift PoseUncertainty::Paths::from_keyframe(int keyframe) const {
     if (node >= nodes_.size()) continue;
     keep_better(best,
                 drift_between(owner_->drift_until(keyframe), owner_->drift_until(nodes_[node])) +
-                    drifts_[node]);
+                    drift_at(node));
   }
   return best.value_or(Drift());
 }
 
-void PoseUncertainty::Paths::find_best_path_from_map() {
+const std::optional<Drift>& PoseUncertainty::Paths::from_map() const {
+  if (from_map_) return from_map_;
   for (const PoseLink& link : owner_->links_) {
     if (!link.map_error) continue;
-    Drift drift = drifts_[node_at(link.keyframe)];
+    Drift drift = drift_at(node_at(link.keyframe));
     drift.odometry *= 2;  // The map is taken to be bent as much as the path.
     drift.other += owner_->from_body(link.keyframe, link.covariance);
     keep_better(from_map_, drift);
   }
+  return from_map_;
 }
 
 std::optional<Drift> PoseUncertainty::Paths::from_frame() const {
@@ -99,7 +101,7 @@ std::optional<Drift> PoseUncertainty::Paths::from_frame() const {
     const double left = link.object ? kLeftByAdjustment : 1;
     const Drift own{.other =
                         owner_->from_body(link.keyframe, left * link.covariance + *link.map_error)};
-    keep_better(best, own + drifts_[node_at(link.keyframe)]);
+    keep_better(best, own + drift_at(node_at(link.keyframe)));
   }
   return best;
 }
@@ -219,13 +221,13 @@ std::optional<Drift> PoseUncertainty::from_frame_with_loops(int keyframe) const 
         .covariance(graph_.odometry_noise_factor, OdometryBias::Covariance::Zero());
   };
   std::optional<Drift> best = paths.from_frame();
-  for (const PoseLink& link : short_cuts()) {
-    const int first = link.other_keyframe.value_or(keyframe);
+  for (const ShortCut& link : short_cuts()) {
+    const int first = link.other_keyframe;
     if (first >= keyframe || link.keyframe <= keyframe) continue;
     // The walk so far, given where the whole loop has ended.
     const PoseCovariance part = noise_between(first, keyframe);
     const PoseCovariance whole = noise_between(first, link.keyframe) +
-                                 from_body(link.keyframe, kLeftByAdjustment * link.covariance);
+                                 from_body(link.keyframe, kLeftByAdjustment * *link.covariance);
     const Drift bridge{.other = part - part * whole.ldlt().solve(part),
                        .by_bias = drift_until(keyframe).by_bias - drift_until(first).by_bias};
     for (const auto& [start, drift] : from_frame_) {
@@ -249,15 +251,15 @@ PoseCovariance PoseUncertainty::from_body(int keyframe, const PoseCovariance& co
   return transformed(origin_from_body(keyframe), covariance);
 }
 
-std::vector<PoseLink> PoseUncertainty::short_cuts() const {
-  std::vector<PoseLink> cuts;
-  std::ranges::copy_if(links_, std::back_inserter(cuts),
-                       [](const PoseLink& link) { return link.other_keyframe.has_value(); });
+std::vector<PoseUncertainty::ShortCut> PoseUncertainty::short_cuts() const {
+  std::vector<ShortCut> cuts;
+  for (const PoseLink& link : links_) {
+    if (link.other_keyframe)
+      cuts.push_back({link.keyframe, *link.other_keyframe, &link.covariance});
+  }
   for (const Revisit& revisit : graph_.revisits) {
-    if (revisit.is_assumed) continue;
-    cuts.push_back({.keyframe = revisit.keyframe,
-                    .other_keyframe = revisit.earlier,
-                    .covariance = revisit.covariance});
+    if (!revisit.is_assumed)
+      cuts.push_back({revisit.keyframe, revisit.earlier, &revisit.covariance});
   }
   return cuts;
 }

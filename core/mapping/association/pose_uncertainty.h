@@ -2,9 +2,10 @@
 
 #include <functional>
 #include <map>
+#include <queue>
+#include <set>
 #include <vector>
 
-#include <set>
 #include "core/estimation/factor_graph.h"
 #include "core/mapping/places/drift.h"
 
@@ -28,14 +29,21 @@ struct PoseLink {
 /// It outlasts epochs. Keyframes of earlier epochs have negative numbers, and only those are kept
 /// from which an object was last seen, or that may be revisited.
 class PoseUncertainty {
+  struct ShortCut {
+    int keyframe;
+    int other_keyframe;
+    const PoseCovariance* covariance;  ///< Along the keyframe's axes.
+  };
+
  public:
-  /// The best paths from one keyframe to all others.
+  /// The best paths from one keyframe to all others. They are found only as far as they are asked
+  /// for, so the links and the graph must stay as they are meanwhile. Not thread-safe.
   class Paths {
    public:
     /// From `keyframe` to the one that the paths begin at.
     [[nodiscard]] Drift from_keyframe(int keyframe) const;
     /// The same from the long-term map, if there is a link to it.
-    [[nodiscard]] const std::optional<Drift>& from_map() const { return from_map_; }
+    [[nodiscard]] const std::optional<Drift>& from_map() const;
     /// The same from the map's frame, which includes the map's own error.
     [[nodiscard]] std::optional<Drift> from_frame() const;
 
@@ -48,15 +56,27 @@ class PoseUncertainty {
 
     [[nodiscard]] double cost(const Drift& drift) const;
     [[nodiscard]] std::size_t node_at(int keyframe) const;
-    void find_best_paths(int keyframe);
-    void find_best_path_from_map();
+    [[nodiscard]] const Drift& drift_at(std::size_t node) const;
+    void settle_nearest() const;
+
+    /// The state of Dijkstra's algorithm.
+    struct Search {
+      using Reached = std::pair<double, std::size_t>;
+
+      std::vector<double> costs;
+      std::vector<bool> is_settled;
+      std::map<std::size_t, Drift> drifts;
+      std::priority_queue<Reached, std::vector<Reached>, std::greater<>> open;
+    };
 
     const PoseUncertainty* owner_;
-    std::vector<PoseLink> short_cuts_;
     PoseCovariance cost_weights_;
+    std::vector<ShortCut> short_cuts_;
     std::vector<int> nodes_;  ///< The keyframes at which paths may branch, in ascending order.
-    std::vector<Drift> drifts_;
-    std::optional<Drift> from_map_;
+    /// Both ends of each short cut, as its keyframe and its index, in ascending order.
+    std::vector<std::pair<int, std::size_t>> ends_;
+    mutable Search search_;
+    mutable std::optional<Drift> from_map_;
   };
 
   explicit PoseUncertainty(const FactorGraph& graph) : graph_(graph) {}
@@ -106,7 +126,7 @@ class PoseUncertainty {
   };
 
   /// The links between two keyframes, and the revisits.
-  [[nodiscard]] std::vector<PoseLink> short_cuts() const;
+  [[nodiscard]] std::vector<ShortCut> short_cuts() const;
   [[nodiscard]] Pose origin_from_body(int keyframe) const;
 
   const FactorGraph& graph_;

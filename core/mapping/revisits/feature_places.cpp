@@ -57,6 +57,8 @@ void FeaturePlaces::drop_weakest() {
 
 /// When objects contradict the map, the revisits of that stretch go with its links.
 void FeaturePlaces::release_untied() {
+  if (std::exchange(revisits_, belief_.graph.revisits.size()) == belief_.graph.revisits.size())
+    return;
   const auto is_in_graph = [&](const ViewMatch& match) {
     return std::ranges::any_of(belief_.graph.revisits,
                                std::bind_front(is_same_pair, match.revisit));
@@ -97,8 +99,10 @@ GraphChange FeaturePlaces::decide_on(Hypothesis& hypothesis) {
     return GraphChange::kNone;
   const double is_false = false_probability(hypothesis);
   if (is_false <= (joins ? rules_.options.false_place_rate : rules_.options.false_loop_rate)) {
+    // A loop that moves next to nothing can wait for the next adjustment that is due anyway.
+    const bool is_jump = joins || !MatchTest(belief_, best).is_harmless();
     adopt(hypothesis, is_false, false);
-    return GraphChange::kMoved;
+    return is_jump ? GraphChange::kMoved : GraphChange::kMerged;
   }
   return is_false > kProvisional && take_back_for(hypothesis) ? GraphChange::kMoved
                                                               : GraphChange::kNone;
@@ -217,8 +221,10 @@ void FeaturePlaces::add_revisits(Hypothesis& hypothesis, bool is_assumed) {
     hypothesis.added_until = std::max(hypothesis.added_until, revisit.keyframe);
     const bool is_first = added_before < 0 && &match == hypothesis.matches.data();
     if (revisit.keyframe > added_before && may_use(revisit) &&
-        (is_first || MatchTest(belief_, match).is_informative()))
+        (is_first || MatchTest(belief_, match).is_informative())) {
       belief_.add_revisit(revisit);
+      ++revisits_;
+    }
   }
 }
 

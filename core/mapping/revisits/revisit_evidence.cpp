@@ -74,11 +74,15 @@ OdometryBelief::Weights MatchTest::noise_weights() const {
 }
 
 bool MatchTest::was_known() const {
-  constexpr double kHarmlessShare = 0.02;
   const PoseCovariance believed = covariance(belief_.graph.odometry_noise_factor);
   return squared_sigmas(error_, believed) < kPoseGate &&
          squared_share(believed.diagonal(), match_.sight_m) < kSharpShare * kSharpShare &&
-         squared_share(error_.cwiseAbs2(), match_.sight_m) < kHarmlessShare * kHarmlessShare;
+         is_harmless();
+}
+
+bool MatchTest::is_harmless() const {
+  constexpr double kHarmlessShare = 0.02;
+  return squared_share(error_.cwiseAbs2(), match_.sight_m) < kHarmlessShare * kHarmlessShare;
 }
 
 bool MatchTest::is_informative() const {

@@ -31,6 +31,8 @@ class MatchTest {
   [[nodiscard]] OdometryBelief::Weights noise_weights() const;
   /// Whether the belief has the robot there already, so that nothing is at stake.
   [[nodiscard]] bool was_known() const;
+  /// Whether it would move what the robot sees by too little to matter.
+  [[nodiscard]] bool is_harmless() const;
   /// Whether it is clearly surer than the belief. If not, it could only add its own errors.
   [[nodiscard]] bool is_informative() const;
 
