@@ -87,8 +87,13 @@ bool MatchTest::is_harmless() const {
 
 bool MatchTest::is_informative() const {
   constexpr double kClearlySurer = 4;
+  // Revisits that tie each lap to every other make the adjustment's matrix dense. So beyond this
+  // many, each must gain more.
+  constexpr double kCheapRevisits = 100;
+  const double crowding =
+      std::max(static_cast<double>(belief_.graph.revisits.size()) / kCheapRevisits, 1.0);
   return covariance(belief_.graph.odometry_noise_factor).diagonal().tail<3>().sum() >
-         kClearlySurer * match_.revisit.covariance.diagonal().tail<3>().sum();
+         kClearlySurer * crowding * crowding * match_.revisit.covariance.diagonal().tail<3>().sum();
 }
 
 MatchTest::Relation MatchTest::relation_to(const Revisit& other) const {
