@@ -197,6 +197,18 @@ TEST_F(Trust, AHeadingSlipThatLeadsOffTheMapDoesNotMapTheRoadTwice) {
   EXPECT_LE(objects_in("second").size(), objects_in("first").size() + 1);
 }
 
+TEST_F(Trust, ADoubtfulScaleCountsAllTheWayToAnObject) {
+  cairn(
+      "run simulated --output out --set source.frames=40 --set optimizer.odometry_scale_sigma=0.1");
+  const nlohmann::json objects = objects_in("out");
+  ASSERT_GE(objects.size(), 3U);
+  for (const nlohmann::json& object : objects) {
+    const double ahead_m = object.at("centre_m").at(0);
+    const double variance = object.at("centre_covariance").at(0).at(0);
+    EXPECT_GT(std::sqrt(variance), 0.09 * ahead_m);
+  }
+}
+
 TEST_F(Trust, WhatLiesBeyondTheDetectorsReachIsNotMissed) {
   sight_m_ = 7;
   map_road();

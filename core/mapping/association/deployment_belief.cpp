@@ -125,8 +125,13 @@ std::optional<PoseCovariance> DeploymentBelief::pose_covariance(int keyframe) co
 
 std::optional<FrameError> DeploymentBelief::frame_error_of(ObjectId id) const {
   const Object& object = graph.objects.at(id);
-  const std::optional<Drift> drift = uncertainty.from_frame_with_loops(first_seen(object));
+  std::optional<Drift> drift = uncertainty.from_frame_with_loops(first_seen(object));
   if (!drift) return std::nullopt;
+  // The way on from the robot to the object was measured with the same metre.
+  const Pose onwards(Eigen::Translation3d(object.ellipsoid.centre() -
+                                          graph.pose_of(first_seen(object)).translation()));
+  drift->by_bias.col(OdometryBias::kScale) +=
+      OdometryBias::jacobian(onwards).col(OdometryBias::kScale);
   return FrameError{covariance_at(object.ellipsoid.centre(), *drift),
                     std::sqrt(odometry.covariance(*drift).diagonal().head<3>().mean())};
 }
