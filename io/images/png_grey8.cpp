@@ -8,10 +8,10 @@
 #include <cstring>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include <optional>
 #include "io/images/png_codec.h"
 
 namespace cairn {

@@ -80,7 +80,7 @@ Drift PoseUncertainty::Paths::from_keyframe(int keyframe) const {
 }
 
 const std::optional<Drift>& PoseUncertainty::Paths::from_map() const {
-  if (from_map_) return from_map_;
+  if (std::exchange(has_sought_map_, true)) return from_map_;
   for (const PoseLink& link : owner_->links_) {
     if (!link.map_error) continue;
     Drift drift = drift_at(node_at(link.keyframe));
@@ -221,7 +221,7 @@ std::optional<Drift> PoseUncertainty::from_frame_with_loops(int keyframe) const 
         .covariance(graph_.odometry_noise_factor, OdometryBias::Covariance::Zero());
   };
   std::optional<Drift> best = paths.from_frame();
-  for (const ShortCut& link : short_cuts()) {
+  for (const ShortCut& link : paths.short_cuts_) {
     const int first = link.other_keyframe;
     if (first >= keyframe || link.keyframe <= keyframe) continue;
     // The walk so far, given where the whole loop has ended.

@@ -76,6 +76,7 @@ class PoseUncertainty {
     /// Both ends of each short cut, as its keyframe and its index, in ascending order.
     std::vector<std::pair<int, std::size_t>> ends_;
     mutable Search search_;
+    mutable bool has_sought_map_ = false;
     mutable std::optional<Drift> from_map_;
   };
 

@@ -57,11 +57,11 @@ void FeaturePlaces::drop_weakest() {
 
 /// When objects contradict the map, the revisits of that stretch go with its links.
 void FeaturePlaces::release_untied() {
-  if (std::exchange(revisits_, belief_.graph.revisits.size()) == belief_.graph.revisits.size())
-    return;
+  std::set<std::pair<int, int>> tied;
+  for (const Revisit& revisit : belief_.graph.revisits)
+    tied.emplace(revisit.keyframe, revisit.earlier);
   const auto is_in_graph = [&](const ViewMatch& match) {
-    return std::ranges::any_of(belief_.graph.revisits,
-                               std::bind_front(is_same_pair, match.revisit));
+    return tied.contains({match.revisit.keyframe, match.revisit.earlier});
   };
   for (Hypothesis& hypothesis : hypotheses_) {
     if (hypothesis.order > 0 && std::ranges::none_of(hypothesis.matches, is_in_graph))
@@ -221,10 +221,8 @@ void FeaturePlaces::add_revisits(Hypothesis& hypothesis, bool is_assumed) {
     hypothesis.added_until = std::max(hypothesis.added_until, revisit.keyframe);
     const bool is_first = added_before < 0 && &match == hypothesis.matches.data();
     if (revisit.keyframe > added_before && may_use(revisit) &&
-        (is_first || MatchTest(belief_, match).is_informative())) {
+        (is_first || MatchTest(belief_, match).is_informative()))
       belief_.add_revisit(revisit);
-      ++revisits_;
-    }
   }
 }
 

@@ -76,7 +76,6 @@ class FeaturePlaces {
   const DecisionRules& rules_;
   std::vector<Hypothesis> hypotheses_;
   std::set<int> remembered_;
-  std::size_t revisits_ = 0;  ///< As many as the graph has, unless some have been taken out.
   int adopted_ = 0;
   int taken_back_ = 0;
 };

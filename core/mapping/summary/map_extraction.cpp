@@ -18,10 +18,6 @@ Scope extraction_scope(const FactorGraph& graph) {
   return scope;
 }
 
-Eigen::MatrixXd shape_information(const Object& object, Eigen::Index size) {
-  return object.shape ? object.shape->information(size) : Eigen::MatrixXd::Zero(size, size);
-}
-
 /// The mean without the shape prior, to first order: the one that the shape prior pulls back to
 /// the estimate. Solving again without it would let poorly seen extents run away.
 Ellipsoid mean_without_shape_prior(const Object& object, const Eigen::MatrixXd& covariance) {
@@ -29,7 +25,7 @@ Ellipsoid mean_without_shape_prior(const Object& object, const Eigen::MatrixXd& 
   const Eigen::Index size = covariance.rows();
   const Ellipsoid typical = object.shape->typical();
   Ellipsoid mean = object.ellipsoid;
-  mean.parameters.head(size) += covariance * shape_information(object, size) *
+  mean.parameters.head(size) += covariance * object.shape->information(size) *
                                 (object.ellipsoid.parameters - typical.parameters).head(size);
   return mean;
 }
@@ -38,8 +34,8 @@ Eigen::Matrix3d centre_covariance_with_shape_prior(const Object& object,
                                                    const Eigen::MatrixXd& covariance) {
   const Eigen::Index size = covariance.rows();
   const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(size, size);
-  const Eigen::MatrixXd information =
-      covariance.llt().solve(identity) + shape_information(object, size);
+  Eigen::MatrixXd information = covariance.llt().solve(identity);
+  if (object.shape) information += object.shape->information(size);
   return information.llt().solve(identity).topLeftCorner<3, 3>();
 }
 
